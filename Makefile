@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The environment is self-contained: keep a sourced ROS installation out of it.
+unexport PYTHONPATH LD_LIBRARY_PATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: demo test lint smoke docs
+
+demo: $(VENV)/installed
+	$(BIN)/rcbf demo $(SCENARIO)
+
+test: lint
+	$(BIN)/pytest
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Builds a wheel and tries it away from the checkout, with and without ROS.
+smoke:
+	PYTHON=$(PYTHON) bash .ci/smoke
+
+docs: $(VENV)/installed
+	$(BIN)/rcbf parameters > docs/parameters.md
+
+$(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable ".[ros,test]"
+	touch $@
