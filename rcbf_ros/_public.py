@@ -1,0 +1,10 @@
+"""Where each name of the package's public interface comes from."""
+
+# ruff: noqa: F401
+
+from rcbf_ros.core.constraint import RobustConstraint
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.solver import Solution, solve
+from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.vehicle.state import Decision, LateralState, Obstacle
+from rcbf_ros.vehicle.steering import SteeringFilter

@@ -1,0 +1,1 @@
+"""Sectors, barriers, constraints and solvers. Knows no vehicle and no ROS."""

@@ -1,0 +1,56 @@
+"""When to stop, and why. Time is an argument here, so none of this needs ROS to be tested."""
+
+import math
+from typing import Generic, TypeVar
+
+from rcbf_ros.core.reason import Reason
+
+T = TypeVar("T")
+CLOCK_SKEW = 0.05  # s by which a stamp may lead the clock; /clock itself arrives in steps
+_OTHER_CLOCK = "; if it is stamped by another clock, check use_sim_time"
+
+
+class Fault(Exception):
+    """Something that the filter must stop the vehicle for."""
+
+    def __init__(self, reason: Reason, detail: str) -> None:
+        super().__init__(detail)
+        self.reason, self.detail = reason, detail
+
+
+class Input(Generic[T]):
+    """The newest value from one source, and whether it can be used now."""
+
+    def __init__(self, kind: str, timeout: float, source: str = "") -> None:
+        """`kind` is state, command or obstacles. With no timeout the input is optional."""
+        self._kind, self._timeout, self.source = kind, timeout, source or kind
+        self.clear()
+
+    def clear(self) -> None:
+        self.value: T | None = None  # the last good one
+        self.stamp = -math.inf
+        self._fault: Fault | None = None
+
+    def put(self, value: T, stamp: float, now: float) -> None:
+        if stamp > now + CLOCK_SKEW:
+            ahead = f"{self.source} is stamped {stamp - now:.3f} s in the future{_OTHER_CLOCK}"
+            self.reject(self._failure("FUTURE", ahead))
+        else:
+            self.value, self.stamp, self._fault = value, stamp, None
+
+    def reject(self, fault: Fault) -> None:
+        """A bad message came. The fault stands until a good one does."""
+        self._fault = fault
+
+    def fault(self, now: float) -> Fault | None:
+        if self._fault or self._timeout == math.inf:
+            return self._fault
+        if self.value is None:
+            return self._failure("MISSING", f"no {self.source} has arrived")
+        if (age := now - self.stamp) > self._timeout:
+            late = f"{self.source} is {age:.3f} s old, past its timeout of {self._timeout:g} s"
+            return self._failure("STALE", late + _OTHER_CLOCK)
+        return None
+
+    def _failure(self, how: str, detail: str) -> Fault:
+        return Fault(Reason[f"{self._kind.upper()}_{how}"], detail)

@@ -1,0 +1,153 @@
+"""Reading the files that users hand us: text in any marked encoding, and ROS parameter files."""
+
+import codecs
+import json
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from rcbf_ros.params.schema import ParameterError, flatten
+
+FilePath = str | PathLike[str]
+MAX_YAML_BYTES = 1 << 20
+MAX_YAML_VALUES = 100_000  # after aliases are expanded
+
+
+def read_text(path: FilePath, max_bytes: int) -> str:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise ParameterError(f"{path}: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:  # UTF-16 with no mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ParameterError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, where YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise ParameterError(f"line {key.start_mark.line + 1}: {key.value} given twice")
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+# ROS reads 1e5 and -.5 as numbers, and PyYAML alone would not.
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float",
+    re.compile(r"^[-+]?((\d+\.?\d*|\.\d+)[eE][-+]?\d+|\.\d+)$"),
+    list("-+.0123456789"),
+)
+
+
+def parse_yaml(text: str) -> Any:
+    try:
+        tree = yaml.load(text, _Loader)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ParameterError(f"not valid YAML: {error}") from None
+    pending, count = [tree], 0
+    while pending:
+        item, count = pending.pop(), count + 1
+        if count > MAX_YAML_VALUES:
+            raise ParameterError(f"more than the limit of {MAX_YAML_VALUES} values")
+        if isinstance(item, dict | list):
+            pending.extend(item.values() if isinstance(item, dict) else item)
+    return tree
+
+
+def read_sections(path: FilePath) -> dict[str, dict[str, Any]]:
+    """Each node pattern in a ROS parameter file, with its parameters by dotted name."""
+    text = read_text(path, MAX_YAML_BYTES)
+    try:
+        return _sections(parse_yaml(text), "")
+    except ParameterError as error:
+        raise ParameterError(f"{path}: {error}") from None
+
+
+def read_node(path: FilePath, node: str) -> dict[str, Any]:
+    """The parameters of one node, in whichever namespace. Its own outrank the wildcard's."""
+    sections = read_sections(path)
+    shared = [key for key in sections if key.rsplit("/", 1)[-1] in ("*", "**")]
+    own = [key for key in sections if key.rsplit("/", 1)[-1] == node]
+    if not shared + own:
+        raise ParameterError(f"{path}: expected `{node}` or `/**`, found {', '.join(sections)}")
+    if len(own) > 1:
+        raise ParameterError(f"{path}: `{node}` is given more than once: {', '.join(own)}")
+    values = {name: value for key in shared + own for name, value in sections[key].items()}
+    return anchor_files(values, path)
+
+
+def anchor_files(values: Mapping[str, Any], source: FilePath) -> dict[str, Any]:
+    """Make each `*.file` parameter relative to the file that gave it."""
+    folder = Path(source).absolute().parent
+    return {
+        name: str(folder / value)
+        if name.endswith(".file") and isinstance(value, str) and value
+        else value
+        for name, value in values.items()
+    }
+
+
+def config_folder() -> Path:
+    """The shipped config/, in a checkout or under the prefix of an install."""
+    for parent in Path(__file__).absolute().parents:
+        for folder in (parent / "config", parent / "share/rcbf_ros/config"):
+            if (folder / "loopback.xml").is_file():
+                return folder
+    raise ParameterError("cannot find share/rcbf_ros/config; reinstall the package")
+
+
+def _sections(tree: Any, prefix: str) -> dict[str, dict[str, Any]]:
+    if not isinstance(tree, dict) or not tree or (not prefix and "ros__parameters" in tree):
+        where = f"{prefix}: " if prefix else ""
+        raise ParameterError(f"{where}expected a node's name, then `ros__parameters:` below it")
+    sections = {}
+    for key, value in tree.items():
+        if key == "ros__parameters" and isinstance(value, dict):
+            sections[prefix] = flatten(value)
+        else:
+            sections |= _sections(value, f"{prefix}/{key}" if prefix else str(key))
+    return sections
+
+
+def write_sections(path: FilePath, sections: Mapping[str, Mapping[str, Any]]) -> None:
+    """Write a file that ROS's own parser reads as we did.
+
+    That parser takes a bare `y` for true, and refuses `[0.5, 1]` and `[]`.
+    """
+    lines = []
+    for node, values in sections.items():
+        given = {name: value for name, value in values.items() if value not in ([], ())}
+        if given:
+            lines += [f"{spell(node)}:", "  ros__parameters:"]
+            lines += [f"    {spell(name)}: {spell(value)}" for name, value in given.items()]
+    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def spell(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        kinds = {type(item) for item in value}
+        if len(kinds) > 1:  # numbers become reals; any other mix is left for the schema to refuse
+            value = map(float if kinds == {int, float} else str, value)
+        return f"[{', '.join(map(spell, value))}]"
+    if isinstance(value, bool | int | float):
+        return yaml.safe_dump(value).split()[0]
+    return json.dumps("null" if value is None else str(value), ensure_ascii=False)

@@ -1,0 +1,153 @@
+"""Parameters as frozen dataclasses: one declaration checks them and documents them.
+
+A field made by `parameter` is a leaf. A field that is itself a dataclass is a group, and its
+leaves have dotted names, as in ROS.
+"""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import MISSING, dataclass
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+Numbers = tuple[float, ...]
+Names = tuple[str, ...]
+
+
+class ParameterError(ValueError):
+    """A parameter, or a file that holds or is named by one, is refused."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What a value must be, as words for people and as a test."""
+
+    expected: str
+    holds: Callable[[Any], bool]
+
+
+FINITE = Rule("a finite number", math.isfinite)
+POSITIVE = Rule("a finite number above 0", lambda x: 0 < x < math.inf)
+NON_NEGATIVE = Rule("a finite number, 0 or more", lambda x: 0 <= x < math.inf)
+NON_ZERO = Rule("a finite number other than 0", lambda x: 0 < abs(x) < math.inf)
+LIMIT = Rule("a number above 0, or .inf for none", lambda x: x > 0)
+NUMBERS = Rule("a list of finite numbers", lambda items: all(map(math.isfinite, items)))
+SIZES = Rule("a list of finite numbers, 0 or more", lambda x: all(map(NON_NEGATIVE.holds, x)))
+FLAG = Rule("true or false", lambda _: True)
+TEXT = Rule("text", lambda _: True)
+
+
+def between(low: float, high: float) -> Rule:
+    return Rule(f"a number from {low:g} to {high:g}", lambda x: low <= x <= high)
+
+
+def one_of(*choices: str) -> Rule:
+    return Rule(f"one of {', '.join(choices)}", lambda x: x in choices)
+
+
+def same_length(group: str, **lists: Numbers) -> None:
+    if len({len(items) for items in lists.values()}) > 1:
+        got = ", ".join(f"{len(items)} in {group}.{name}" for name, items in lists.items())
+        raise ParameterError(f"{group}: expected lists of one length, got {got}")
+
+
+def parameter(default: Any, unit: str, rule: Rule, description: str) -> Any:
+    """Declare a leaf. It is required if `default` is `dataclasses.MISSING`."""
+    metadata = {"unit": unit, "rule": rule, "description": description}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Leaf:
+    name: str
+    kind: Any
+    default: Any
+    unit: str
+    rule: Rule
+    description: str
+
+    def check(self, value: Any) -> Any:
+        converted = _convert(value, self.kind)
+        if converted is None or not self.rule.holds(converted):
+            unit = f" ({self.unit})" if self.unit else ""
+            raise ParameterError(f"{self.name}: got {value!r}, expected {self.rule.expected}{unit}")
+        return converted
+
+
+def leaves(schema: Any, prefix: str = "") -> Iterator[Leaf]:
+    for field in dataclasses.fields(schema):
+        if dataclasses.is_dataclass(field.type):
+            yield from leaves(field.type, f"{prefix}{field.name}.")
+        else:
+            yield Leaf(prefix + field.name, field.type, field.default, **field.metadata)
+
+
+def flatten(tree: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        name = f"{prefix}{key}"
+        found = flatten(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
+        if repeated := flat.keys() & found.keys():
+            raise ParameterError(f"{min(repeated)}: given twice")
+        flat |= found
+    return flat
+
+
+def build(schema: type[T], given: Mapping[str, Any]) -> T:
+    """Check nested or dotted values against the schema, and report every mistake at once."""
+    values = {name: value for name, value in flatten(given).items() if not belongs_to_ros(name)}
+    known = {leaf.name: leaf for leaf in leaves(schema)}
+    errors = [_unknown(name, list(known)) for name in values if name not in known]
+    checked = {}
+    for name, leaf in known.items():
+        try:
+            if name in values:
+                checked[name] = leaf.check(values[name])
+            elif leaf.default is MISSING:
+                errors.append(f"{name}: missing, expected {leaf.rule.expected}")
+        except ParameterError as error:
+            errors.append(str(error))
+    if errors:
+        raise ParameterError("\n".join(errors))
+    return _assemble(schema, checked, "")
+
+
+def belongs_to_ros(name: str) -> bool:
+    """Whether every ROS node has this parameter."""
+    return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
+
+
+def _assemble(schema: Any, checked: Mapping[str, Any], prefix: str) -> Any:
+    arguments = {}
+    for field in dataclasses.fields(schema):
+        name = prefix + field.name
+        if dataclasses.is_dataclass(field.type):
+            arguments[field.name] = _assemble(field.type, checked, f"{name}.")
+        elif name in checked:
+            arguments[field.name] = checked[name]
+    return schema(**arguments)
+
+
+def _convert(value: Any, kind: Any) -> Any:
+    """The value as that kind, or None if it is of another."""
+    if kind in (Numbers, Names):
+        if isinstance(value, str | bytes) or not hasattr(value, "__iter__"):
+            return None
+        items = tuple(_convert(item, kind.__args__[0]) for item in value)
+        return None if None in items else items
+    if isinstance(value, bool) != (kind is bool):
+        return None
+    if kind is float and isinstance(value, int | float):
+        return float(value) if isinstance(value, float) or abs(value) < 2**1023 else None
+    return value if isinstance(value, kind) else None
+
+
+def _unknown(name: str, known: list[str]) -> str:
+    if members := [other for other in known if other.startswith(f"{name}.")]:
+        return f"{name}: is a group, expected some of {', '.join(members)}"
+    if close := difflib.get_close_matches(name.lower(), known, n=1):
+        return f"{name}: no such parameter; did you mean {close[0]}?"
+    groups = dict.fromkeys(other.split(".")[0] for other in known)
+    return f"{name}: no such parameter, expected one under {', '.join(groups)}"

@@ -1,0 +1,1 @@
+"""The bicycle model, the path and the steering filter. No ROS."""

@@ -1,0 +1,90 @@
+"""What goes into the steering filter and what comes out. SI units; left is positive."""
+
+import math
+from dataclasses import dataclass
+
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
+
+STANDSTILL = 0.05  # m/s; slower than this, either way, counts as at rest
+
+
+@dataclass(frozen=True, slots=True)
+class LateralState:
+    """The centre of gravity, relative to the path."""
+
+    s: float  # along the path
+    e: float  # offset from it
+    e_dot: float
+    psi: float  # heading relative to it
+    psi_dot: float
+    speed: float  # in the path's direction
+
+
+@dataclass(frozen=True, slots=True)
+class Motion:
+    """The centre of gravity in a fixed frame, with its velocity along the body's axes."""
+
+    x: float
+    y: float
+    yaw: float
+    forward: float
+    sideways: float
+    yaw_rate: float
+
+
+@dataclass(frozen=True, slots=True)
+class Obstacle:
+    """A disc at its present position, which moves at a constant rate relative to the path."""
+
+    s: float
+    e: float
+    radius: float
+    s_dot: float = 0.0
+    e_dot: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    steering: float  # the command to send; exactly the nominal one where that is safe
+    intervened: bool  # it differs from the nominal one
+    reason: Reason  # why it intervened, or why the guarantee is withdrawn
+    stop: bool = False  # the vehicle should brake
+    barrier: float = math.nan  # the least barrier value: m^2, or m for lookahead
+    margin: float = math.nan  # how far the safety condition is from failing: rad, or m
+
+    @property
+    def guaranteed(self) -> bool:
+        """The method's safety condition holds for this command."""
+        return self.reason.guaranteed
+
+
+@dataclass(slots=True)
+class Situation:
+    """One tick's checked inputs, as a method sees them."""
+
+    state: LateralState
+    obstacles: Array  # one row of Obstacle's fields for each
+    nominal: float
+    lower: float  # what the angle and rate limits allow on this tick
+    upper: float
+
+    @property
+    def limited(self) -> float:
+        """The nominal command within the limits."""
+        return min(max(self.nominal, self.lower), self.upper)
+
+    @property
+    def undisturbed(self) -> Reason:
+        """The reason to give when no hazard changes the command."""
+        return Reason.NOMINAL if self.limited == self.nominal else Reason.ACTUATOR_LIMIT
+
+    def answer(
+        self,
+        steering: float,
+        reason: Reason,
+        stop: bool = False,
+        barrier: float = math.nan,
+        margin: float = math.nan,
+    ) -> Decision:
+        return Decision(steering, steering != self.nominal, reason, stop, barrier, margin)

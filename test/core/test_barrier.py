@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from rcbf_ros.core.barrier import exponential_barrier
+from rcbf_ros.core.sector import Sector
+
+
+def test_an_asymmetric_sector_scales_g():
+    constraint, inside = exponential_barrier([1, 2, 3], 10.0, [-2, -5], Sector(0.6, 1.0))
+    assert inside
+    assert (constraint.p, constraint.g, constraint.theta) == pytest.approx((3 + 14 + 10, 8, 0.25))
+
+
+def test_a_positive_barrier_that_falls_too_fast_is_outside_the_invariant_set():
+    assert not exponential_barrier([1, -3, 0], 1.0, [-2, -5], Sector(1, 1))[1]
+
+
+def test_no_input_in_the_sector_is_worse_than_the_worst_case():
+    rng, sector = np.random.default_rng(0), Sector(0.4, 1.2)
+    for u, g, direction in rng.normal(size=(200, 3, 3)):
+        worst = sector.worst_case(u, g)
+        other = sector.worst_case(u, direction)
+        assert (worst - 0.4 * u) @ (1.2 * u - worst) == pytest.approx(0, abs=1e-12)
+        assert g @ worst <= g @ other + 1e-12
+
+
+def test_the_worst_case_is_finite_where_the_input_has_no_effect():
+    assert Sector(0.5, 1.5).worst_case(2.0, 0.0) == 2.0
