@@ -1,0 +1,1 @@
+"""The `rcbf` command, one file per subcommand."""

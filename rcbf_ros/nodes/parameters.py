@@ -1,0 +1,44 @@
+"""Our parameter schemas as ROS parameters."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from rcbf_ros.params.schema import belongs_to_ros, build, leaves
+
+T = TypeVar("T")
+
+
+def declare(node: Node, schema: type[T], read_only: bool = False) -> T:
+    """Check what the node was given, and declare every parameter with its description.
+
+    The node must declare its overrides automatically, or a misspelt one would go unseen.
+    """
+    given = node.get_parameters_by_prefix("").values()
+    parameters = build(schema, values_of(given, schema))
+    for parameter in given:
+        if not belongs_to_ros(parameter.name):
+            node.undeclare_parameter(parameter.name)
+    for leaf in leaves(schema):
+        descriptor = ParameterDescriptor(
+            description=leaf.description + (f" [{leaf.unit}]" if leaf.unit else ""),
+            additional_constraints=leaf.rule.expected,
+            dynamic_typing=True,  # so that 50 passes for 50.0; the schema checks the type
+            read_only=read_only,
+        )
+        value: Any = reduce(getattr, leaf.name.split("."), parameters)
+        value = (list(value) or None) if isinstance(value, tuple) else value
+        node.declare_parameter(leaf.name, value, descriptor, ignore_override=True)
+    return parameters
+
+
+def values_of(parameters: Iterable[Parameter], schema: Any) -> dict[str, Any]:
+    values = {p.name: p.value for p in parameters if p.value is not None}
+    for leaf in leaves(schema):
+        if leaf.name.endswith("_field") and values.get(leaf.name) is True:
+            values[leaf.name] = "y"  # which ROS reads as true on a command line
+    return values

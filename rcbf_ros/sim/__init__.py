@@ -1,0 +1,1 @@
+"""Plants, actuators, drivers and scenarios. No ROS."""

@@ -1,0 +1,88 @@
+"""The demo's figure: paths, steering and barrier value of each run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import SymmetricalLogLocator
+
+from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.sim.result import Result
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_METHOD_COLOURS = {"none": "#777777", "ecbf": "#E69F00", "recbf": "#0072B2", "lookahead": "#009E73"}
+_OTHER_COLOURS = ("#56B4E9", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#000000")
+_HAZARD = "#D55E00"
+_STYLE = {
+    "text.parse_math": False,  # titles and run names are users' text
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+    "font.size": 10,
+}
+
+
+def draw(title: str, world: SimulatorParameters, results: Mapping[str, Result], to: Path) -> None:
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(10, 6.4), layout="constrained")
+        axes = figure.subplot_mosaic("PP;SB", height_ratios=[1.35, 1])
+        paths, steering, barrier = axes["P"], axes["S"], axes["B"]
+        _draw_hazards(paths, world)
+        close_up = _close_up(paths, world, results)
+        for index, (name, result) in enumerate(results.items()):
+            colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
+            trace, label = result.trace, f"{name}: {result.clearance:+.3f} m"
+            paths.plot(trace["s"], trace["e"], color=colour, label=label)
+            if close_up:
+                close_up.plot(trace["s"], trace["e"], color=colour)
+            steering.plot(trace["time"], trace["steering"], color=colour, linewidth=1)
+            barrier.plot(trace["time"], trace["barrier"], color=colour, linewidth=1)
+
+        paths.set(title=title, xlabel="along the path (m)", ylabel="offset (m)")
+        figure.legend(title="least clearance", loc="outside upper center", ncols=4, frameon=False)
+        steering.set(xlabel="time (s)", ylabel="steering command (rad)")
+        if max(np.abs(result.trace["steering"]).max() for result in results.values()) > 1:
+            _compress(steering)
+        barrier.set(xlabel="time (s)", ylabel="barrier value (safe above 0)")
+        barrier.axhline(0, color=_HAZARD, linewidth=1, linestyle="--")
+        _compress(barrier)
+        figure.savefig(to, dpi=110)
+
+
+def _close_up(
+    paths: Axes, world: SimulatorParameters, results: Mapping[str, Result]
+) -> Axes | None:
+    """An inset where several runs graze a lone obstacle, and their paths would look alike."""
+    grazing = [result.trace for result in results.values() if abs(result.clearance) < 0.3]
+    if len(grazing) < 2 or len(world.obstacles.s) != 1:
+        return None
+    s = world.obstacles.s[0]
+    e = np.interp(s, grazing[0]["s"], grazing[0]["e"])
+    inset = paths.inset_axes((0.66, 0.04, 0.32, 0.42), xticks=[], yticks=[])
+    _draw_hazards(inset, world)
+    inset.set(xlim=(s - 1.3, s + 1.3), ylim=(e - 0.3, e + 0.3), aspect="auto")
+    inset.spines[:].set_visible(True)
+    paths.indicate_inset_zoom(inset, edgecolor="black")
+    return inset
+
+
+def _compress(axes: Axes) -> None:
+    """Linear near zero, logarithmic beyond 1."""
+    axes.set_yscale("asinh")
+    axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1))
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter("{x:g}")
+
+
+def _draw_hazards(axes: Axes, world: SimulatorParameters) -> None:
+    """Each obstacle, and paler, the region that the vehicle's centre must stay out of."""
+    obstacles = world.obstacles
+    for s, e, radius in zip(obstacles.s, obstacles.e, obstacles.radius, strict=True):
+        for size, alpha in ((radius + world.vehicle.radius, 0.15), (radius, 0.6)):
+            axes.add_patch(Circle((s, e), size, color=_HAZARD, alpha=alpha, linewidth=0))
+    axes.set_aspect("equal", adjustable="datalim")

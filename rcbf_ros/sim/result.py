@@ -1,0 +1,47 @@
+"""What happened in one run."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rcbf_ros.core.reason import Reason
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Result:
+    clearance: float = math.inf  # m to the nearest hazard, between ticks too; negative for a hit
+    left_sector_at: float | None = None  # s; when the actuator first broke its stated bounds
+    trace: dict[str, list[Any]] = field(default_factory=dict)  # one entry per tick
+
+    def record(self, **values: Any) -> None:
+        for name, value in values.items():
+            self.trace.setdefault(name, []).append(value)
+
+    def summary(self) -> dict[str, Any]:
+        reasons, sent = Counter(self.trace["reason"]), self.trace["steering"]
+        ticks = len(sent)
+        altered = sum(a != b for a, b in zip(self.trace["nominal"], sent, strict=True))
+        return {
+            "format_version": FORMAT_VERSION,
+            "clearance": self.clearance if self.clearance < math.inf else None,
+            "peak_steering": max(map(abs, sent)),
+            "ticks": ticks,
+            "altered": altered / ticks,
+            "guaranteed": sum(n for name, n in reasons.items() if Reason[name].guaranteed) / ticks,
+            "reasons": dict(reasons),
+            "left_sector_at": self.left_sector_at,
+        }
+
+    def save(self, path: Path) -> None:
+        with path.open("x") as file:
+            json.dump({"format_version": FORMAT_VERSION, **asdict(self)}, file)
+
+    @classmethod
+    def load(cls, path: Path) -> "Result":
+        stored = json.loads(path.read_text())
+        return cls(stored["clearance"], stored["left_sector_at"], stored["trace"])

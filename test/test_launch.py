@@ -1,0 +1,87 @@
+"""The launch files, under the real launch_ros."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from rcbf_ros.params.files import config_folder
+
+pytest.importorskip("launch_ros", reason="launch_ros is not on PyPI; see docs/development.md")
+
+RUNNER = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+service = LaunchService(noninteractive=True)
+arguments = [argument.split(":=") for argument in sys.argv[2:]]
+include = IncludeLaunchDescription(sys.argv[1], launch_arguments=arguments)
+service.include_launch_description(LaunchDescription([include]))
+sys.exit(service.run())
+"""
+
+
+@pytest.fixture
+def launch(ros, tmp_path):
+    started = []
+
+    def start(file, *arguments):
+        path = Path(__file__).parents[1] / "launch" / file
+        environment = {"AMENT_PREFIX_PATH": sys.prefix} | os.environ
+        environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
+        process = subprocess.Popen(
+            [sys.executable, "-c", RUNNER, path, *arguments],
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        started.append(process)
+        return process
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            process.send_signal(signal.SIGINT)
+            process.communicate(timeout=30)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "clearance"),
+    [
+        ([], 0.036),
+        (["method:=ecbf"], -0.069),
+        (["sector:=[0.8, 1.2]", "nonlinearity:=gain"], 0.099),
+        (["scenario:=sweep", "run:=theta_06"], 0.209),
+    ],
+)
+def test_the_simulation(launch, tmp_path, arguments, clearance):
+    process = launch("simulation.launch.py", f"output:={tmp_path / 'result.json'}", *arguments)
+    printed = process.communicate(timeout=120)[0]
+    assert process.returncode == 0, printed
+    result = json.loads((tmp_path / "result.json").read_text())
+    assert result["clearance"] == pytest.approx(clearance, abs=0.002)
+
+
+def test_a_bad_argument_is_refused_by_name(launch):
+    process = launch("simulation.launch.py", "method:=mpc")
+    assert "method: got 'mpc'" in process.communicate(timeout=60)[0]
+    assert process.returncode != 0
+
+
+def test_the_filter_alone_takes_a_file_a_namespace_and_remappings(ros, launch):
+    file = config_folder() / "paper.yaml"
+    launch("filter.launch.py", f"params_file:={file}", "namespace:=car", "cmd_safe:=/drive")
+    node, deadline = ros.create_node("observer"), time.monotonic() + 30
+    found = []
+    while time.monotonic() < deadline and found != [("/car", "safety_filter")]:
+        time.sleep(0.1)
+        publishers = node.get_publishers_info_by_topic("/drive")
+        found = [(info.node_namespace, info.node_name) for info in publishers]
+    node.destroy_node()
+    assert found == [("/car", "safety_filter")]
