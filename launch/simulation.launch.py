@@ -4,6 +4,7 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -45,17 +46,18 @@ def node(executable: str, parameters: dict[str, Any]) -> Node:
         package="rcbf_ros",
         executable=executable,
         # ParameterValue keeps launch_ros from reading our checked values as YAML again.
-        parameters=[{name: as_it_is(value) for name, value in parameters.items() if value != []}],
+        parameters=[{k: ParameterValue(v) for k, v in parameters.items() if v != []}],
         additional_env=loopback_environment(),
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=stop_all,
     )
 
 
-def as_it_is(value: Any) -> Any:
-    if isinstance(value, list):
-        return [item if isinstance(item, str) else float(item) for item in value]
-    return ParameterValue(value, value_type=type(value))
+def stop_all(event: ProcessExited, context: LaunchContext) -> Shutdown:
+    """The first node to end ends the run. Only an exception makes launch exit with a failure."""
+    if event.returncode != 0 and not context.is_shutdown:
+        raise RuntimeError(f"{event.process_name} ended with status {event.returncode}")
+    return Shutdown()
 
 
 def generate_launch_description() -> LaunchDescription:

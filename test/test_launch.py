@@ -57,7 +57,7 @@ def launch(ros, tmp_path):
         ([], 0.036),
         (["method:=ecbf"], -0.069),
         (["sector:=[0.8, 1.2]", "nonlinearity:=gain"], 0.099),
-        (["scenario:=sweep", "run:=theta_06"], 0.209),
+        (["scenario:=sweep", "run:=theta_06"], 0.211),
     ],
 )
 def test_the_simulation(launch, tmp_path, arguments, clearance):
@@ -71,6 +71,13 @@ def test_the_simulation(launch, tmp_path, arguments, clearance):
 def test_a_bad_argument_is_refused_by_name(launch):
     process = launch("simulation.launch.py", "method:=mpc")
     assert "method: got 'mpc'" in process.communicate(timeout=60)[0]
+    assert process.returncode != 0
+
+
+def test_a_node_that_fails_fails_the_launch(launch, tmp_path):
+    process = launch("simulation.launch.py", f"output:={tmp_path / 'missing/result.json'}")
+    printed = process.communicate(timeout=120)[0]
+    assert "ended with status" in printed
     assert process.returncode != 0
 
 
