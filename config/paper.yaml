@@ -27,6 +27,7 @@ safety_filter:
 
 simulator:
   ros__parameters:
+    plant: {model: linear}
     start: {s: -20.0, e: 2.0, speed: 28.0}
     end: 40.0
     obstacles: {s: [0.0], e: [0.0], radius: [1.5]}

@@ -1,7 +1,9 @@
 """Type aliases."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats, unless a comment says otherwise
 Indices = NDArray[np.intp]

@@ -67,6 +67,9 @@ class CommandCodec:
     def steering(self, message: Any) -> float:
         return self._steering.get(message) / self._scale
 
+    def speed(self, message: Any) -> float:
+        return self._speed.get(message)
+
     def write(self, message: Any, steering: float, speed: float | None = None) -> Any:
         self._steering.set(message, steering * self._scale)
         if speed is not None:

@@ -32,7 +32,8 @@ class DriverNode(Node):
         if message.header.stamp == self._answered or not self._publisher.get_subscription_count():
             return
         self._answered = message.header.stamp
-        steering, speed = self._driver.command(convert.read_odometry(message))
+        time = convert.seconds(message.header.stamp)
+        steering, speed = self._driver.command(convert.read_odometry(message), time)
         self._publisher.publish(self._codec.write(self._codec.type(), steering, speed))
 
 

@@ -99,7 +99,7 @@ class SimulatorNode(Node):
             return False
         steering, reason = self._codec.steering(self._command), Reason(status.reason)
         decision = Decision(steering, status.intervened, reason, status.stop, status.barrier)
-        simulation.advance(status.nominal[0], decision)
+        simulation.advance(status.nominal[0], decision, self._codec.speed(self._command))
         if (when := simulation.result.left_sector_at) is not None:
             kind, sector = self._settings.nonlinearity.kind, list(self._settings.actuator.sector)
             self.get_logger().warning(
@@ -112,8 +112,10 @@ class SimulatorNode(Node):
 
     def _publish(self, time: float) -> None:
         self._odometry.header.stamp = stamp = convert.to_stamp(time)
-        convert.write_odometry(self._odometry, self._simulation.plant.motion)
-        convert.write_obstacles(self._obstacles, self._simulation.obstacles)
+        convert.write_odometry(self._odometry, self._simulation.measure())
+        convert.write_obstacles(
+            self._obstacles, self._simulation.world.obstacles(self._simulation.time)
+        )
         if self._settings.lockstep:
             self._clock_out.publish(Clock(clock=stamp))
         self._obstacles_out.publish(self._obstacles)

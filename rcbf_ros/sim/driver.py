@@ -1,17 +1,66 @@
-"""The baseline controller, which knows nothing of safety."""
+"""Baseline controllers, which know nothing of safety or work against it."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
 
 from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.vehicle.bicycle import lqr_gain
-from rcbf_ros.vehicle.path import Path
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.sim.world import World
+from rcbf_ros.vehicle.bicycle import cornering_gain, lqr_gain
+from rcbf_ros.vehicle.state import LateralState, Motion
+
+_gain = lru_cache(maxsize=256)(lqr_gain)
+_FULL_LOCK = 0.5  # rad, where the actuator states no limit
 
 
 class BaselineDriver:
     def __init__(self, parameters: SimulatorParameters) -> None:
-        self._speed, self._path = parameters.start.speed, Path()
-        self._gain = lqr_gain(parameters.vehicle, max(self._speed, 1.0), parameters.driver.effort)
+        self._p, self._world = parameters, World(parameters)
+        self._cruise = parameters.driver.speed or parameters.start.speed
+        self._random = np.random.default_rng([parameters.seed, 2])
+        self._near, self._start = parameters.start.s, math.inf
 
-    def command(self, motion: Motion) -> tuple[float, float]:
+    def command(self, motion: Motion, time: float) -> tuple[float, float]:
         """Steering and speed."""
-        x = self._path.locate(motion)
-        return -float(self._gain @ (x.e, x.e_dot, x.psi, x.psi_dot)), self._speed
+        state = self._world.path.locate(motion, self._near)
+        self._near, self._start = state.s, min(self._start, time)
+        lock = min(self._p.actuator.max_angle, _FULL_LOCK)
+        match self._p.driver.kind:
+            case "left":
+                steering = lock
+            case "right":
+                steering = -lock
+            case "jerk":
+                steering = math.copysign(lock, self._random.random() - 0.5)
+            case "ram":
+                steering = self._follow(state, self._next_obstacle(state.s, time - self._start))
+            case _:
+                steering = self._follow(state, 0.0)
+        return steering, self._speed(state.s)
+
+    def _follow(self, x: LateralState, offset: float) -> float:
+        """LQR on the error, and the steering that the bend just ahead needs."""
+        p, vehicle = self._p, self._p.vehicle
+        speed = max(round(x.speed, 1), vehicle.wheelbase / 2)
+        bend = self._world.path.bend(x.s + speed * (p.actuator.delay + p.actuator.lag), x.e)
+        load = vehicle.mass * vehicle.front_axle / vehicle.wheelbase / abs(vehicle.rear_stiffness)
+        crab = bend * (load * speed**2 - vehicle.rear_axle)  # the heading error in a steady turn
+        error = (x.e - offset, x.e_dot, x.psi - crab, x.psi_dot)
+        feedback = float(_gain(vehicle, speed, p.driver.effort) @ error)
+        return bend * speed**2 / cornering_gain(vehicle, speed) - feedback
+
+    def _next_obstacle(self, s: float, time: float) -> float:
+        reach = 8 * max(self._cruise, self._p.vehicle.wheelbase)
+        placed = self._world.path.place(self._world.obstacles(time), s, s + reach).tolist()
+        return min((row for row in placed if row[0] > s), default=(s, 0.0))[1]
+
+    def _speed(self, s: float) -> float:
+        """The cruising speed, or one from which half the brakes reach each bend slowly enough."""
+        braking, cornering = self._p.braking, self._p.driver.cornering
+        if cornering == math.inf or not braking.deceleration:
+            return self._cruise
+        ahead = np.linspace(0, self._cruise**2 / braking.deceleration, 400)
+        bends = np.abs(self._world.path.curvature(s + ahead)) + 1e-9
+        room = np.maximum(ahead - self._p.vehicle.wheelbase * 4, 0)
+        return min(self._cruise, math.sqrt((cornering / bends + braking.deceleration * room).min()))

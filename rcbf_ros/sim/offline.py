@@ -1,21 +1,25 @@
 """A closed loop in one process, with no ROS."""
 
 from rcbf_ros.sim.driver import BaselineDriver
+from rcbf_ros.sim.plant import Plant
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.vehicle.guard import SteeringGuard
 
 
-def simulate(run: Run) -> Result:
+def simulate(run: Run, plant: Plant | None = None) -> Result:
+    """`plant` takes the place of the one that the parameters name."""
     filtering, simulated = run.check()
     guard, driver = SteeringGuard(filtering), BaselineDriver(simulated)
     simulation = Simulation(simulated)
+    simulation.plant = plant or simulation.plant
     while not simulation.done:
-        now, motion = simulation.time, simulation.plant.motion
-        nominal, _ = driver.command(motion)
+        now, motion = simulation.time, simulation.measure()
+        nominal, speed = driver.command(motion, now)
         guard.state.put(motion, now, now)
-        guard.obstacles.put(simulation.obstacles, now, now)
+        guard.obstacles.put(simulation.world.obstacles(now), now, now)
         guard.command.put(nominal, now, now)
-        simulation.advance(nominal, guard.tick(now)[0])
+        decision, _ = guard.tick(now)
+        simulation.advance(nominal, decision, 0.0 if decision.stop else speed)
     return simulation.result

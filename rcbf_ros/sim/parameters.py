@@ -21,9 +21,10 @@ from rcbf_ros.params.schema import (
     parameter,
     same_length,
 )
-from rcbf_ros.vehicle.parameters import Actuator, Road, Vehicle
+from rcbf_ros.vehicle.parameters import Actuator, Braking, Estimate, PathSource, Road, Vehicle
 
 NONLINEARITIES = ("worst", "gain", "varying", "switching", "saturation", "dead_zone")
+DRIVERS = ("keep", "ram", "left", "right", "jerk")
 MAX_TICKS = 2_000_000  # every tick of a run is kept in memory
 SEED = Rule("a whole number, 0 or more", lambda x: x >= 0)
 
@@ -49,14 +50,29 @@ class Obstacles:
     s: Numbers = parameter((), "m", NUMBERS, "Along the path, one entry per obstacle.")
     e: Numbers = parameter((), "m", NUMBERS, "Left of the path.")
     radius: Numbers = parameter((), "m", SIZES, "Without the vehicle's own size.")
+    s_dot: Numbers = parameter((), "m/s", NUMBERS, "Along the path. Empty if none moves that way.")
+    e_dot: Numbers = parameter((), "m/s", NUMBERS, "To its left, likewise.")
 
     def __post_init__(self) -> None:
-        same_length("obstacles", s=self.s, e=self.e, radius=self.radius)
+        moving = {name: x for name, x in (("s_dot", self.s_dot), ("e_dot", self.e_dot)) if x}
+        same_length("obstacles", s=self.s, e=self.e, radius=self.radius, **moving)
 
 
 @dataclass(frozen=True)
 class Driver:
+    kind: str = parameter("keep", "", one_of(*DRIVERS), "See simulator.md.")
     effort: float = parameter(5.0, "", POSITIVE, "The LQR's weight on steering; larger is gentler.")
+    speed: float = parameter(0.0, "m/s", NON_NEGATIVE, "To cruise at. At 0, that of the start.")
+    cornering: float = parameter(math.inf, "m/s^2", LIMIT, "It slows for bends that need more.")
+
+
+@dataclass(frozen=True)
+class Plant:
+    model: str = parameter(
+        "single_track", "", one_of("single_track", "linear"), "`linear` is the paper's."
+    )
+    friction: float = parameter(math.inf, "m/s^2", LIMIT, "Where `single_track` tyres saturate.")
+    acceleration: float = parameter(2.0, "m/s^2", NON_NEGATIVE, "Toward a higher commanded speed.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +85,7 @@ class SimulatorParameters:
     start: Start
     end: float = parameter(math.inf, "m", LIMIT, "The run ends this far from its start.")
     duration: float = parameter(60.0, "s", POSITIVE, "The run ends after this long.")
+    plant: Plant
     nonlinearity: Nonlinearity
     obstacles: Obstacles
     driver: Driver
@@ -76,8 +93,15 @@ class SimulatorParameters:
     vehicle: Vehicle
     actuator: Actuator
     road: Road
+    path: PathSource
+    estimate: Estimate
+    braking: Braking
     command: Command
 
     def __post_init__(self) -> None:
         if self.duration * self.rate > MAX_TICKS:
             raise ParameterError(f"duration: expected at most {MAX_TICKS} ticks at this rate")
+        if self.plant.model == "linear" and self.path.file:
+            raise ParameterError(
+                "plant.model: got 'linear', expected single_track on a curved path"
+            )

@@ -1,6 +1,8 @@
 """The simulated vehicle."""
 
+import math
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import expm
@@ -12,6 +14,18 @@ from rcbf_ros.vehicle.path import Path
 from rcbf_ros.vehicle.state import STANDSTILL, LateralState, Motion
 
 
+class Plant(Protocol):
+    state: LateralState
+
+    @property
+    def motion(self) -> Motion: ...
+
+    @property
+    def speed(self) -> float: ...
+
+    def advance(self, wheel: float, speed: float, step: float) -> None: ...
+
+
 class LinearPlant:
     """The paper's model, integrated exactly."""
 
@@ -21,6 +35,10 @@ class LinearPlant:
     @property
     def motion(self) -> Motion:
         return self._path.motion(self.state)
+
+    @property
+    def speed(self) -> float:
+        return self.state.speed
 
     def advance(self, wheel: float, speed: float, step: float) -> None:
         x = self.state
@@ -34,3 +52,60 @@ def _transition(vehicle: Vehicle, speed: float, step: float) -> Array:
     block = np.zeros((5, 5))
     block[:4, :4], block[:4, 4] = lateral_model(vehicle, speed)
     return expm(block * step)[:4]
+
+
+class SingleTrackPlant:
+    """The bicycle model in the plane: no small angles, and tyres that can saturate."""
+
+    def __init__(self, vehicle: Vehicle, path: Path, start: LateralState, friction: float) -> None:
+        self._vehicle, self._path, self._friction = vehicle, path, friction
+        self.motion = path.motion(start)
+        self.state = path.locate(self.motion, start.s)
+
+    @property
+    def speed(self) -> float:
+        return self.motion.forward
+
+    def advance(self, wheel: float, speed: float, step: float) -> None:
+        """One step of the midpoint rule."""
+        m = self.motion
+        before = (m.x, m.y, m.yaw, m.sideways, m.yaw_rate)
+        after = before
+        for share in (step / 2, step):
+            rates = self._rates(*after[2:], wheel, speed, step)
+            x, y, yaw, sideways, yaw_rate = (
+                a + share * b for a, b in zip(before, rates, strict=True)
+            )
+            after = (x, y, yaw, sideways, yaw_rate)
+        self.motion = Motion(x, y, yaw, speed, sideways, yaw_rate)
+        self.state = self._path.locate(self.motion, self.state.s + speed * step)
+
+    def _rates(
+        self, yaw: float, sideways: float, yaw_rate: float, wheel: float, speed: float, step: float
+    ) -> tuple[float, ...]:
+        car = self._vehicle
+        a, b, cf, cr = (
+            car.front_axle,
+            car.rear_axle,
+            abs(car.front_stiffness),
+            abs(car.rear_stiffness),
+        )
+        # Slip settles ever faster as the speed falls. This keeps it slower than the step.
+        rolling = max(
+            speed, step * ((cf + cr) / car.mass + (a * a * cf + b * b * cr) / car.yaw_inertia)
+        )
+        front = (
+            cf * (speed * math.sin(wheel) - (sideways + a * yaw_rate) * math.cos(wheel)) / rolling
+        )
+        rear = cr * (b * yaw_rate - sideways) / rolling
+        most = self._friction * car.mass / car.wheelbase
+        front = min(max(front, -most * b), most * b) * math.cos(wheel)
+        rear = min(max(rear, -most * a), most * a)
+        sin, cos = math.sin(yaw), math.cos(yaw)
+        return (
+            speed * cos - sideways * sin,
+            speed * sin + sideways * cos,
+            yaw_rate,
+            (front + rear) / car.mass - speed * yaw_rate,
+            (a * front - b * rear) / car.yaw_inertia,
+        )

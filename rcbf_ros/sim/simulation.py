@@ -1,16 +1,17 @@
 """One vehicle among its hazards. The simulator node and the offline runner both step this."""
 
 import math
+from collections import deque
+from dataclasses import astuple
 
 import numpy as np
 
-from rcbf_ros.core.types import Array
 from rcbf_ros.sim.actuator import FaultyActuator
 from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.sim.plant import LinearPlant
+from rcbf_ros.sim.plant import LinearPlant, Plant, SingleTrackPlant
 from rcbf_ros.sim.result import Result
-from rcbf_ros.vehicle.path import Path
-from rcbf_ros.vehicle.state import Decision, LateralState
+from rcbf_ros.sim.world import World
+from rcbf_ros.vehicle.state import Decision, LateralState, Motion
 
 MAX_STEP = 0.004  # s between looks at the clearance, and between changes of the fault
 
@@ -18,12 +19,16 @@ MAX_STEP = 0.004  # s between looks at the clearance, and between changes of the
 class Simulation:
     def __init__(self, parameters: SimulatorParameters) -> None:
         self._parameters = p = parameters
-        self.path = Path()
+        self.world = World(p)
         start = LateralState(p.start.s, p.start.e, 0.0, 0.0, 0.0, p.start.speed)
-        self.plant = LinearPlant(p.vehicle, self.path, start)
+        self.plant: Plant = (
+            LinearPlant(p.vehicle, self.world.path, start)
+            if p.plant.model == "linear"
+            else SingleTrackPlant(p.vehicle, self.world.path, start, p.plant.friction)
+        )
         self.actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
-        discs = zip(p.obstacles.s, p.obstacles.e, p.obstacles.radius, strict=True)
-        self.obstacles: Array = np.array([(*disc, 0.0, 0.0) for disc in discs]).reshape(-1, 5)
+        self._random = np.random.default_rng([p.seed, 1])
+        self._speeds = deque([(0.0, p.start.speed)])  # when each speed command takes effect
         self._steps = _split_tick(1 / p.rate, p.actuator.delay)
         self._ticks = 0
         self.result = Result()
@@ -37,35 +42,47 @@ class Simulation:
         p = self._parameters
         return self.time >= p.duration or self.plant.state.s - p.start.s >= p.end
 
-    def advance(self, nominal: float, decision: Decision) -> None:
+    def measure(self) -> Motion:
+        """The motion as odometry gives it: each component wrong by all that `estimate` allows."""
+        bounds = astuple(self._parameters.estimate)
+        if not any(bounds):
+            return self.plant.motion
+        errors = np.multiply(bounds, self._random.choice([-1, 1], len(bounds)))
+        return self.world.path.motion(LateralState(*(astuple(self.plant.state) + errors).tolist()))
+
+    def advance(self, nominal: float, decision: Decision, speed: float) -> None:
         """Hold the filter's command for one tick."""
         time, state = self.time, self.plant.state
         self.result.record(
             time=time,
             s=state.s,
             e=state.e,
+            speed=state.speed,
             nominal=nominal,
             steering=decision.steering,
             barrier=decision.barrier,
             reason=decision.reason.name,
         )
         self.actuator.send(time, decision.steering)
+        self._speeds.append((time + self._parameters.braking.delay, speed))
         for step in self._steps:
-            clearance, side = self._nearest_hazard()
+            clearance, side = self.world.nearest_hazard(self.plant.motion, self.plant.state, time)
             self.result.clearance = min(self.result.clearance, clearance)
-            self.plant.advance(self.actuator.advance(time, step, side), state.speed, step)
+            wheel = self.actuator.advance(time, step, side)
+            self.plant.advance(wheel, self._next_speed(time, step), step)
             time += step
         self.result.left_sector_at = self.actuator.left_sector_at
         self._ticks += 1
 
-    def _nearest_hazard(self) -> tuple[float, float]:
-        """Its distance from the body, and its side: +1 is left."""
-        x, road = self.plant.state, self._parameters.road
-        hazards = [(road.left - x.e, 1.0), (road.right + x.e, -1.0)]
-        for s, e, radius, _, _ in self.obstacles.tolist():
-            hazards.append((math.hypot(s - x.s, e - x.e) - radius, 1.0 if e > x.e else -1.0))
-        distance, side = min(hazards)
-        return distance - self._parameters.vehicle.radius, side
+    def _next_speed(self, time: float, step: float) -> float:
+        while len(self._speeds) > 1 and self._speeds[1][0] <= time:
+            self._speeds.popleft()
+        p, speed = self._parameters, self.plant.speed
+        slowest, fastest = (
+            speed - p.braking.deceleration * step,
+            speed + p.plant.acceleration * step,
+        )
+        return min(max(self._speeds[0][1], slowest, 0.0), fastest)
 
 
 def _split_tick(period: float, delay: float) -> list[float]:

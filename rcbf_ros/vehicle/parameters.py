@@ -6,11 +6,13 @@ from dataclasses import MISSING, dataclass
 from rcbf_ros.core.solver import SOLVERS
 from rcbf_ros.params.interface import Command, Timeout
 from rcbf_ros.params.schema import (
+    FINITE,
     FLAG,
     LIMIT,
     NON_NEGATIVE,
     NON_ZERO,
     POSITIVE,
+    TEXT,
     Numbers,
     ParameterError,
     Rule,
@@ -35,11 +37,36 @@ class Vehicle:
     rear_axle: float = parameter(MISSING, "m", POSITIVE, "From the centre of gravity.")
     front_stiffness: float = parameter(MISSING, "N/rad", NON_ZERO, "Per axle, of either sign.")
     rear_stiffness: float = parameter(MISSING, "N/rad", NON_ZERO, "Per axle, of either sign.")
-    radius: float = parameter(MISSING, "m", NON_NEGATIVE, "The body as a disc.")
+    radius: float = parameter(0.0, "m", NON_NEGATIVE, "The body as a disc.")
+    length: float = parameter(
+        0.0, "m", NON_NEGATIVE, "The body as a rectangle, in place of a disc."
+    )
+    width: float = parameter(0.0, "m", NON_NEGATIVE, "Of the rectangle.")
+    centre: float = parameter(0.0, "m", FINITE, "Of the rectangle, ahead of the centre of gravity.")
+    grip: float = parameter(
+        math.inf, "m/s^2", LIMIT, "`lookahead` plans on no more steady lateral acceleration."
+    )
+
+    def __post_init__(self) -> None:
+        if bool(self.length) != bool(self.width) or (self.radius and self.length):
+            raise ParameterError("vehicle: expected either a radius, or a length and a width")
 
     @property
     def wheelbase(self) -> float:
         return self.front_axle + self.rear_axle
+
+    @property
+    def ends(self) -> tuple[float, ...]:
+        """How far ahead of the centre of gravity the body's extremes are."""
+        half = self.length / 2
+        return (self.centre + half, self.centre - half) if half else (0.0,)
+
+    @property
+    def overhang(self) -> float:
+        """From the centre of gravity to the rectangle's farthest corner; zero for a disc."""
+        return (
+            math.hypot(abs(self.centre) + self.length / 2, self.width / 2) if self.length else 0.0
+        )
 
 
 @dataclass(frozen=True)
@@ -63,18 +90,74 @@ class Road:
 
 
 @dataclass(frozen=True)
+class PathSource:
+    file: str = parameter("", "", TEXT, "A centre line as CSV; see paths.md. Empty for the x axis.")
+    topic: bool = parameter(False, "", FLAG, "The node takes its path from the topic `path`.")
+    shape: str = parameter(
+        "auto", "", one_of("auto", "open", "closed"), "`auto` closes a path whose ends meet."
+    )
+
+    def __post_init__(self) -> None:
+        if self.file and self.topic:
+            raise ParameterError("path: expected either path.file or path.topic, not both")
+
+    @property
+    def curved(self) -> bool:
+        return bool(self.file) or self.topic
+
+
+@dataclass(frozen=True)
+class Estimate:
+    s: float = parameter(0.0, "m", NON_NEGATIVE, "Bound on the state's error along the path.")
+    e: float = parameter(0.0, "m", NON_NEGATIVE, "Likewise across it.")
+    e_dot: float = parameter(0.0, "m/s", NON_NEGATIVE, "Likewise in the lateral speed.")
+    psi: float = parameter(0.0, "rad", NON_NEGATIVE, "Likewise in the heading.")
+    psi_dot: float = parameter(0.0, "rad/s", NON_NEGATIVE, "Likewise in the yaw rate.")
+    speed: float = parameter(0.0, "m/s", NON_NEGATIVE, "Likewise in the speed.")
+
+
+@dataclass(frozen=True)
+class Braking:
+    deceleration: float = parameter(
+        0.0, "m/s^2", NON_NEGATIVE, "The least that a stop delivers. At 0, none is counted on."
+    )
+    delay: float = parameter(0.0, "s", between(0, 5), "From the request to that deceleration.")
+
+
+@dataclass(frozen=True)
+class Lookahead:
+    horizon: float = parameter(6.0, "s", between(3, 20), "Hazards further ahead are not yet seen.")
+    comfort: float = parameter(
+        2.0,
+        "m/s^2",
+        POSITIVE,
+        "It steps in when the escape needs more. Less is earlier and gentler.",
+    )
+    margin: float = parameter(0.0, "m", NON_NEGATIVE, "Clearance to keep from every hazard.")
+
+
+@dataclass(frozen=True)
 class Barrier:
     poles: Numbers = parameter((-30.0, -30.0), "1/s", POLES, "For `recbf` and `ecbf`.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class FilterParameters:
-    method: str = parameter("recbf", "", one_of("recbf", "ecbf", "none"), "See method.md.")
+    method: str = parameter(
+        "lookahead",
+        "",
+        one_of("lookahead", "recbf", "ecbf", "none"),
+        "See guarantee.md, and method.md for the paper's.",
+    )
     solver: str = parameter("auto", "", one_of(*SOLVERS), "For `recbf` and `ecbf`.")
     rate: float = parameter(50.0, "Hz", between(1, 10_000), "Ticks per second, at the least.")
     vehicle: Vehicle
     actuator: Actuator
     road: Road
+    path: PathSource
+    estimate: Estimate
+    braking: Braking
+    lookahead: Lookahead
     barrier: Barrier
     timeout: Timeout
     command: Command
@@ -84,5 +167,8 @@ class FilterParameters:
     )
 
     def __post_init__(self) -> None:
-        if self.road.left + self.road.right <= 2 * self.vehicle.radius:
+        if self.road.left + self.road.right <= 2 * self.vehicle.radius + self.vehicle.width:
             raise ParameterError("road.left, road.right: expected a road wider than the vehicle")
+        if self.method == "lookahead" and self.rate * self.lookahead.horizon < 30:
+            least = 30 / self.lookahead.horizon
+            raise ParameterError(f"rate: got {self.rate:g}, expected {least:g} Hz for lookahead")

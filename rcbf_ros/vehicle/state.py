@@ -2,9 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
+
+if TYPE_CHECKING:
+    from rcbf_ros.vehicle.path import Path
 
 STANDSTILL = 0.05  # m/s; slower than this, either way, counts as at rest
 
@@ -68,11 +72,23 @@ class Situation:
     nominal: float
     lower: float  # what the angle and rate limits allow on this tick
     upper: float
+    time: float
+    age: float  # of the state
+    late: bool  # the last command was held for much longer than a tick
+    path: "Path"
+
+    @property
+    def s(self) -> float:
+        """Where the vehicle is by now."""
+        return self.state.s + self.state.speed * self.age
 
     @property
     def limited(self) -> float:
         """The nominal command within the limits."""
-        return min(max(self.nominal, self.lower), self.upper)
+        return self.clamp(self.nominal)
+
+    def clamp(self, steering: float) -> float:
+        return min(max(steering, self.lower), self.upper)
 
     @property
     def undisturbed(self) -> Reason:

@@ -10,9 +10,15 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.schema import ParameterError, build
+from rcbf_ros.vehicle.centre_line import load_path
 from rcbf_ros.vehicle.exponential import ExponentialBarrier
+from rcbf_ros.vehicle.history import CommandHistory
+from rcbf_ros.vehicle.lookahead.method import AGES, Lookahead
 from rcbf_ros.vehicle.parameters import MAX_OBSTACLES, FilterParameters
+from rcbf_ros.vehicle.path import Path
 from rcbf_ros.vehicle.state import Decision, LateralState, Obstacle, Situation
+
+_ABSURD = 1e12  # larger numbers count as not finite, so that no product of them overflows
 
 
 class SteeringFilter:
@@ -23,9 +29,14 @@ class SteeringFilter:
         if not isinstance(parameters, FilterParameters):
             parameters = build(FilterParameters, parameters)
         self._parameters = parameters
-        self._method = ExponentialBarrier(parameters)
+        self._path = load_path(parameters.path)
+        self._history = CommandHistory(parameters.actuator.lag)
         self._time: float | None = None
-        self._command = 0.0
+        self._method: Lookahead | ExponentialBarrier = (
+            Lookahead(parameters, self._history)
+            if parameters.method == "lookahead"
+            else ExponentialBarrier(parameters)
+        )
 
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SteeringFilter":
@@ -36,16 +47,28 @@ class SteeringFilter:
         except ParameterError as error:
             raise ParameterError(f"{path}: {error}") from None
 
+    @property
+    def path(self) -> Path:
+        """What `s` and `e` are measured from. Assign a new one to change it."""
+        return self._path
+
+    @path.setter
+    def path(self, path: Path) -> None:
+        self._path = path
+        self._method.reset()
+
     def step(
         self,
         state: LateralState,
         nominal: float,
         obstacles: Iterable[Obstacle] | Array = (),
         time: float | None = None,
+        age: float = 0.0,
     ) -> Decision:
         """Decide one tick. The caller must send `steering`, since later ticks count on it.
 
-        With no `time`, ticks are 1 / rate apart. Bad numbers do not raise: they give a finite
+        With no `time`, ticks are 1 / rate apart. `age` is how long ago the state was
+        measured; the obstacles are where they are now. Bad numbers do not raise: they give a finite
         command, a stop and the reason.
         """
         actuator, period = self._parameters.actuator, 1 / self._parameters.rate
@@ -62,15 +85,21 @@ class SteeringFilter:
             state,
             _as_rows(obstacles),
             float(nominal),
-            max(-actuator.max_angle, self._command - slew),
-            min(actuator.max_angle, self._command + slew),
+            max(-actuator.max_angle, self._history.last - slew),
+            min(actuator.max_angle, self._history.last + slew),
+            time,
+            age,
+            elapsed > max(1.5 * period, period + 0.02),
+            self._path,
         )
 
         if fault := _fault(now, elapsed):
-            decision = now.answer(self._command, fault, stop=True)
+            self._method.reset()
+            decision = now.answer(self._history.last, fault, stop=True)
         else:
             decision = self._method.decide(now)
-        self._time, self._command = time, decision.steering
+        self._time = time
+        self._history.append(time, decision.steering)
         return decision
 
 
@@ -85,12 +114,15 @@ def _fault(now: Situation, elapsed: float) -> Reason | None:
     x, obstacles = now.state, now.obstacles
     if elapsed < 0:
         return Reason.TIME_REVERSED
-    if not math.isfinite(x.s + x.e + x.e_dot + x.psi + x.psi_dot + x.speed):
+    if not math.hypot(x.s, x.e, x.e_dot, x.psi, x.psi_dot, x.speed) < _ABSURD:
         return Reason.STATE_INVALID
-    if not math.isfinite(now.nominal):
+    if not 0 <= now.age <= AGES[-1]:
+        return Reason.STATE_FUTURE if now.age < 0 else Reason.STATE_STALE
+    if not abs(now.nominal) < _ABSURD:
         return Reason.COMMAND_INVALID
     if len(obstacles) > MAX_OBSTACLES:
         return Reason.TOO_MANY_OBSTACLES
-    if not np.isfinite(obstacles).all() or (obstacles[:, 2] < 0).any():
+    flat, radii = obstacles.ravel(), obstacles[:, 2]
+    if len(flat) and not (np.vdot(flat, flat) < _ABSURD**2 and radii[radii.argmin()] >= 0):
         return Reason.OBSTACLES_INVALID
     return None

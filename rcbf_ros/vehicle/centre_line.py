@@ -1,0 +1,38 @@
+"""A path from a CSV file of its centre line."""
+
+import math
+import re
+
+from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.params.table import read_table
+from rcbf_ros.vehicle.parameters import PathSource
+from rcbf_ros.vehicle.path import Path
+
+MAX_BYTES = 16 << 20
+CLOSED = {"auto": None, "open": False, "closed": True}
+_ORDER = ("x", "y", "right", "left")  # with no header: that of TUM's and F1TENTH's tracks
+_FILLER = {"m", "w", "tr", "width", ""}
+
+
+def load_path(source: PathSource) -> Path:
+    if not source.file:
+        return Path()
+    table = read_table(source.file, MAX_BYTES)
+    names = [" ".join(w for w in re.split(r"[\W_]+", n) if w not in _FILLER) for n in table.names]
+    if not names and len(table.rows[0][1]) in (2, 4):
+        names = list(_ORDER[: len(table.rows[0][1])])
+    found = [name for name in names if name in _ORDER]
+    # A width that went unrecognised would silently take the road's edges away.
+    unread = (
+        [n for n in table.names if re.search("left|right|width|^w", n)] if len(found) == 2 else []
+    )
+    if sorted(found) not in (["x", "y"], sorted(_ORDER)) or unread:
+        raise ParameterError(
+            f"{source.file}: expected the columns x and y, with both or neither of right and "
+            f"left, in metres; found {', '.join(table.names) or 'no header'}"
+        )
+    x, y, right, left = (table.column(names.index(n)) if n in names else math.inf for n in _ORDER)
+    try:
+        return Path.through(list(zip(x, y, strict=True)), left, right, CLOSED[source.shape])  # type: ignore[arg-type]
+    except ValueError as error:
+        raise ParameterError(f"{source.file}: {error}") from None

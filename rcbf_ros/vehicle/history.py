@@ -1,0 +1,56 @@
+"""The commands that were sent, some of which the wheel has yet to feel."""
+
+import math
+from bisect import bisect_right
+
+_KEEP = 3.0  # s: more than the longest delay and the oldest state together
+
+
+class CommandHistory:
+    """Each command is held until the next. Before the first one they were zero."""
+
+    def __init__(self, lag: float) -> None:
+        self._lag = lag
+        self._times: list[float] = []
+        # At each time: the new command, then the integrals and lagged values of u and |u|.
+        self._entries: list[tuple[float, float, float, float, float]] = []
+        self.last = 0.0
+
+    def append(self, time: float, command: float) -> None:
+        if self._times and time < self._times[-1]:  # the clock went back: keep the command alone
+            self._times = [time - _KEEP]
+            self._entries = [(self.last, 0.0, 0.0, self.last, abs(self.last))]
+        self._entries.append((command, *self._integrals(time), *self.lagged(time)))
+        self._times.append(time)
+        self.last = command
+        if time - self._times[0] > 2 * _KEEP:
+            old = bisect_right(self._times, time - _KEEP) - 1
+            del self._times[:old], self._entries[:old]
+
+    def means(self, start: float, width: float, count: int) -> tuple[list[float], list[float]]:
+        """The means of u and of |u| over `count` adjoining intervals."""
+        signed, size = [], []
+        before = self._integrals(start)
+        for k in range(1, count + 1):
+            after = self._integrals(start + k * width)
+            signed.append((after[0] - before[0]) / width)
+            size.append((after[1] - before[1]) / width)
+            before = after
+        return signed, size
+
+    def lagged(self, time: float) -> tuple[float, float]:
+        """u and |u|, each passed through the actuator's lag."""
+        index = bisect_right(self._times, time) - 1 if self._lag else -1
+        if index < 0:
+            return 0.0, 0.0
+        u, _, _, signed, size = self._entries[index]
+        remaining = math.exp((self._times[index] - time) / self._lag)
+        return u + (signed - u) * remaining, abs(u) + (size - abs(u)) * remaining
+
+    def _integrals(self, time: float) -> tuple[float, float]:
+        index = bisect_right(self._times, time) - 1
+        if index < 0:
+            return 0.0, 0.0
+        u, signed, size, _, _ = self._entries[index]
+        held = time - self._times[index]
+        return signed + u * held, size + abs(u) * held

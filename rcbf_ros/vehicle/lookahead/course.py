@@ -1,0 +1,117 @@
+"""The road ahead and the obstacles on it, as the vehicle will meet them at its present speed."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rcbf_ros.core.types import Array
+from rcbf_ros.vehicle.parameters import FilterParameters
+from rcbf_ros.vehicle.path import CurvedPath, Path
+from rcbf_ros.vehicle.state import Situation
+
+if TYPE_CHECKING:
+    from rcbf_ros.vehicle.lookahead.program import Program
+
+FAR = 1e6  # stands for no bound, since infinity times zero is not zero
+_SHARES = np.linspace(-0.3, 1.7, 161)  # of the distance that the horizon covers
+
+
+@dataclass(slots=True)
+class Course:
+    road: Array  # (2, samples): bounds on e and on -e
+    obstacles: Array  # those within the horizon, with s measured from the vehicle
+    edged: bool  # the road has an edge
+    bend: float = 0.0  # the curvature here
+    # The path's lateral acceleration at the timeline's bends: led by the vehicle's trail, to steer
+    # by, and then as it is.
+    bends: Array | None = None
+    stopped: float = math.inf  # no steering is needed after this time
+
+    def until(self, distance: float, braking: float, program: "Program") -> "Course":
+        """For a vehicle that stops within `distance`, the last `braking` of it on the brakes.
+
+        The road beyond is straight and empty.
+        """
+        obstacles = self.obstacles[self.obstacles[:, 0] - self.obstacles[:, 2] < distance]
+        if self.bends is None:
+            return Course(self.road, obstacles, self.edged)
+        t, time = program.timeline, distance / program.speed
+        last = np.searchsorted(t.samples, time)
+        road = self.road[:, np.minimum(np.arange(len(t.samples)), last)]
+        # A bend's demand falls with the square of the speed. Only demanding bends get that relief.
+        slowed = np.abs(self.bends) * np.clip((distance - program.speed * t.bends) / braking, 0, 1)
+        most = np.maximum(slowed, program.authority.comfort)
+        fade = np.clip(2 + (time - t.bends) / (t.bends[1] - t.bends[0]), 0, 1)
+        bends = np.clip(self.bends, -most, most) * fade
+        return Course(road, obstacles, self.edged, self.bend, bends, time)
+
+
+class Surveyor:
+    def __init__(self, p: FilterParameters, samples: int) -> None:
+        self._p = p
+        self._half_width = p.vehicle.radius + p.vehicle.width / 2
+        self._length = p.vehicle.radius + p.vehicle.overhang + p.estimate.s
+        edges = np.minimum([[p.road.left], [p.road.right]], FAR) - self._half_width
+        self._road = np.repeat(edges, samples, axis=1)
+        self._edged = min(p.road.left, p.road.right) < math.inf
+
+    def survey(self, now: Situation, path: Path, program: "Program", hurry: float) -> Course:
+        x, here = now.state, now.s
+        obstacles = now.obstacles - (here, 0.0, 0.0, 0.0, 0.0)
+        if hurry != 1:
+            obstacles[:, 3:] *= hurry
+        course = Course(self._road, obstacles, self._edged)
+        if isinstance(path, CurvedPath):
+            self._bend(course, path, here, x.e, program)
+        if len(course.obstacles):
+            course.obstacles = self._within_reach(course.obstacles, x.e, program)
+        return course
+
+    def _within_reach(self, obstacles: Array, e: float, program: "Program") -> Array:
+        end, speed = program.timeline.end, program.speed
+        size = self._length + self._half_width + self._p.estimate.speed * end
+
+        def near(s: Any, across: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
+            travel = (speed - s_dot) * end / 2
+            return (abs(s - travel) <= abs(travel) + radius + size) & (
+                abs(across - e) <= (speed + abs(e_dot)) * end + radius + size
+            )
+
+        if len(obstacles) < 8:  # plain floats are quicker for so few
+            keep = [near(*row) for row in obstacles.tolist()]
+            return obstacles if all(keep) else obstacles[keep]
+        return obstacles[near(*obstacles.T)]
+
+    def _bend(
+        self, course: Course, path: CurvedPath, s: float, e: float, program: "Program"
+    ) -> None:
+        """Measure distances and curvature along the parallel curve that the vehicle is on."""
+        t, speed, vehicle = program.timeline, program.speed, self._p.vehicle
+        stations = speed * t.end * _SHARES
+        turned = path.heading(s + stations) - path.heading(s)
+        steps = np.maximum(np.diff(stations) - e * np.diff(turned), 0.3 * np.diff(stations))
+        travel = np.concatenate([[0.0], np.cumsum(steps)])
+        travel -= np.interp(0.0, stations, travel)
+
+        # The mean curvature about each bend, so that the total turn is exact.
+        spacing = t.bends[1] - t.bends[0]
+        edges = np.append(t.bends, t.end + spacing) - spacing / 2 + [[program.trail], [0.0]]
+        course.bends = np.diff(np.interp(speed * edges, travel, turned)) * speed / spacing
+        course.bend = path.bend(s, e)
+
+        ahead = s + np.interp(speed * t.samples, travel, stations)
+        # A long body cuts across a bend.
+        widths = path.widths(ahead, self._length) - self._half_width
+        widths -= np.abs(path.curvature(ahead)) * vehicle.overhang**2 / 2
+        course.road = np.minimum(self._road, widths)
+        course.edged = course.edged or path.edged
+
+        obstacles = path.laps(course.obstacles, stations[0], stations[-1])
+        bends = np.abs(path.curvature(s + obstacles[:, 0]))
+        beyond = obstacles[:, 0] - np.clip(obstacles[:, 0], stations[0], stations[-1])
+        obstacles[:, 0] = np.interp(obstacles[:, 0], stations, travel) + beyond
+        # In path coordinates a disc is bent like a bean; this disc holds it.
+        obstacles[:, 2] += bends * (obstacles[:, 2] + self._length) ** 2 / 2
+        course.obstacles = obstacles
