@@ -4,7 +4,7 @@ from timing import call_clarabel, paper_program, seconds  # isort: skip
 
 import numpy as np
 
-from rcbf_ros import Obstacle, SteeringFilter
+from rcbf_ros import LateralState, Obstacle, SteeringFilter
 from rcbf_ros.sim.plant import LinearPlant
 from rcbf_ros.vehicle.bicycle import lqr_gain
 from rcbf_ros.vehicle.parameters import Vehicle
@@ -18,55 +18,52 @@ PARAMETERS = {
 }
 
 
-def drive(obstacles: list[Obstacle], acceleration: float) -> tuple[np.ndarray, np.ndarray]:
-    """Times of each step and of the two Clarabel calls beside it, and whether it intervened."""
+def drive(obstacles: list[Obstacle], acceleration: float) -> list[tuple[LateralState, float]]:
+    """The inputs of each tick, as a lane-keeping driver comes up to the obstacle at s = 0."""
     vehicle, steering = Vehicle(**SEDAN), SteeringFilter(PARAMETERS)
     plant, gain = LinearPlant(vehicle, Path(), cruising(-150.0)), lqr_gain(vehicle, 28.0, 1e5)
-    times, sent, altered, ready = [], [0.0] * 3, [], paper_program()
+    ticks, sent = [], [0.0] * 3
     while (x := plant.state).s < 0:
-        nominal = -float(gain @ (x.e, x.e_dot, x.psi, x.psi_dot))
-        times.append(
-            (
-                seconds(
-                    lambda u=nominal, x=x: sent.append(steering.step(x, u, obstacles).steering)
-                ),
-                seconds(lambda: call_clarabel(paper_program())),
-                seconds(lambda: call_clarabel(ready)),
-            )
-        )
-        altered.append(sent[-1] != nominal)
+        ticks.append((x, -float(gain @ (x.e, x.e_dot, x.psi, x.psi_dot))))
+        sent.append(steering.step(*ticks[-1], obstacles).steering)
         plant.advance(0.7 * sent[-4], x.speed + acceleration / 50, 1 / 50)
-    return np.array(times) * 1e6, np.array(altered)
+    return ticks
+
+
+def time_steps(ticks: list[tuple[LateralState, float]], obstacles: list[Obstacle]) -> list[float]:
+    step = SteeringFilter(PARAMETERS).step
+    return [seconds(step, state, nominal, obstacles) for state, nominal in ticks]
 
 
 def main() -> None:
     one, rng = [Obstacle(0.0, 0.0, 1.0)], np.random.default_rng(0)
     cones = [Obstacle(s, rng.choice([-5.5, 5.5]), 0.2) for s in rng.uniform(-150, 20, 99)]
-    cases = {"one obstacle": (one, 0.0), "100 obstacles": (one + cones, 0.0)}
-    cases["speed changing"] = (one, -1.0)
-    print("in direct Clarabel calls: median, when passing, when intervening, p99, maximum")
-    for name, case in cases.items():
-        runs = [drive(*case) for _ in range(7)]
-        # Each tick's median over the repeats, which removes the scheduler's own spikes.
-        step, direct, solve_only = np.median([times for times, _ in runs], axis=0).T
-        altered, unit = runs[0][1], np.median(direct)
-        figures = [np.median(step), np.median(step[~altered]), np.median(step[altered])]
-        figures += [np.percentile(step, 99), step.max()]
-        print(f"{name:15}", *(f"{figure / unit:6.2f}" for figure in figures), end="")
-        print(f"   step {figures[0]:.0f} us, call {unit:.0f} us", end="")
-        print(f" ({np.median(solve_only):.0f} us with its matrices ready)")
-
-    steering, same, changed = SteeringFilter(PARAMETERS), [], []
-    for speed in rng.uniform(5, 40, 500):
-        state = cruising(-4 * speed, speed=speed)
-        for times in (changed, same):
-            times.append(seconds(lambda x=state: steering.step(x, 0.0, one)))
-    spikes = np.percentile(changed, [50, 99]) / np.median(same)
-    print(
-        "a jump to a random speed, in steps at a steady one: median {:.2f}, p99 {:.2f}".format(
-            *spikes
+    jumps = [(cruising(-4 * speed, speed=speed), 0.0) for speed in rng.uniform(8, 40, 250).tolist()]
+    cases = {
+        "one obstacle": (drive(one, 0.0), one),
+        "100 obstacles": (drive(one + cones, 0.0), one + cones),
+        "braking at 1 m/s^2": (drive(one, -1.0), one),
+        "a new speed each tick": (jumps, one),
+    }
+    steps: dict[str, list] = {name: [] for name in cases}
+    calls, ready = [], paper_program()
+    for _ in range(9):
+        for name, case in cases.items():
+            steps[name].append(time_steps(*case))
+        direct = [seconds(lambda: call_clarabel(paper_program())) for _ in range(250)]
+        calls.append(
+            [np.median(direct), np.median([seconds(call_clarabel, ready) for _ in direct])]
         )
+
+    unit, solve_only = np.median(calls, axis=0)
+    print(
+        f"a direct Clarabel call: {unit * 1e6:.0f} us; {solve_only * 1e6:.0f} us with its matrices ready"
     )
+    print(f"{'in direct calls':24}median     p99 maximum")
+    for name, times in steps.items():
+        # Each tick's median over the repeats, which leaves out the scheduler's own spikes.
+        figures = np.percentile(np.median(times, axis=0), [50, 99, 100]) / unit
+        print(f"{name:22}", *(f"{figure:7.2f}" for figure in figures))
 
 
 if __name__ == "__main__":

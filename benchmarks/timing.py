@@ -16,9 +16,9 @@ from scipy import sparse
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))  # for its vehicles and campaigns
 
 
-def seconds(call: Callable[[], object]) -> float:
+def seconds(call: Callable[..., object], *arguments: object) -> float:
     began = time.perf_counter()
-    call()
+    call(*arguments)
     return time.perf_counter() - began
 
 

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from rcbf_ros._public import (
         Decision,
         LateralState,
+        Motion,
         Obstacle,
         ParameterError,
+        Path,
         Reason,
         RobustConstraint,
         Solution,
@@ -26,8 +28,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Decision",
     "LateralState",
+    "Motion",
     "Obstacle",
     "ParameterError",
+    "Path",
     "Reason",
     "RobustConstraint",
     "Solution",

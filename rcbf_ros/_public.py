@@ -6,5 +6,6 @@ from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.solver import Solution, solve
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.vehicle.state import Decision, LateralState, Obstacle
+from rcbf_ros.vehicle.path import Path
+from rcbf_ros.vehicle.state import Decision, LateralState, Motion, Obstacle
 from rcbf_ros.vehicle.steering import SteeringFilter

@@ -92,3 +92,17 @@ def test_the_filter_alone_takes_a_file_a_namespace_and_remappings(ros, launch):
         found = [(info.node_namespace, info.node_name) for info in publishers]
     node.destroy_node()
     assert found == [("/car", "safety_filter")]
+
+
+def test_a_list_in_a_users_own_launch_file_reaches_the_node(launch, tmp_path):
+    (tmp_path / "own.launch.py").write_text("""
+from launch import LaunchDescription
+from launch_ros.actions import Node
+def generate_launch_description():
+    given = {"actuator.sector": [1.5, 0.5]}
+    node = Node(package="rcbf_ros", executable="rcbf_filter", parameters=[given], output="screen")
+    return LaunchDescription([node])
+""")
+    printed = launch(tmp_path / "own.launch.py").communicate(timeout=60)[0]
+    assert "not valid YAML" not in printed
+    assert "actuator.sector" in printed

@@ -56,6 +56,10 @@ _Loader.add_implicit_resolver(
     re.compile(r"^[-+]?((\d+\.?\d*|\.\d+)[eE][-+]?\d+|\.\d+)$"),
     list("-+.0123456789"),
 )
+# launch_ros writes each list in `parameters=[{...}]` with this tag, which ROS ignores.
+_Loader.add_constructor(
+    "tag:yaml.org,2002:python/tuple", _Loader.yaml_constructors[_Loader.DEFAULT_SEQUENCE_TAG]
+)
 
 
 def parse_yaml(text: str) -> Any:

@@ -53,7 +53,8 @@ class BaselineDriver:
     def _next_obstacle(self, s: float, time: float) -> float:
         reach = 8 * max(self._cruise, self._p.vehicle.wheelbase)
         placed = self._world.path.place(self._world.obstacles(time), s, s + reach).tolist()
-        return min((row for row in placed if row[0] > s), default=(s, 0.0))[1]
+        ahead = (row for row in placed if row[0] > s and abs(row[1]) < max(self._world.edges(s)))
+        return min(ahead, default=(s, 0.0))[1]
 
     def _speed(self, s: float) -> float:
         """The cruising speed, or one from which half the brakes reach each bend slowly enough."""

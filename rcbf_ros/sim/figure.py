@@ -12,6 +12,7 @@ from matplotlib.ticker import SymmetricalLogLocator
 
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.world import World
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _METHOD_COLOURS = {"none": "#777777", "ecbf": "#E69F00", "recbf": "#0072B2", "lookahead": "#009E73"}
@@ -32,19 +33,36 @@ def draw(title: str, world: SimulatorParameters, results: Mapping[str, Result], 
         figure = Figure(figsize=(10, 6.4), layout="constrained")
         axes = figure.subplot_mosaic("PP;SB", height_ratios=[1.35, 1])
         paths, steering, barrier = axes["P"], axes["S"], axes["B"]
-        _draw_hazards(paths, world)
+        _draw_hazards(
+            paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
+        )
         close_up = _close_up(paths, world, results)
         for index, (name, result) in enumerate(results.items()):
             colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
             trace, label = result.trace, f"{name}: {result.clearance:+.3f} m"
-            paths.plot(trace["s"], trace["e"], color=colour, label=label)
+            dashes = (0, (4, 3)) if name == "ecbf" else "-"  # it often lies right on recbf
+            paths.plot(
+                trace["s"],
+                trace["e"],
+                color=colour,
+                label=label,
+                ls=dashes,
+                zorder=2 + (name == "ecbf"),
+            )
             if close_up:
                 close_up.plot(trace["s"], trace["e"], color=colour)
             steering.plot(trace["time"], trace["steering"], color=colour, linewidth=1)
             barrier.plot(trace["time"], trace["barrier"], color=colour, linewidth=1)
 
-        paths.set(title=title, xlabel="along the path (m)", ylabel="offset (m)")
-        figure.legend(title="least clearance", loc="outside upper center", ncols=4, frameon=False)
+        figure.suptitle(title)
+        paths.set(xlabel="along the path (m)", ylabel="offset (m)")
+        paths.legend(  # matplotlib 3.6 has no loc="outside ..."
+            title="least clearance",
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=4,
+            frameon=False,
+        )
         steering.set(xlabel="time (s)", ylabel="steering command (rad)")
         if max(np.abs(result.trace["steering"]).max() for result in results.values()) > 1:
             _compress(steering)
@@ -64,7 +82,7 @@ def _close_up(
     s = world.obstacles.s[0]
     e = np.interp(s, grazing[0]["s"], grazing[0]["e"])
     inset = paths.inset_axes((0.66, 0.04, 0.32, 0.42), xticks=[], yticks=[])
-    _draw_hazards(inset, world)
+    _draw_hazards(inset, world, grazing[0])
     inset.set(xlim=(s - 1.3, s + 1.3), ylim=(e - 0.3, e + 0.3), aspect="auto")
     inset.spines[:].set_visible(True)
     paths.indicate_inset_zoom(inset, edgecolor="black")
@@ -79,10 +97,25 @@ def _compress(axes: Axes) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
 
 
-def _draw_hazards(axes: Axes, world: SimulatorParameters) -> None:
-    """Each obstacle, and paler, the region that the vehicle's centre must stay out of."""
-    obstacles = world.obstacles
-    for s, e, radius in zip(obstacles.s, obstacles.e, obstacles.radius, strict=True):
-        for size, alpha in ((radius + world.vehicle.radius, 0.15), (radius, 0.6)):
-            axes.add_patch(Circle((s, e), size, color=_HAZARD, alpha=alpha, linewidth=0))
-    axes.set_aspect("equal", adjustable="datalim")
+def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, list[float]]) -> None:
+    """Each hazard, and paler, the region that the vehicle's centre must stay out of."""
+    body, given = world.vehicle.radius + world.vehicle.width / 2, world.obstacles
+    time, along = np.array(trace["time"]), np.array(trace["s"])
+    for k, (s, e, radius) in enumerate(zip(given.s, given.e, given.radius, strict=True)):
+        s_dot, e_dot = (rates[k] if rates else 0.0 for rates in (given.s_dot, given.e_dot))
+        met = time[np.abs(s + s_dot * time - along).argmin()]  # it is drawn where it was then
+        for size, alpha in ((radius + body, 0.15), (radius, 0.6)):
+            centre = (s + s_dot * met, e + e_dot * met)
+            axes.add_patch(Circle(centre, size, color=_HAZARD, alpha=alpha, linewidth=0))
+
+    edges = np.transpose(list(map(World(world).edges, trace["s"])))
+    for edge, side in zip(edges, (1, -1), strict=True):
+        if np.isfinite(edge).all():
+            axes.plot(along, side * edge, color=_HAZARD, linewidth=1.5)
+            axes.fill_between(
+                along, side * edge, side * (edge - body), color=_HAZARD, alpha=0.15, linewidth=0
+            )
+    if np.isfinite(edges).all():
+        axes.set_ylim(-1.25 * edges[1].max(), 1.25 * edges[0].max())
+    elif np.ptp(along) < 50 * body:
+        axes.set_aspect("equal", adjustable="datalim")

@@ -9,7 +9,7 @@ from rcbf_ros.vehicle.parameters import MAX_OBSTACLES
 from support.vehicles import SEDAN, cruising, parameter_file
 
 
-@pytest.fixture(params=["recbf", "ecbf", "none"])
+@pytest.fixture(params=["lookahead", "recbf", "ecbf", "none"])
 def steering(request, tmp_path):
     limits = {"max_angle": 0.02, "max_rate": 0.4}
     parameters = {"method": request.param, "vehicle": SEDAN, "actuator": limits}

@@ -89,7 +89,7 @@ class Corridor:
         return _LEFT_IF.take(room[0] > room[1])
 
     def pressing(self, sides: Array, reach: Array) -> Array:
-        """The indices of the obstacles that this tube reaches on their given sides, nearest first."""
+        """Which obstacles this tube reaches on their given sides, nearest first."""
         own = (sides == ON_RIGHT).astype(int)
         crossed = self._obstacles[own, np.arange(self.count)] < reach[own]
         order = np.argsort(crossed.argmax(1))

@@ -1,5 +1,6 @@
 """One tick of the look-ahead filter: pass, steer, or ask for a stop."""
 
+import itertools
 import math
 from bisect import bisect_left
 
@@ -24,6 +25,7 @@ _AGE_MEMORY = 5.0  # ...and is expected again for this long
 _RECONSIDER = 0.5  # s between looks at the other sides, while intervening
 _RETRY = 0.2  # s between searches, while they fail
 _MUCH_GENTLER = 0.5  # of the effort, before sides change
+_SHORTEN = 0.8  # of the distance, in each attempt to plan up to a blockage
 _MAX_HURRY = 10.0
 
 
@@ -42,6 +44,7 @@ class Lookahead:
         self.bounds: Array | None = None
         self._fallback: Fallback | None = None
         self._stopping, self._correction = False, 0.0
+        self._clear_to = math.inf  # with no way through, the s up to which there is one
         self._effort = 0.0  # the least since the sides were last looked at
         self._age, self._age_until = 0.0, -math.inf
         self._next_search: dict[str, float] = {}
@@ -94,7 +97,7 @@ class Lookahead:
             if onward and onward[0].effort < _MUCH_GENTLER * escape.effort:
                 return self._steer(now, course, *onward)
         if escape:
-            self._stopping = False
+            self._stopping, self._clear_to = False, math.inf
             if exact:
                 self._fallback = Fallback(escape, self._guide, program, now)
             return self._steer(now, course, escape)
@@ -134,7 +137,7 @@ class Lookahead:
     def _reconsider(
         self, now: Situation, course: Course, corridor: Corridor, sides: Array, escape: Escape
     ) -> Escape:
-        """Try the other side of an obstacle now and then, and at once if this side has grown dear."""
+        """Try an obstacle's other side now and then, and at once if this one has grown dear."""
         dear = escape.effort > 2 * self._effort + self.program.authority.comfort**2 / 4
         if dear or now.time >= self._next_search.get("other side", -math.inf):
             self._next_search["other side"] = now.time + _RECONSIDER
@@ -158,15 +161,31 @@ class Lookahead:
         receding = (e_dot == 0) & ((s_dot == 0) | ((s_dot > 0) & (s > 0)))
         if not self._p.braking.deceleration or not receding.all():
             return None
+        p, speed = self._p, now.state.speed
         reaction, braking = self._stopping_distances(now)
+
+        def short_of(distance: float, purpose: str) -> Escape | None:
+            near = course.until(distance, braking + 1e-9, self.program)
+            near.obstacles[:, 3] = 0.0  # braking upsets the timing, so none may count on moving
+            return self._find(now, near, purpose)
+
         if self._stopping:
-            reaction -= now.state.speed * self._p.braking.delay
-        else:
-            reaction += now.state.speed * 2 / self._p.rate + self._p.vehicle.wheelbase / 2
-        near = course.until(reaction + braking, braking + 1e-9, self.program)
-        near.obstacles[:, 3] = 0.0  # braking upsets the timing, so none may count on moving away
-        escape = self._find(now, near, "stop" if self._stopping else "onward")
-        return (escape, self._stopping) if escape else None
+            escape = short_of(reaction - speed * p.braking.delay + braking, "stop")
+            return (escape, True) if escape else None
+        # Plan as far as can be, or an obstacle before the blockage would be met too late to pass.
+        least = reaction + braking + speed * 2 / p.rate + p.vehicle.wheelbase / 2
+        distance = max(min(self._clear_to - now.s, self.program.sight), least)
+        if now.time >= self._next_search.get("further", -math.inf):
+            self._next_search["further"] = now.time + _RETRY
+            distance /= _SHORTEN
+        for attempt in itertools.count():
+            if escape := short_of(distance, f"onward {attempt}"):
+                self._clear_to = now.s + distance
+                return escape, False
+            if distance <= least:
+                break
+            distance = max(distance * _SHORTEN, least)
+        return None
 
     def _stopping_distances(self, now: Situation) -> tuple[float, float]:
         """To where the front of the body is when the brakes bite, and from there to rest."""
@@ -181,12 +200,11 @@ class Lookahead:
         self.escape, program, p = escape, self.program, self._p
         resting = now.state.speed <= STANDSTILL
         steering = now.limited if resting else now.clamp(escape.steering)
-        sight = program.speed * program.timeline.end
         if now.late:
             reason = Reason.LATE_TICK
         elif stop:
             reason = Reason.BLOCKED
-        elif p.braking.deceleration and sum(self._stopping_distances(now)) > sight:
+        elif p.braking.deceleration and sum(self._stopping_distances(now)) > program.sight:
             reason = Reason.OUTSIDE_MODEL  # a blockage would come into view too late
         elif steering == now.limited:
             reason = Reason.STANDSTILL if resting else now.undisturbed

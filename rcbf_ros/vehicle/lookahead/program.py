@@ -62,6 +62,7 @@ class Program:
         self._matrix = self._weights.dot(self._tables[self._pair]).reshape(-1, self.layout.width)
         self._unknown = np.ascontiguousarray(self._matrix[:, : self.layout.unknowns])
         self.speed, self.authority = speed, Authority.at(self._p, speed)
+        self.sight = speed * self.timeline.end  # m
         self.bounded = self._bounded[index] and self._bounded[index + 1]
         self.trail = (1 - share) * self._trails[index] + share * self._trails[index + 1]
 

@@ -34,11 +34,13 @@ def feedback_gains(model: Model, actuator: Actuator, timeline: Timeline) -> Arra
     authority, theta = model.authority, min(model.theta, 0.98)
     fast = _FAST_POLES
     blind = timeline.arrival + timeline.age + timeline.period
-    slow = np.clip((1 - theta) / theta / 4 / (blind + actuator.lag + 2 / fast), 0.04, fast / 3)
+    # A bend takes a steady share of the steering, which leaves less for the feedback.
+    caution, usual = (8, 2.5 * authority.comfort) if len(timeline.bends) else (4, authority.comfort)
+    slow = np.clip((1 - theta) / theta / (blind + actuator.lag + 2 / fast), 0, 4 * fast / 3)
+    slow = np.maximum(slow / caution, 0.04)
     # Roughly what the feedback would take of the angle and of the rate, in a comfortable escape.
     y, w = np.abs(model.settled[:, :4]) @ model.errors
     noise = fast * (fast + 2 * slow) * w + fast**2 * slow * (y + blind * w)
-    usual = authority.comfort * (2.5 if len(timeline.bends) else 1)  # a bend needs its share
     error = (theta * (usual + noise / fast) + model.offset) / (1 - theta)
     angle = noise / fast / (1 - theta) / (authority.gain * authority.angle)
     rate = (3 * noise + fast * error) / (authority.gain * actuator.max_rate)
