@@ -32,7 +32,8 @@ def drive(obstacles: list[Obstacle], acceleration: float) -> list[tuple[LateralS
 
 def time_steps(ticks: list[tuple[LateralState, float]], obstacles: list[Obstacle]) -> list[float]:
     step = SteeringFilter(PARAMETERS).step
-    return [seconds(step, state, nominal, obstacles) for state, nominal in ticks]
+    # The first tick has no earlier solution to start from.
+    return [seconds(step, state, nominal, obstacles) for state, nominal in ticks][1:]
 
 
 def main() -> None:
@@ -57,7 +58,7 @@ def main() -> None:
 
     unit, solve_only = np.median(calls, axis=0)
     print(
-        f"a direct Clarabel call: {unit * 1e6:.0f} us; {solve_only * 1e6:.0f} us with its matrices ready"
+        f"a direct Clarabel call: {unit * 1e6:.0f} us, of which the solver {solve_only * 1e6:.0f}"
     )
     print(f"{'in direct calls':24}median     p99 maximum")
     for name, times in steps.items():

@@ -17,15 +17,23 @@ _TOLERANCE = 1e-7
 _MAX_ROUNDS = 25
 
 
-def least_distance(a: Array, b: Array, guess: Indices) -> tuple[Array, Indices] | None:
-    """The minimiser and its active rows, or None if none was found."""
+def least_distance(
+    a: Array, b: Array, guess: Indices, slack: Array | float = 0.0
+) -> tuple[Array, Indices] | None:
+    """The minimiser and its active rows, or None if none was found.
+
+    A row that is violated by no more than its `slack` is not worth another round.
+    """
+    loose = b + slack
     y, active, optimal = _on_rows(a, b, guess)
     for _ in range(_MAX_ROUNDS):
         size = 1.0 + math.sqrt(y.dot(y))
-        excess = a.dot(y) - b
+        excess = a.dot(y) - loose
         if optimal and excess[excess.argmax()] <= _TOLERANCE * size:
             return y, active
         working = excess > _TOLERANCE * size
+        if np.count_nonzero(working) > len(y):  # neighbouring rows are alike: take the peaks
+            working[1:-1] &= (excess[1:-1] >= excess[:-2]) & (excess[1:-1] >= excess[2:])
         working[active] = True
         rows = working.nonzero()[0]
         system = np.empty((len(y) + 1, len(rows)))

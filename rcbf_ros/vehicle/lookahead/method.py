@@ -145,8 +145,11 @@ class Lookahead:
             if len(pressing):
                 start, index = np.zeros_like(sides), pressing[-1 if dear else 0]
                 start[index] = -sides[index]
-                other = search(corridor, start, self.program, course, _MUCH_GENTLER * escape.effort)
-                escape = other or escape
+                coasting = (now.state.e + now.state.e_dot * self.program.timeline.samples) * SIDES
+                cramped = escape.bounds.sum(0).min() < self._p.vehicle.wheelbase / 2
+                if cramped or corridor.sides_of(coasting)[index] == start[index]:
+                    most = _MUCH_GENTLER * escape.effort
+                    escape = search(corridor, start, self.program, course, most) or escape
             self._effort = escape.effort
         self._effort = min(self._effort, escape.effort)
         return escape

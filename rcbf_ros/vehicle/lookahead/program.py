@@ -48,6 +48,9 @@ class Program:
         self._trails = [row.trail for row in rows]
         self._bounded = [row.bounded for row in rows]
         self._limits, self._lapses = rows[0].limits, rows[0].lapses
+        # A fortieth of the reserve, on the rows that have one.
+        self._slack = rows[0].matrix[:, self.layout.aiming] / 40
+        self._slack[self.layout.reaches :] = 0.0
         self.speed = math.nan
         self._guesses: dict[str, Indices] = {}
 
@@ -179,7 +182,7 @@ class Program:
             vector[at.wish] -= np.interp(self.timeline.knots[0], self.timeline.bends, steer)
         room = matrix.dot(-vector) if curve is None else matrix.dot(-vector) - curve
         room[: at.reaches].reshape(at.shape)[:] += bounds[:, None]
-        found = least_distance(unknown, room, self._guesses.get(purpose, _NO_ROWS))
+        found = least_distance(unknown, room, self._guesses.get(purpose, _NO_ROWS), self._slack)
         if found is None:
             self._guesses.pop(purpose, None)
             return None

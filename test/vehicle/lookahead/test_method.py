@@ -146,7 +146,9 @@ def test_a_late_tick_withdraws_the_guarantee():
 
 
 def test_the_solver_is_not_trusted(monkeypatch):
-    monkeypatch.setattr(program, "least_distance", lambda a, b, rows: (np.zeros(a.shape[1]), rows))
+    monkeypatch.setattr(
+        program, "least_distance", lambda a, b, rows, _: (np.zeros(a.shape[1]), rows)
+    )
     assert not SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)]).guaranteed
     monkeypatch.setattr(program, "least_distance", lambda *_: None)
     decision = SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)])
