@@ -10,6 +10,10 @@ TOPICS = {
     "cmd_nominal": "The controller's command",
     "cmd_safe": "The filtered command, for the actuator",
     "obstacles": "rcbf_ros/ObstacleArray",
+    "scan": "sensor_msgs/LaserScan, if enabled",
+    "detections": "vision_msgs/Detection3DArray, if enabled",
+    "path": "nav_msgs/Path, if enabled",
+    "wheel_angle": "The measured wheel angle, if enabled",
 }
 
 

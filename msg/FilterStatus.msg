@@ -21,7 +21,6 @@ uint8 OUTSIDE_MODEL=26
 uint8 REVERSING=27
 uint8 LATE_TICK=28
 uint8 ACTUATOR_MISMATCH=29
-uint8 SHADOW=30
 
 # An input or the filter itself failed. Each of these asks for a stop.
 uint8 STATE_MISSING=40
@@ -53,6 +52,7 @@ string method           # the `method` parameter
 bool guaranteed  # the method's safety condition holds for the published command
 bool intervened  # `command` differs from `nominal`
 bool stop        # the filter asks for a stop
+bool shadow      # commands pass unchanged, and the rest says what the filter would have done
 uint8 reason     # why it intervened, or why the guarantee is withdrawn
 string detail    # the same for people; do not parse it
 

@@ -21,15 +21,19 @@ class Fault(Exception):
 class Input(Generic[T]):
     """The newest value from one source, and whether it can be used now."""
 
-    def __init__(self, kind: str, timeout: float, source: str = "") -> None:
-        """`kind` is state, command or obstacles. With no timeout the input is optional."""
+    def __init__(self, kind: str, timeout: float, source: str = "", required: bool = False) -> None:
+        """`kind` is the first word of its reasons. With no timeout it is optional by default."""
         self._kind, self._timeout, self.source = kind, timeout, source or kind
+        self._required = required or timeout < math.inf
         self.clear()
 
     def clear(self) -> None:
         self.value: T | None = None  # the last good one
         self.stamp = -math.inf
         self._fault: Fault | None = None
+
+    def copy(self, other: "Input[T]") -> None:
+        self.value, self.stamp, self._fault = other.value, other.stamp, other._fault
 
     def put(self, value: T, stamp: float, now: float) -> None:
         if stamp > now + CLOCK_SKEW:
@@ -43,7 +47,7 @@ class Input(Generic[T]):
         self._fault = fault
 
     def fault(self, now: float) -> Fault | None:
-        if self._fault or self._timeout == math.inf:
+        if self._fault or not self._required:
             return self._fault
         if self.value is None:
             return self._failure("MISSING", f"no {self.source} has arrived")

@@ -1,77 +1,127 @@
-"""A command of any installed message type."""
+"""A command of any installed message type. Fields that are not named pass through."""
 
-import importlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import Fault
+from rcbf_ros.nodes import convert
+from rcbf_ros.nodes.fields import REALS, Field, message_type, stamp_field
+from rcbf_ros.params.files import parse_yaml
 from rcbf_ros.params.interface import Command
 from rcbf_ros.params.schema import ParameterError
 
 
-def message_type(name: str, parameter: str) -> Any:
-    """The class for `package/msg/Type` or `package/Type`."""
-    package, kind = name.split("/")[0], name.split("/")[-1]
-    if name not in (f"{package}/msg/{kind}", f"{package}/{kind}") or not package.isidentifier():
-        raise ParameterError(f"{parameter}: got {name!r}, expected package/msg/Type")
-    try:
-        module = importlib.import_module(f"{package}.msg")
-    except ImportError:
-        raise ParameterError(f"{parameter}: the package {package} is not installed") from None
-    known = [x for x in vars(module) if hasattr(getattr(module, x), "get_fields_and_field_types")]
-    if kind not in known:
-        raise ParameterError(f"{parameter}: {package} has no {kind}, only {', '.join(known)}")
-    return getattr(module, kind)
+@dataclass(frozen=True)
+class Channel:
+    """One input of the system: field value = scale * input."""
+
+    field: Field
+    scale: float = 1.0
+    lower: float = -math.inf  # of the input
+    upper: float = math.inf
+
+    def encode(self, value: float, nominal: float) -> float:
+        """A float32 is rounded away from the nominal input, unless that breaks a limit."""
+        exact = value * self.scale
+        if self.field.kind != "float":
+            return exact
+        nearest = np.float32(exact)
+        if float(nearest) == exact:
+            return exact
+        other = np.nextafter(nearest, np.float32(math.copysign(math.inf, exact - float(nearest))))
+        return max(
+            (float(nearest), float(other)),
+            key=lambda x: (
+                self.lower <= x / self.scale <= self.upper,
+                abs(x / self.scale - nominal),
+            ),
+        )
 
 
-class Field:
-    """One field of a message type, by its dotted path."""
+class Codec:
+    def __init__(self, kind: Any, channels: Sequence[Channel], stop: Sequence[str]) -> None:
+        self.type, self.channels = kind, channels
+        self._stop = [_assignment(kind, text) for text in stop]
+        self._stamp = stamp_field(kind)
 
-    def __init__(self, message: Any, path: str, parameter: str) -> None:
-        known = dict(_fields(message()))
-        if path not in known:
-            raise ParameterError(
-                f"{parameter}: {message.__name__} has no field {path!r}, only {', '.join(known)}"
+    def read(self, message: Any) -> Values:
+        values = tuple([channel.field.get(message) / channel.scale for channel in self.channels])
+        if not math.hypot(*values) < 1e9:
+            raise Fault(Reason.COMMAND_INVALID, f"the command has {values}, which is not finite")
+        return values
+
+    def stamp(self, message: Any, now: float) -> float:
+        """Its own, if it has one and the sender filled it in."""
+        return (convert.seconds(self._stamp(message)) if self._stamp else 0.0) or now
+
+    def restamp(self, message: Any, now: float) -> None:
+        if self._stamp:
+            stamp, fresh = self._stamp(message), convert.to_stamp(now)
+            stamp.sec, stamp.nanosec = fresh.sec, fresh.nanosec
+
+    def publish(self, publisher: Any, message: Any, verdict: Verdict) -> None:
+        """Send the message as the verdict has it, and leave it as it was."""
+        changes = [
+            (channel.field, channel.encode(value, nominal))
+            for channel, value, nominal in zip(
+                self.channels, verdict.command, verdict.nominal, strict=False
             )
-        self.kind = known[path]
-        *self._parents, self._name = path.split(".")
+            if value != nominal or verdict.stop
+        ]
+        if verdict.stop:
+            changes += self._stop
+        before = [(field, field.get(message)) for field, _ in changes]
+        for field, value in changes:
+            field.set(message, value)
+        publisher.publish(message)
+        for field, value in before:
+            field.set(message, value)
 
-    def get(self, message: Any) -> Any:
-        return getattr(self._owner(message), self._name)
 
-    def set(self, message: Any, value: Any) -> None:
-        setattr(self._owner(message), self._name, value)
+class SteeringCodec(Codec):
+    """Reads (steering, speed). The speed is 0 if there is no such field."""
 
-    def _owner(self, message: Any) -> Any:
-        for name in self._parents:
-            message = getattr(message, name)
+    def __init__(self, spec: Command, max_angle: float = math.inf) -> None:
+        kind = message_type(spec.type, "command.type")
+        steering = Field(kind, spec.steering_field, "command.steering_field")
+        channels = [Channel(steering, spec.steering_scale, -max_angle, max_angle)]
+        if spec.speed_field:
+            channels.append(Channel(Field(kind, spec.speed_field, "command.speed_field")))
+        if spec.speed_field == spec.steering_field:
+            raise ParameterError("command.speed_field: expected a field other than the steering's")
+        self._reverse = None
+        if spec.reverse_field:
+            self._reverse = Field(kind, spec.reverse_field, "command.reverse_field", real=False)
+        super().__init__(
+            kind, channels, [f"{spec.speed_field}=0"] * bool(spec.speed_field) + [*spec.stop]
+        )
+
+    def read(self, message: Any) -> Values:
+        steering, speed, *_ = *super().read(message), 0.0
+        return steering, -abs(speed) if self._reverse and self._reverse.get(message) else speed
+
+    def make(self, steering: float, speed: float) -> Any:
+        message = self.type()
+        for channel, value in zip(self.channels, (steering, speed), strict=False):
+            channel.field.set(message, value * channel.scale)
         return message
 
 
-def _fields(message: Any, prefix: str = "") -> list[tuple[str, str]]:
-    found = []
-    for name, kind in message.get_fields_and_field_types().items():
-        value = getattr(message, name)
-        if hasattr(value, "get_fields_and_field_types"):
-            found += _fields(value, f"{prefix}{name}.")
-        else:
-            found.append((prefix + name, kind))
-    return found
-
-
-class CommandCodec:
-    def __init__(self, spec: Command) -> None:
-        self.type = message_type(spec.type, "command.type")
-        self._steering = Field(self.type, spec.steering_field, "command.steering_field")
-        self._speed = Field(self.type, spec.speed_field, "command.speed_field")
-        self._scale = spec.steering_scale
-
-    def steering(self, message: Any) -> float:
-        return self._steering.get(message) / self._scale
-
-    def speed(self, message: Any) -> float:
-        return self._speed.get(message)
-
-    def write(self, message: Any, steering: float, speed: float | None = None) -> Any:
-        self._steering.set(message, steering * self._scale)
-        if speed is not None:
-            self._speed.set(message, speed)
-        return message
+def _assignment(kind: Any, text: str) -> tuple[Field, Any]:
+    path, _, spelt = text.partition("=")
+    field, value = Field(kind, path.strip(), "command.stop", real=False), parse_yaml(spelt)
+    if field.kind in REALS and type(value) in (int, float) and abs(value) < 1e30:
+        return field, float(value)
+    fits = type(value) is {"boolean": bool, "string": str}.get(field.kind)
+    if type(value) is int and field.kind.removeprefix("u").startswith("int"):
+        limits = np.iinfo(field.kind)
+        fits = limits.min <= value <= limits.max
+    if not fits:
+        raise ParameterError(f"command.stop: got {text!r}, expected a value of type {field.kind}")
+    return field, value

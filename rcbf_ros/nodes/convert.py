@@ -1,14 +1,21 @@
 """Messages to and from the library's types."""
 
 import math
+from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
 from transforms3d.euler import euler2quat, quat2euler
 
+from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
+from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import Obstacle, ObstacleArray
+from rcbf_ros.params.interface import Scan
+from rcbf_ros.vehicle import discs
 from rcbf_ros.vehicle.state import Motion
 
 
@@ -21,10 +28,18 @@ def to_stamp(time: float) -> Time:
     return Time(sec=whole, nanosec=min(round((time - whole) * 1e9), 999_999_999))
 
 
+def read_yaw(q: Quaternion, invalid: Reason) -> float:
+    size = math.hypot(q.w, q.x, q.y, q.z)
+    if not size < 1e9:
+        raise Fault(invalid, "an orientation is not finite")
+    if size < 1e-3:
+        raise Fault(Reason.ZERO_QUATERNION, "an orientation is the zero quaternion")
+    return quat2euler((q.w, q.x, q.y, q.z))[2]
+
+
 def read_odometry(message: Odometry) -> Motion:
     pose, twist = message.pose.pose, message.twist.twist
-    q = pose.orientation
-    yaw = quat2euler((q.w, q.x, q.y, q.z))[2]
+    yaw = read_yaw(pose.orientation, Reason.STATE_INVALID)
     return Motion(
         pose.position.x, pose.position.y, yaw, twist.linear.x, twist.linear.y, twist.angular.z
     )
@@ -40,6 +55,7 @@ def write_odometry(message: Odometry, motion: Motion) -> None:
 
 
 def read_obstacles(message: ObstacleArray) -> Array:
+    discs.check_count(len(message.obstacles))
     rows = [
         (o.position.x, o.position.y, o.radius, o.velocity.x, o.velocity.y)
         for o in message.obstacles
@@ -52,3 +68,24 @@ def write_obstacles(message: ObstacleArray, rows: Array) -> None:
         message.obstacles = [Obstacle() for _ in rows]
     for o, row in zip(message.obstacles, rows.tolist(), strict=True):
         o.position.x, o.position.y, o.radius, o.velocity.x, o.velocity.y = row
+
+
+def read_scan(message: LaserScan, settings: Scan) -> Array:
+    angles, limits = (
+        (message.angle_min, message.angle_increment),
+        (message.range_min, message.range_max),
+    )
+    return discs.from_scan(np.asarray(message.ranges, dtype=float), *angles, *limits, settings)
+
+
+def read_detections(message: Any) -> Array:
+    """A vision_msgs/Detection3DArray, which carries no velocities."""
+    discs.check_count(len(message.detections))
+    rows = []
+    for box in (detection.bbox for detection in message.detections):
+        centre, yaw = (
+            box.center.position,
+            read_yaw(box.center.orientation, Reason.OBSTACLES_INVALID),
+        )
+        rows += discs.from_box(centre.x, centre.y, yaw, box.size.x, box.size.y)
+    return np.array(rows).reshape(-1, 5)

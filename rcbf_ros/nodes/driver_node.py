@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from rcbf_ros.nodes import convert, qos, runtime
-from rcbf_ros.nodes.command import CommandCodec
+from rcbf_ros.nodes.command import SteeringCodec
 from rcbf_ros.nodes.parameters import declare
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.parameters import SimulatorParameters
@@ -18,10 +18,10 @@ class DriverNode(Node):
         super().__init__("driver", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
         p = declare(self, SimulatorParameters, read_only=True)
-        self._driver, self._codec = BaselineDriver(p), CommandCodec(p.command)
+        self._driver, self._codec = BaselineDriver(p), SteeringCodec(p.command)
         self._answered: Any = None
         self._publisher = self.create_publisher(self._codec.type, "cmd_nominal", qos.RELIABLE)
-        states = qos.RELIABLE if p.lockstep else qos.ANY_PUBLISHER
+        states = qos.RELIABLE if p.lockstep else qos.NEWEST
         self.create_subscription(Odometry, "odom", self._on_odometry, states)
 
     def close(self) -> None:
@@ -34,7 +34,7 @@ class DriverNode(Node):
         self._answered = message.header.stamp
         time = convert.seconds(message.header.stamp)
         steering, speed = self._driver.command(convert.read_odometry(message), time)
-        self._publisher.publish(self._codec.write(self._codec.type(), steering, speed))
+        self._publisher.publish(self._codec.make(steering, speed))
 
 
 def main() -> int:

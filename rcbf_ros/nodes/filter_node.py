@@ -1,115 +1,124 @@
-"""`rcbf_filter`: the safety filter as a lifecycle node."""
+"""`rcbf_filter`: the lifecycle and the parameters of the safety filter node."""
 
-import math
-import time
+import gc
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import rclpy
-from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from rclpy.parameter import Parameter
 
-from rcbf_ros.msg import FilterStatus, ObstacleArray
-from rcbf_ros.nodes import convert, qos, runtime
-from rcbf_ros.nodes.command import CommandCodec
-from rcbf_ros.nodes.parameters import declare
-from rcbf_ros.vehicle.guard import SteeringGuard
+from rcbf_ros.nodes import runtime
+from rcbf_ros.nodes.frames import Frames
+from rcbf_ros.nodes.parameters import declare, values_of
+from rcbf_ros.nodes.relay import Relay
+from rcbf_ros.nodes.steering import SteeringSystem
+from rcbf_ros.nodes.system import System
+from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
 from rcbf_ros.vehicle.parameters import FilterParameters
+
+SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
+# These decide which topics exist, and of which types.
+_WIRING = ("command.", "lockstep", "path.topic", "scan.enabled", "detections.", "wheel.type")
 
 
 class FilterNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("safety_filter", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
-        self._settings = p = declare(self, FilterParameters, read_only=True)
-        self._codec, self._guard = CommandCodec(p.command), SteeringGuard(p)
-        self._nominal, self._unanswered = self._codec.type(), False
-        self._frame, self._active, self._last_tick = "", False, -math.inf
-
-        inputs = qos.LATCHED if p.lockstep else qos.ANY_PUBLISHER
-        outputs = qos.LATCHED if p.lockstep else qos.RELIABLE
-        self._safe = self.create_publisher(self._codec.type, "cmd_safe", outputs)
-        self._status = self.create_publisher(FilterStatus, "~/status", outputs)
-        self.create_subscription(Odometry, "odom", self._on_odometry, inputs)
-        self.create_subscription(ObstacleArray, "obstacles", self._on_obstacles, inputs)
-        commands = qos.RELIABLE if p.lockstep else inputs
-        self.create_subscription(self._codec.type, "cmd_nominal", self._on_command, commands)
-        if not p.lockstep:
-            self._timer = self.create_timer(1 / p.rate, self._on_timer)
-        if p.autostart:
-            self.trigger_configure()
+        self._schema, self._kind = FilterParameters, SteeringSystem
+        self._settings = declare(self, self._schema)
+        self._frames = Frames(self)
+        self._relay: Relay | None = None
+        self._refusal = ""
+        self._worker = ThreadPoolExecutor(1)
+        self._next: tuple[System, Future[None]] | None = None
+        self._poll = self.create_timer(0.01, self._apply_change, clock=Clock())
+        self._poll.cancel()
+        self.add_on_set_parameters_callback(self._on_change)
+        if self._settings.autostart:
+            if self.trigger_configure() != SUCCESS:
+                raise ParameterError(self._refusal)
             self.trigger_activate()
 
+    def on_configure(self, state: Any) -> TransitionCallbackReturn:
+        try:
+            system = self._kind(self._settings, self._frames)
+            system.warm_up()
+            self._relay = Relay(self, system)
+        except Exception as error:
+            self._refusal = str(error)
+            if not self._settings.autostart:
+                self.get_logger().error(self._refusal)
+            return FAILURE
+        # A full collection walks every imported module, and would stall a tick for tens of ms.
+        gc.collect()
+        gc.freeze()
+        return SUCCESS
+
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
-        self._active = True
-        return TransitionCallbackReturn.SUCCESS
+        if self._relay:
+            self._relay.activate()
+        return SUCCESS
 
     def on_deactivate(self, state: Any) -> TransitionCallbackReturn:
         self.close()
-        return TransitionCallbackReturn.SUCCESS
+        return SUCCESS
+
+    def on_cleanup(self, state: Any) -> TransitionCallbackReturn:
+        if self._relay:
+            self._relay.close()
+        self._frames.close()
+        self._relay, self._next, self._frames = None, None, Frames(self)
+        gc.unfreeze()
+        return SUCCESS
+
+    on_shutdown = on_error = on_cleanup
 
     def close(self) -> None:
-        if self._active:
-            self._safe.publish(self._codec.write(self._nominal, 0.0, speed=0.0))
-        self._active = False
+        if self._relay:
+            self._relay.deactivate()
 
-    def _now(self) -> float:
-        return self.get_clock().now().nanoseconds * 1e-9
+    def _LifecycleNodeMixin__change_state(self, transition: int) -> TransitionCallbackReturn:
+        """Up to Jazzy, rclpy raises on an invalid transition, and never answers the request."""
+        try:
+            return super()._LifecycleNodeMixin__change_state(transition)
+        except RuntimeError as error:
+            self.get_logger().error(str(error))
+            return TransitionCallbackReturn.ERROR
 
-    def _on_odometry(self, message: Odometry) -> None:
-        stamp, self._frame = convert.seconds(message.header.stamp), message.header.frame_id
-        now = stamp if self._settings.lockstep else self._now()
-        self._guard.state.put(convert.read_odometry(message), stamp, now)
-        self._try_lockstep()
+    def _on_change(self, changes: list[Parameter]) -> SetParametersResult:
+        """Check the whole new set. The running filter carries on until its successor is ready."""
+        names = [change.name for change in changes if not belongs_to_ros(change.name)]
+        if not names:
+            return SetParametersResult(successful=True)
+        try:
+            if self._relay and (fixed := [name for name in names if name.startswith(_WIRING)]):
+                raise ParameterError(f"{fixed[0]}: can only change while the node is unconfigured")
+            merged = self.get_parameters_by_prefix("") | {change.name: change for change in changes}
+            settings = build(self._schema, values_of(merged.values(), self._schema))
+            if self._relay:
+                system = self._kind(settings, self._frames)
+                if self._next:
+                    self._next[1].cancel()
+                self._next = system, self._worker.submit(system.warm_up)
+                self._poll.reset()
+        except ParameterError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._settings = settings
+        return SetParametersResult(successful=True)
 
-    def _on_obstacles(self, message: ObstacleArray) -> None:
-        stamp = convert.seconds(message.header.stamp)
-        now = stamp if self._settings.lockstep else self._now()
-        self._guard.obstacles.put(convert.read_obstacles(message), stamp, now)
-        self._try_lockstep()
-
-    def _on_command(self, message: Any) -> None:
-        self._nominal, self._unanswered = message, True
-        if self._settings.lockstep:
-            self._try_lockstep()
-        else:
-            self._timer.reset()
-            self._tick(self._now())
-
-    def _on_timer(self) -> None:
-        self._tick(self._now())
-
-    def _try_lockstep(self) -> None:
-        stamp = self._guard.state.stamp
-        complete = self._unanswered and self._guard.obstacles.stamp == stamp > self._last_tick
-        if self._settings.lockstep and complete:
-            self._tick(stamp)
-
-    def _tick(self, now: float) -> None:
-        if not self._active:
-            return
-        if self._unanswered:
-            self._guard.command.put(self._codec.steering(self._nominal), now, now)
-        self._unanswered, self._last_tick = False, now
-        began = time.perf_counter()
-        decision, detail = self._guard.tick(now)
-        status = FilterStatus(
-            solve_time=time.perf_counter() - began,
-            method=self._settings.method,
-            guaranteed=decision.guaranteed,
-            intervened=decision.intervened,
-            stop=decision.stop,
-            reason=decision.reason.value,
-            detail=detail,
-            nominal=[self._guard.command.value or 0.0],
-            command=[decision.steering],
-            barrier=decision.barrier,
-            margin=decision.margin,
-            state_age=now - self._guard.state.stamp,
-        )
-        status.header.stamp, status.header.frame_id = convert.to_stamp(now), self._frame
-        speed = 0.0 if decision.stop else None
-        self._safe.publish(self._codec.write(self._nominal, decision.steering, speed))
-        self._status.publish(status)
+    def _apply_change(self) -> None:
+        if self._next and self._relay:
+            system, warming = self._next
+            if not warming.done():
+                return
+            self._relay.hand_over(system)
+            self.get_logger().info("the new parameters are in force")
+        self._next = None
+        self._poll.cancel()
 
 
 def main() -> int:

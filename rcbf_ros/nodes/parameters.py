@@ -39,6 +39,6 @@ def declare(node: Node, schema: type[T], read_only: bool = False) -> T:
 def values_of(parameters: Iterable[Parameter], schema: Any) -> dict[str, Any]:
     values = {p.name: p.value for p in parameters if p.value is not None}
     for leaf in leaves(schema):
-        if leaf.name.endswith("_field") and values.get(leaf.name) is True:
+        if leaf.name.endswith("field") and values.get(leaf.name) is True:
             values[leaf.name] = "y"  # which ROS reads as true on a command line
     return values

@@ -37,7 +37,7 @@ def run(make_node: Callable[[], Program], name: str) -> int:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
 
-    executor = _executor()
+    executor = best_executor()
     executor.add_node(node)
     try:
         # The timeout lets signals in; EventsExecutor.spin() would hang.
@@ -51,7 +51,7 @@ def run(make_node: Callable[[], Program], name: str) -> int:
     return 0
 
 
-def _executor() -> Any:
+def best_executor() -> Any:
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:  # early releases of Jazzy

@@ -12,7 +12,7 @@ from rosgraph_msgs.msg import Clock
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus, ObstacleArray
 from rcbf_ros.nodes import convert, qos, runtime
-from rcbf_ros.nodes.command import CommandCodec
+from rcbf_ros.nodes.command import SteeringCodec
 from rcbf_ros.nodes.parameters import declare
 from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.sim.parameters import SimulatorParameters
@@ -30,7 +30,7 @@ class SimulatorNode(Node):
         self._settings = p = declare(self, SimulatorParameters, read_only=True)
         if p.output and (Path(p.output).exists() or not Path(p.output).parent.is_dir()):
             raise ParameterError(f"output: got {p.output!r}, expected a new file in a folder")
-        self._simulation, self._codec = Simulation(p), CommandCodec(p.command)
+        self._simulation, self._codec = Simulation(p), SteeringCodec(p.command)
         self._command: Any = None
         self._status: FilterStatus | None = None
         self._started: float | None = None  # on the wall clock
@@ -97,9 +97,9 @@ class SimulatorNode(Node):
         simulation = self._simulation
         if simulation.done:
             return False
-        steering, reason = self._codec.steering(self._command), Reason(status.reason)
+        (steering, speed), reason = self._codec.read(self._command), Reason(status.reason)
         decision = Decision(steering, status.intervened, reason, status.stop, status.barrier)
-        simulation.advance(status.nominal[0], decision, self._codec.speed(self._command))
+        simulation.advance(status.nominal[0], decision, speed)
         if (when := simulation.result.left_sector_at) is not None:
             kind, sector = self._settings.nonlinearity.kind, list(self._settings.actuator.sector)
             self.get_logger().warning(

@@ -4,8 +4,26 @@ import math
 import re
 from dataclasses import dataclass
 
-from rcbf_ros.params.schema import LIMIT, NON_ZERO, POSITIVE, TEXT, Names, Rule, parameter
+from rcbf_ros.params.schema import (
+    FINITE,
+    FLAG,
+    LIMIT,
+    NON_NEGATIVE,
+    NON_ZERO,
+    NUMBERS,
+    POSITIVE,
+    SIZES,
+    TEXT,
+    Names,
+    Numbers,
+    Rule,
+    between,
+    one_of,
+    parameter,
+    same_length,
+)
 
+MAX_OBSTACLES = 2000
 ASSIGNMENTS = Rule(
     "a list of `field=value`", lambda items: all(re.fullmatch(r"[\w.]+ *=.+", x) for x in items)
 )
@@ -16,8 +34,10 @@ class Timeout:
     state: float = parameter(0.2, "s", POSITIVE, "Older odometry stops the vehicle.")
     command: float = parameter(0.2, "s", POSITIVE, "An older command stops the vehicle.")
     obstacles: float = parameter(
-        math.inf, "s", LIMIT, "If set, obstacles are required, and older ones stop the vehicle."
+        math.inf, "s", LIMIT, "If set, `obstacles` is required, and older ones stop the vehicle."
     )
+    scan: float = parameter(0.5, "s", POSITIVE, "Likewise, if the scan is enabled.")
+    detections: float = parameter(0.5, "s", POSITIVE, "Likewise, if detections are enabled.")
 
 
 @dataclass(frozen=True)
@@ -28,4 +48,75 @@ class Command:
     speed_field: str = parameter(
         "y", "", TEXT, "Dotted path of the speed field, zero in a stop. Empty if there is none."
     )
+    reverse_field: str = parameter("", "", TEXT, "A flag for reverse, if the speed has no sign.")
     stop: Names = parameter((), "", ASSIGNMENTS, "Other fields to set in a stop.")
+
+
+@dataclass(frozen=True)
+class Odometry:
+    centre_x: float = parameter(
+        0.0, "m", FINITE, "The centre of gravity, ahead of the child frame."
+    )
+    centre_y: float = parameter(0.0, "m", FINITE, "Likewise, to its left.")
+    twist_frame: str = parameter(
+        "child", "", one_of("child", "parent"), "`parent` is for sources that break the convention."
+    )
+    lateral_velocity: str = parameter(
+        "measured", "", one_of("measured", "model"), "`model` is for sources that give none."
+    )
+    max_jump: float = parameter(1.0, "m", LIMIT, "A pose that moves this much too far is a fault.")
+
+
+@dataclass(frozen=True)
+class FixedObstacles:
+    x: Numbers = parameter((), "m", NUMBERS, "Fixed obstacles, in the odometry's frame.")
+    y: Numbers = parameter((), "m", NUMBERS, "One entry for each.")
+    radius: Numbers = parameter((), "m", SIZES, "One entry for each.")
+
+    def __post_init__(self) -> None:
+        same_length("obstacles", x=self.x, y=self.y, radius=self.radius)
+
+
+@dataclass(frozen=True)
+class Scan:
+    enabled: bool = parameter(False, "", FLAG, "Take obstacles from the LaserScan on `scan`.")
+    resolution: float = parameter(0.2, "m", between(0.01, 5), "Returns this close become one disc.")
+    min_range: float = parameter(0.0, "m", NON_NEGATIVE, "Nearer returns are the vehicle itself.")
+
+
+@dataclass(frozen=True)
+class Detections:
+    enabled: bool = parameter(False, "", FLAG, "Take the Detection3DArray on `detections`.")
+
+
+@dataclass(frozen=True)
+class Mount:
+    frame: str = parameter("", "", TEXT, "A sensor frame that is fixed to the vehicle, without tf.")
+    x: float = parameter(0.0, "m", FINITE, "Its pose in the odometry's child frame.")
+    y: float = parameter(0.0, "m", FINITE, "Likewise.")
+    yaw: float = parameter(0.0, "rad", FINITE, "Likewise.")
+    upside_down: bool = parameter(False, "", FLAG, "It is rolled by half a turn.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeParameters:
+    """What every filter has, whichever system it guards."""
+
+    rate: float = parameter(50.0, "Hz", between(1, 10_000), "Ticks per second, at the least.")
+    autostart: bool = parameter(True, "", FLAG, "The node configures and activates itself.")
+    shadow: bool = parameter(False, "", FLAG, "Pass commands unchanged, and only report.")
+    lockstep: bool = parameter(
+        False, "", FLAG, "For simulation: tick once per state, at its stamp, and never on a timer."
+    )
+    timeout: Timeout
+
+
+@dataclass(frozen=True, kw_only=True)
+class MobileParameters(NodeParameters):
+    """What a filter has that moves among obstacles in the plane."""
+
+    odometry: Odometry
+    obstacles: FixedObstacles
+    scan: Scan
+    detections: Detections
+    mount: Mount

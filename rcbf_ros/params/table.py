@@ -12,6 +12,8 @@ from rcbf_ros.params.files import FilePath, read_text
 from rcbf_ros.params.schema import ParameterError
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet writes for a failed formula
+_UNIT = re.compile(r"|[(\[].*[)\]]|m|s|rad|deg|-")
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,12 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            comment = not cells or cells[0].startswith("#")
+            comment = not cells or (cells[0].startswith("#") and not _ERROR.fullmatch(cells[0]))
             if not comment and (
                 rows or 2 * sum(map(bool, map(_NUMBER.fullmatch, cells))) > len(cells)
             ):
                 rows.append((line, cells))
-            elif not rows and len(cells) > 1:
+            elif not rows and len(cells) > 1 and not (names and all(map(_UNIT.fullmatch, cells))):
                 names = [cell.lstrip("# ").lower() for cell in cells]
     except csv.Error as error:
         raise ParameterError(f"{path}: not a CSV file: {error}") from None

@@ -7,7 +7,7 @@ import numpy as np
 
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.world import World
-from rcbf_ros.vehicle.bicycle import cornering_gain, lqr_gain
+from rcbf_ros.vehicle.bicycle import cornering_gain, lqr_gain, steady_slip
 from rcbf_ros.vehicle.state import LateralState, Motion
 
 _gain = lru_cache(maxsize=256)(lqr_gain)
@@ -44,8 +44,7 @@ class BaselineDriver:
         p, vehicle = self._p, self._p.vehicle
         speed = max(round(x.speed, 1), vehicle.wheelbase / 2)
         bend = self._world.path.bend(x.s + speed * (p.actuator.delay + p.actuator.lag), x.e)
-        load = vehicle.mass * vehicle.front_axle / vehicle.wheelbase / abs(vehicle.rear_stiffness)
-        crab = bend * (load * speed**2 - vehicle.rear_axle)  # the heading error in a steady turn
+        crab = -bend * steady_slip(vehicle, speed)  # the heading error in a steady turn
         error = (x.e - offset, x.e_dot, x.psi - crab, x.psi_dot)
         feedback = float(_gain(vehicle, speed, p.driver.effort) @ error)
         return bend * speed**2 / cornering_gain(vehicle, speed) - feedback

@@ -6,6 +6,7 @@ from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.vehicle.guard import SteeringGuard
+from rcbf_ros.vehicle.state import Decision
 
 
 def simulate(run: Run, plant: Plant | None = None) -> Result:
@@ -17,9 +18,12 @@ def simulate(run: Run, plant: Plant | None = None) -> Result:
     while not simulation.done:
         now, motion = simulation.time, simulation.measure()
         nominal, speed = driver.command(motion, now)
-        guard.state.put(motion, now, now)
-        guard.obstacles.put(simulation.world.obstacles(now), now, now)
-        guard.command.put(nominal, now, now)
-        decision, _ = guard.tick(now)
-        simulation.advance(nominal, decision, 0.0 if decision.stop else speed)
+        guard.odometer.put(motion, now, now)
+        guard.sources["obstacles"].put(simulation.world.obstacles(now), now, now)
+        guard.command.put((nominal, speed), now, now)
+        verdict = guard.tick(now)
+        decision = Decision(
+            verdict.command[0], False, verdict.reason, verdict.stop, verdict.barrier
+        )
+        simulation.advance(nominal, decision, 0.0 if verdict.stop else speed)
     return simulation.result

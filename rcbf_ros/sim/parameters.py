@@ -105,3 +105,5 @@ class SimulatorParameters:
             raise ParameterError(
                 "plant.model: got 'linear', expected single_track on a curved path"
             )
+        if not self.command.speed_field:
+            raise ParameterError("command.speed_field: the simulator needs one")

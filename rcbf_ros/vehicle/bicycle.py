@@ -35,6 +35,12 @@ def cornering_gain(vehicle: Vehicle, speed: float) -> float:
     return speed**2 / (vehicle.wheelbase + understeer(vehicle) * speed**2)
 
 
+def steady_slip(vehicle: Vehicle, speed: float) -> float:
+    """Lateral velocity of the centre of gravity per unit of yaw rate, in a steady turn."""
+    load = vehicle.mass * vehicle.front_axle / vehicle.wheelbase
+    return vehicle.rear_axle - load * speed**2 / abs(vehicle.rear_stiffness)
+
+
 def lqr_gain(vehicle: Vehicle, speed: float, effort: float = 5.0) -> Array:
     """K in delta = -K x. The state weights and the default effort are the paper's."""
     a, b = lateral_model(vehicle, speed)

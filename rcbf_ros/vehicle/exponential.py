@@ -1,95 +1,104 @@
 """The paper's controllers: an exponential barrier on each obstacle and each road edge.
 
-For a disc at distance (ds, de), h = ds^2 + de^2 - radius^2. Steering first appears in h''.
+For a disc at distance (ds, de), h = ds^2 + de^2 - radius^2. Steering first appears in h'', so with
+poles -l1 and -l2 each hazard gives one constraint,
+
+    p = h''(no steering) + (l1 + l2) h' + l1 l2 h,   p + g u >= theta |g| |u|.
+
+This runs on plain floats, which for a few rows are many times quicker than arrays.
 """
 
 import math
 
-from rcbf_ros.core.barrier import exponential_barrier
+from rcbf_ros.core import interval
+from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.sector import Sector
 from rcbf_ros.core.solver import solve
 from rcbf_ros.vehicle.bicycle import lateral_model
 from rcbf_ros.vehicle.parameters import Estimate, FilterParameters
+from rcbf_ros.vehicle.path import CurvedPath
 from rcbf_ros.vehicle.state import STANDSTILL, Decision, Situation
 
 
 class ExponentialBarrier:
     def __init__(self, parameters: FilterParameters) -> None:
-        self._parameters = parameters
-        actuator = parameters.actuator
-        stated = Sector(*actuator.sector)
-        self._sector = stated if parameters.method == "recbf" else Sector(1.0, 1.0)
-        self._unmodelled = self._sector != stated or any(
-            (
-                actuator.offset,
-                actuator.delay,
-                actuator.lag,
-                parameters.estimate != Estimate(),
-                parameters.vehicle.grip < math.inf,
-                parameters.path.curved,
-            )
-        )
+        self._p = p = parameters
+        stated = Sector(*p.actuator.sector)
+        sector = stated if p.method == "recbf" else Sector(1.0, 1.0)
+        self._theta = sector.theta
+        self._body = (
+            p.vehicle.radius + p.vehicle.overhang
+        )  # a rectangle counts as the disc round it
+        ignored = (p.actuator.offset, p.actuator.delay, p.actuator.lag, p.estimate != Estimate())
+        self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < math.inf
+        # In the row for e'', only the damping terms depend on the speed, and as 1 / speed.
+        a, b = lateral_model(p.vehicle, 1.0)
+        self._row = (*a[1, 1:].tolist(), sector.gain * float(b[1]))
+        self._first, self._second = (-pole for pole in p.barrier.poles)
 
     def reset(self) -> None:
         """It remembers nothing."""
 
     def decide(self, now: Situation) -> Decision:
-        barriers = self._barriers(now)
-        barrier = min((h[0] for h, _, _ in barriers), default=math.inf)
-        if self._parameters.method == "none":
-            return now.answer(now.limited, Reason.DISABLED, barrier=barrier)
+        rows, discs, barrier, inside = self._constraints(now)
+        if self._p.method == "none":
+            return now.answer(now.limited, Reason.DISABLED, False, barrier)
         if now.state.speed < -STANDSTILL:
-            return now.answer(now.limited, Reason.REVERSING, barrier=barrier)
-        poles = self._parameters.barrier.poles
-        rows = [exponential_barrier(h, lg, poles, self._sector) for h, lg, _ in barriers]
-        constraints = [constraint for constraint, _ in rows]
-        solution = solve(now.nominal, constraints, now.lower, now.upper, self._parameters.solver)
-        steering = float(solution.u[0])
+            return now.answer(now.limited, Reason.REVERSING, False, barrier)
 
-        if solution.failed:
-            reason = Reason.SOLVER_FAILURE
-        elif not solution.feasible:
-            powerless = any(c.g == 0 and c.p < 0 for c in constraints)
-            reason = Reason.NO_AUTHORITY if powerless else Reason.INFEASIBLE
-        elif not all(inside for _, inside in rows):
+        steering, margin, tightest = interval.clamp(now.nominal, rows, now.lower, now.upper)
+        if self._p.solver != "auto" or tightest is None:
+            constraints = [RobustConstraint(*row) for row in rows]
+            solution = solve(now.nominal, constraints, now.lower, now.upper, self._p.solver)
+            steering, margin = float(solution.u[0]), solution.margin
+            if not solution.feasible:
+                powerless = any(g == 0 and p < 0 for p, g, _ in rows)
+                reason = Reason.NO_AUTHORITY if powerless else Reason.INFEASIBLE
+                reason = Reason.SOLVER_FAILURE if solution.failed else reason
+                return now.answer(steering, reason, True, barrier, margin)
+
+        if not inside:
             reason = Reason.OUTSIDE_SAFE_SET
-        elif self._unmodelled and barriers:
+        elif rows and (self._unmodelled or isinstance(now.path, CurvedPath)):
             reason = Reason.UNMODELLED
-        elif steering == now.limited:
+        elif steering == now.nominal or steering == now.limited:
             reason = now.undisturbed
         else:
-            tightest = min(
-                (solve(steering, [c], steering, steering).margin, k)
-                for k, c in enumerate(constraints)
-            )
-            reason = barriers[tightest[1]][2]
-        return now.answer(steering, reason, not solution.feasible, barrier, solution.margin)
+            reason = Reason.OBSTACLE if (tightest or 0) < discs else Reason.ROAD_EDGE
+        return now.answer(steering, reason, False, barrier, margin)
 
-    def _barriers(self, now: Situation) -> list[tuple[tuple[float, ...], float, Reason]]:
-        """For each hazard: (h, h', h'' with no steering), the gain of steering on h'', its kind."""
-        x, vehicle, road = now.state, self._parameters.vehicle, self._parameters.road
-        body = vehicle.radius + vehicle.overhang  # a rectangle counts as the disc around it
+    def _constraints(self, now: Situation) -> tuple[list[interval.Row], int, float, bool]:
+        """The rows; how many are discs; the least h; whether the state is in the invariant set."""
+        x, road, body, path = now.state, self._p.road, self._body, now.path
+        left, right, bend = road.left, road.right, 0.0
+        if curved := isinstance(path, CurvedPath):
+            left, right = map(min, (left, right), path.widths_at(x.s))
+            bend = path.bend(x.s, x.e)
         drift = gain = 0.0  # e'' = drift + gain * steering, and zero at rest
         if x.speed > STANDSTILL:
-            a, b = lateral_model(vehicle, x.speed)
-            drift, gain = float(a[1] @ (x.e, x.e_dot, x.psi, x.psi_dot)), float(b[1])
-            # On a bend the yaw rate exceeds psi_dot, and the path falls away beneath the car.
-            drift += float(now.path.curvature(x.s)) * x.speed * (a[1, 3] - x.speed)
+            slip, heading, turn, gain = self._row
+            drift = (slip * x.e_dot + turn * x.psi_dot) / x.speed + heading * x.psi
+            drift += bend * (turn - x.speed * x.speed)
 
-        barriers: list[tuple[tuple[float, ...], float, Reason]] = []
-        for s, e, radius, s_dot, e_dot in now.obstacles.tolist():
-            ds, de, vs, ve = now.path.wrap(x.s - s), x.e - e, x.speed - s_dot, x.e_dot - e_dot
-            reach = radius + body
-            h = (
-                ds * ds + de * de - reach * reach,
-                2 * (ds * vs + de * ve),
-                2 * (vs * vs + ve * ve + de * drift),
-            )
-            barriers.append((h, 2 * de * gain, Reason.OBSTACLE))
-        left, right = now.path.widths_at(x.s)
-        for width, side in ((min(road.left, left), 1.0), (min(road.right, right), -1.0)):
-            if width < math.inf:
-                h = (width - body - side * x.e, -side * x.e_dot, -side * drift)
-                barriers.append((h, -side * gain, Reason.ROAD_EDGE))
-        return barriers
+        hazards = []  # h, h', h'' with no steering, g
+        few = isinstance(now.obstacles, list)
+        for s, e, radius, s_dot, e_dot in now.obstacles if few else now.obstacles.tolist():
+            ds = path.wrap(x.s - s) if curved else x.s - s
+            de, vs, ve, reach = x.e - e, x.speed - s_dot, x.e_dot - e_dot, radius + body
+            h, h_dot = ds * ds + de * de - reach * reach, 2 * (ds * vs + de * ve)
+            hazards.append((h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain))
+        discs = len(hazards)
+        if left < math.inf:
+            hazards.append((left - body - x.e, -x.e_dot, -drift, -gain))
+        if right < math.inf:
+            hazards.append((right - body + x.e, x.e_dot, drift, gain))
+
+        rows, least, inside, first, second = [], math.inf, True, self._first, self._second
+        for h, h_dot, h_ddot, g in hazards:
+            approach = h_dot + first * h
+            rows.append((h_ddot + first * h_dot + second * approach, g, self._theta))
+            inside = inside and h >= 0 and approach >= 0
+            if h < least:
+                least = h
+        return rows, discs, least, inside

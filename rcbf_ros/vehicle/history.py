@@ -14,18 +14,27 @@ class CommandHistory:
         self._times: list[float] = []
         # At each time: the new command, then the integrals and lagged values of u and |u|.
         self._entries: list[tuple[float, float, float, float, float]] = []
-        self.last = 0.0
+        self.last, self.began = 0.0, math.inf
+        self.time: float | None = None  # of the last
+
+    def copy(self, other: "CommandHistory") -> None:
+        self._times, self._entries = other._times, other._entries
+        self.last, self.began, self.time = other.last, other.began, other.time
 
     def append(self, time: float, command: float) -> None:
-        if self._times and time < self._times[-1]:  # the clock went back: keep the command alone
-            self._times = [time - _KEEP]
-            self._entries = [(self.last, 0.0, 0.0, self.last, abs(self.last))]
-        self._entries.append((command, *self._integrals(time), *self.lagged(time)))
-        self._times.append(time)
-        self.last = command
-        if time - self._times[0] > 2 * _KEEP:
-            old = bisect_right(self._times, time - _KEEP) - 1
-            del self._times[:old], self._entries[:old]
+        times, entries = self._times, self._entries
+        if self.time is None or time < self.time:  # a clock that went back keeps only the command
+            times[:], self.began = [time - _KEEP], time
+            entries[:] = [(self.last, 0.0, 0.0, self.last, abs(self.last))]
+        u, area, size, _, _ = entries[-1]
+        held = time - times[-1]
+        wheel = self._lagged(-1, time) if self._lag else (0.0, 0.0)
+        entries.append((command, area + u * held, size + abs(u) * held, *wheel))
+        times.append(time)
+        self.last, self.time = command, time
+        if time - times[0] > 2 * _KEEP:
+            old = bisect_right(times, time - _KEEP) - 1
+            del times[:old], entries[:old]
 
     def means(self, start: float, width: float, count: int) -> tuple[list[float], list[float]]:
         """The means of u and of |u| over `count` adjoining intervals."""
@@ -40,11 +49,12 @@ class CommandHistory:
 
     def lagged(self, time: float) -> tuple[float, float]:
         """u and |u|, each passed through the actuator's lag."""
-        index = bisect_right(self._times, time) - 1 if self._lag else -1
-        if index < 0:
-            return 0.0, 0.0
+        index = bisect_right(self._times, time) - 1
+        return self._lagged(index, time) if index >= 0 else (0.0, 0.0)
+
+    def _lagged(self, index: int, time: float) -> tuple[float, float]:
         u, _, _, signed, size = self._entries[index]
-        remaining = math.exp((self._times[index] - time) / self._lag)
+        remaining = math.exp((self._times[index] - time) / self._lag) if self._lag else 0.0
         return u + (signed - u) * remaining, abs(u) + (size - abs(u)) * remaining
 
     def _integrals(self, time: float) -> tuple[float, float]:

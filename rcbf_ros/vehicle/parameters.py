@@ -4,7 +4,7 @@ import math
 from dataclasses import MISSING, dataclass
 
 from rcbf_ros.core.solver import SOLVERS
-from rcbf_ros.params.interface import Command, Timeout
+from rcbf_ros.params.interface import Command, MobileParameters
 from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
@@ -20,8 +20,6 @@ from rcbf_ros.params.schema import (
     one_of,
     parameter,
 )
-
-MAX_OBSTACLES = 2000
 
 SECTOR = Rule(
     "[low, high] with 0 < low <= high", lambda x: len(x) == 2 and 0 < x[0] <= x[1] < math.inf
@@ -93,13 +91,16 @@ class Road:
 class PathSource:
     file: str = parameter("", "", TEXT, "A centre line as CSV; see paths.md. Empty for the x axis.")
     topic: bool = parameter(False, "", FLAG, "The node takes its path from the topic `path`.")
+    follow_heading: bool = parameter(
+        False, "", FLAG, "With no map: the path runs straight ahead of the vehicle, on each tick."
+    )
     shape: str = parameter(
         "auto", "", one_of("auto", "open", "closed"), "`auto` closes a path whose ends meet."
     )
 
     def __post_init__(self) -> None:
-        if self.file and self.topic:
-            raise ParameterError("path: expected either path.file or path.topic, not both")
+        if bool(self.file) + self.topic + self.follow_heading > 1:
+            raise ParameterError("path: expected only one of file, topic and follow_heading")
 
     @property
     def curved(self) -> bool:
@@ -134,6 +135,19 @@ class Lookahead:
         "It steps in when the escape needs more. Less is earlier and gentler.",
     )
     margin: float = parameter(0.0, "m", NON_NEGATIVE, "Clearance to keep from every hazard.")
+    reserve: float = parameter(
+        0.0, "m", NON_NEGATIVE, "More to aim for, against jitter. At least 7 % of the wheelbase."
+    )
+
+
+@dataclass(frozen=True)
+class Wheel:
+    type: str = parameter("", "", TEXT, "Message type on `wheel_angle`. Empty for no monitoring.")
+    field: str = parameter("data", "", TEXT, "Dotted path of the angle; `position.0` for an array.")
+    scale: float = parameter(1.0, "1/rad", NON_ZERO, "Field value per radian to the left.")
+    tolerance: float = parameter(0.005, "rad", NON_NEGATIVE, "The sensor's own error.")
+    timing: float = parameter(0.02, "s", between(0, 0.5), "The error of its stamps.")
+    timeout: float = parameter(0.5, "s", POSITIVE, "A longer silence withdraws the guarantee.")
 
 
 @dataclass(frozen=True)
@@ -142,7 +156,7 @@ class Barrier:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FilterParameters:
+class FilterParameters(MobileParameters):
     method: str = parameter(
         "lookahead",
         "",
@@ -150,7 +164,6 @@ class FilterParameters:
         "See guarantee.md, and method.md for the paper's.",
     )
     solver: str = parameter("auto", "", one_of(*SOLVERS), "For `recbf` and `ecbf`.")
-    rate: float = parameter(50.0, "Hz", between(1, 10_000), "Ticks per second, at the least.")
     vehicle: Vehicle
     actuator: Actuator
     road: Road
@@ -159,12 +172,13 @@ class FilterParameters:
     braking: Braking
     lookahead: Lookahead
     barrier: Barrier
-    timeout: Timeout
     command: Command
-    autostart: bool = parameter(True, "", FLAG, "The node configures and activates itself.")
-    lockstep: bool = parameter(
-        False, "", FLAG, "For simulation: tick once per state, at its stamp, and never on a timer."
-    )
+    wheel: Wheel
+
+    @property
+    def reserve(self) -> float:
+        """The clearance that `lookahead` aims for, beyond what it must prove."""
+        return max(self.lookahead.reserve, 0.07 * self.vehicle.wheelbase)
 
     def __post_init__(self) -> None:
         if self.road.left + self.road.right <= 2 * self.vehicle.radius + self.vehicle.width:
@@ -172,3 +186,7 @@ class FilterParameters:
         if self.method == "lookahead" and self.rate * self.lookahead.horizon < 30:
             least = 30 / self.lookahead.horizon
             raise ParameterError(f"rate: got {self.rate:g}, expected {least:g} Hz for lookahead")
+        if self.path.follow_heading and min(self.road.left, self.road.right) < math.inf:
+            raise ParameterError("road: expected none, since the path moves with the vehicle")
+        if self.braking.deceleration and not (self.command.speed_field or self.command.stop):
+            raise ParameterError("braking.deceleration: expected a command that can ask for a stop")

@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import minimum_filter1d
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.vehicle.discs import planar, transformed
 from rcbf_ros.vehicle.state import LateralState, Motion
 
 MAX_POINTS = 100_000
@@ -79,6 +80,27 @@ class Path:
     def wrap(self, distance: float) -> float:
         """The shorter way round."""
         return distance
+
+
+class Ray(Path):
+    """A straight line from any pose."""
+
+    def __init__(self, x: float, y: float, yaw: float) -> None:
+        self._x, self._y, self._yaw = x, y, yaw
+        self._sin, self._cos = math.sin(yaw), math.cos(yaw)
+
+    def pose(self, s: float, e: float) -> tuple[float, float, float]:
+        x, y = self._x + s * self._cos - e * self._sin, self._y + s * self._sin + e * self._cos
+        return x, y, self._yaw
+
+    def project(
+        self, x: float, y: float, yaw: float | None = None, near: float | None = None
+    ) -> tuple[float, float]:
+        x, y = x - self._x, y - self._y
+        return x * self._cos + y * self._sin, y * self._cos - x * self._sin
+
+    def place(self, obstacles: Array, start: float, end: float) -> Array:
+        return transformed(obstacles, planar(*self.project(0.0, 0.0), -self._yaw))
 
 
 class CurvedPath(Path):

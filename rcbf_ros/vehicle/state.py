@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.types import Array
 
 if TYPE_CHECKING:
     from rcbf_ros.vehicle.path import Path
@@ -36,6 +35,15 @@ class Motion:
     sideways: float
     yaw_rate: float
 
+    def after(self, time: float) -> "Motion":
+        """Carried along its arc."""
+        half = self.yaw_rate * time / 2
+        chord = time * (math.sin(half) / half if half else 1.0)
+        sin, cos = chord * math.sin(self.yaw + half), chord * math.cos(self.yaw + half)
+        x = self.x + self.forward * cos - self.sideways * sin
+        y = self.y + self.forward * sin + self.sideways * cos
+        return Motion(x, y, self.yaw + 2 * half, self.forward, self.sideways, self.yaw_rate)
+
 
 @dataclass(frozen=True, slots=True)
 class Obstacle:
@@ -48,8 +56,7 @@ class Obstacle:
     e_dot: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class Decision:
+class Decision(NamedTuple):
     steering: float  # the command to send; exactly the nominal one where that is safe
     intervened: bool  # it differs from the nominal one
     reason: Reason  # why it intervened, or why the guarantee is withdrawn
@@ -68,7 +75,7 @@ class Situation:
     """One tick's checked inputs, as a method sees them."""
 
     state: LateralState
-    obstacles: Array  # one row of Obstacle's fields for each
+    obstacles: Any  # a row of Obstacle's fields for each: lists if they are few, or else an array
     nominal: float
     lower: float  # what the angle and rate limits allow on this tick
     upper: float

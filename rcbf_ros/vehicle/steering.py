@@ -7,36 +7,79 @@ from typing import Any
 import numpy as np
 
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.types import Array
 from rcbf_ros.params.files import FilePath, read_node
+from rcbf_ros.params.interface import MAX_OBSTACLES
 from rcbf_ros.params.schema import ParameterError, build
 from rcbf_ros.vehicle.centre_line import load_path
 from rcbf_ros.vehicle.exponential import ExponentialBarrier
 from rcbf_ros.vehicle.history import CommandHistory
 from rcbf_ros.vehicle.lookahead.method import AGES, Lookahead
-from rcbf_ros.vehicle.parameters import MAX_OBSTACLES, FilterParameters
+from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.path import Path
 from rcbf_ros.vehicle.state import Decision, LateralState, Obstacle, Situation
 
 _ABSURD = 1e12  # larger numbers count as not finite, so that no product of them overflows
+_FEW = 8  # obstacles, below which lists are quicker than arrays
+
+
+class Steering:
+    """SteeringFilter, with the parts that the node also needs."""
+
+    def __init__(self, parameters: FilterParameters) -> None:
+        self._actuator, self._period = parameters.actuator, 1 / parameters.rate
+        self._late = max(1.5 * self._period, self._period + 0.02)
+        self.path = load_path(parameters.path)
+        self.history = CommandHistory(parameters.actuator.lag)
+        self.method: Lookahead | ExponentialBarrier = (
+            Lookahead(parameters, self.history)
+            if parameters.method == "lookahead"
+            else ExponentialBarrier(parameters)
+        )
+
+    def reroute(self, path: Path) -> None:
+        if isinstance(self.method, Lookahead):
+            self.method.reroute(self.path, path)
+        self.path = path
+
+    def step(
+        self, state: LateralState, nominal: float, obstacles: Any, time: float | None, age: float
+    ) -> Decision:
+        """`obstacles` has a row of Obstacle's fields for each."""
+        history, period, limit = self.history, self._period, self._actuator.max_angle
+        if time is None:
+            time = 0.0 if history.time is None else history.time + period
+        elapsed = period if history.time is None else time - history.time
+        lower, upper = -limit, limit
+        if (rate := self._actuator.max_rate) < math.inf:
+            # A long gap earns no extra travel: the command is a step, however long it was held.
+            slew = rate * min(max(elapsed, 0.0), period)
+            held = min(max(history.last, -limit), limit)  # the limit may just have been lowered
+            lower, upper = max(lower, held - slew), min(upper, held + slew)
+        if len(obstacles) >= _FEW:
+            obstacles = np.asarray(obstacles, dtype=float)
+        elif not isinstance(obstacles, list):
+            obstacles = obstacles.tolist()
+        late = elapsed > self._late
+        now = Situation(state, obstacles, nominal, lower, upper, time, age, late, self.path)
+
+        if fault := _fault(now, elapsed):
+            self.method.reset()
+            decision = now.answer(now.clamp(history.last), fault, stop=True)
+        else:
+            decision = self.method.decide(now)
+        history.append(time, decision.steering)
+        return decision
 
 
 class SteeringFilter:
     """Changes a steering command as little as safety allows. One instance serves one vehicle."""
 
-    def __init__(self, parameters: Mapping[str, Any] | FilterParameters) -> None:
+    def __init__(self, parameters: Mapping[str, Any]) -> None:
         """Takes what a parameter file holds below `ros__parameters`."""
-        if not isinstance(parameters, FilterParameters):
-            parameters = build(FilterParameters, parameters)
-        self._parameters = parameters
-        self._path = load_path(parameters.path)
-        self._history = CommandHistory(parameters.actuator.lag)
-        self._time: float | None = None
-        self._method: Lookahead | ExponentialBarrier = (
-            Lookahead(parameters, self._history)
-            if parameters.method == "lookahead"
-            else ExponentialBarrier(parameters)
-        )
+        checked = build(FilterParameters, parameters)
+        self._steering = Steering(checked)
+        if isinstance(self._steering.method, Lookahead):
+            self._steering.method.tabulate(0.0, checked.path.curved)
 
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SteeringFilter":
@@ -50,64 +93,30 @@ class SteeringFilter:
     @property
     def path(self) -> Path:
         """What `s` and `e` are measured from. Assign a new one to change it."""
-        return self._path
+        return self._steering.path
 
     @path.setter
     def path(self, path: Path) -> None:
-        self._path = path
-        self._method.reset()
+        self._steering.reroute(path)
 
     def step(
         self,
         state: LateralState,
         nominal: float,
-        obstacles: Iterable[Obstacle] | Array = (),
+        obstacles: Iterable[Obstacle] = (),
         time: float | None = None,
         age: float = 0.0,
     ) -> Decision:
         """Decide one tick. The caller must send `steering`, since later ticks count on it.
 
-        With no `time`, ticks are 1 / rate apart. `age` is how long ago the state was
-        measured; the obstacles are where they are now. Bad numbers do not raise: they give a finite
-        command, a stop and the reason.
+        With no `time`, ticks are 1 / rate apart. `age` is how long ago the state was measured;
+        the obstacles are where they are now. Bad numbers in the state, the command or the
+        obstacles do not raise: they give a finite command, a stop and the reason.
         """
-        actuator, period = self._parameters.actuator, 1 / self._parameters.rate
-        if time is None:
-            time = 0.0 if self._time is None else self._time + period
-        elif not math.isfinite(time):
+        if time is not None and not math.isfinite(time):
             raise ValueError(f"time is {time}, expected a finite number of seconds")
-        elapsed = period if self._time is None else time - self._time
-        # A long gap earns no extra travel: the command is a step, however long it was held.
-        slew = actuator.max_rate
-        if slew < math.inf:
-            slew *= min(max(elapsed, 0.0), period)
-        now = Situation(
-            state,
-            _as_rows(obstacles),
-            float(nominal),
-            max(-actuator.max_angle, self._history.last - slew),
-            min(actuator.max_angle, self._history.last + slew),
-            time,
-            age,
-            elapsed > max(1.5 * period, period + 0.02),
-            self._path,
-        )
-
-        if fault := _fault(now, elapsed):
-            self._method.reset()
-            decision = now.answer(self._history.last, fault, stop=True)
-        else:
-            decision = self._method.decide(now)
-        self._time = time
-        self._history.append(time, decision.steering)
-        return decision
-
-
-def _as_rows(obstacles: Iterable[Obstacle] | Array) -> Array:
-    if isinstance(obstacles, np.ndarray) and obstacles.ndim == 2:
-        return obstacles
-    flat = [x for o in obstacles for x in (o.s, o.e, o.radius, o.s_dot, o.e_dot)]
-    return np.array(flat, dtype=float).reshape(-1, 5)
+        rows = [(o.s, o.e, o.radius, o.s_dot, o.e_dot) for o in obstacles]
+        return self._steering.step(state, float(nominal), rows, time, age)
 
 
 def _fault(now: Situation, elapsed: float) -> Reason | None:
@@ -120,9 +129,12 @@ def _fault(now: Situation, elapsed: float) -> Reason | None:
         return Reason.STATE_FUTURE if now.age < 0 else Reason.STATE_STALE
     if not abs(now.nominal) < _ABSURD:
         return Reason.COMMAND_INVALID
-    if len(obstacles) > MAX_OBSTACLES:
+    if isinstance(obstacles, list):
+        for row in obstacles:
+            if not (math.hypot(*row) < _ABSURD and row[2] >= 0):
+                return Reason.OBSTACLES_INVALID
+    elif len(obstacles) > MAX_OBSTACLES:
         return Reason.TOO_MANY_OBSTACLES
-    flat, radii = obstacles.ravel(), obstacles[:, 2]
-    if len(flat) and not (np.vdot(flat, flat) < _ABSURD**2 and radii[radii.argmin()] >= 0):
+    elif not (np.abs(obstacles).max() < _ABSURD and obstacles[:, 2].min() >= 0):
         return Reason.OBSTACLES_INVALID
     return None

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from rcbf_ros import Obstacle, Reason, SteeringFilter
-from rcbf_ros.vehicle.parameters import MAX_OBSTACLES
+from rcbf_ros.params.interface import MAX_OBSTACLES
 from support.vehicles import SEDAN, cruising, parameter_file
 
 

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.vehicle.discs import NO_DISCS
+from rcbf_ros.vehicle.lookahead.corridor import SIDES
+from rcbf_ros.vehicle.lookahead.timeline import sample_times
 from rcbf_ros.vehicle.parameters import FilterParameters
-from rcbf_ros.vehicle.path import CurvedPath, Path
+from rcbf_ros.vehicle.path import CurvedPath
 from rcbf_ros.vehicle.state import Situation
 
 if TYPE_CHECKING:
@@ -29,19 +32,24 @@ class Course:
     bends: Array | None = None
     stopped: float = math.inf  # no steering is needed after this time
 
-    def until(self, distance: float, braking: float, program: "Program") -> "Course":
-        """For a vehicle that stops within `distance`, the last `braking` of it on the brakes.
+    def until(
+        self, distance: float, braking: float, duration: float, program: "Program"
+    ) -> "Course":
+        """For a vehicle that stops within `distance` and `duration`.
 
-        The road beyond is straight and empty.
+        The last `braking` of the distance is on the brakes. The road beyond is straight and empty.
         """
-        obstacles = self.obstacles[self.obstacles[:, 0] - self.obstacles[:, 2] < distance]
+        s, _, radius, s_dot, _ = self.obstacles.T
+        obstacles = self.obstacles[s - radius + np.minimum(s_dot, 0) * duration < distance]
         if self.bends is None:
             return Course(self.road, obstacles, self.edged)
         t, time = program.timeline, distance / program.speed
         last = np.searchsorted(t.samples, time)
         road = self.road[:, np.minimum(np.arange(len(t.samples)), last)]
         # A bend's demand falls with the square of the speed. Only demanding bends get that relief.
-        slowed = np.abs(self.bends) * np.clip((distance - program.speed * t.bends) / braking, 0, 1)
+        slowed = np.abs(self.bends) * np.clip(
+            (distance - program.speed * t.bends) / (braking + 1e-9), 0, 1
+        )
         most = np.maximum(slowed, program.authority.comfort)
         fade = np.clip(2 + (time - t.bends) / (t.bends[1] - t.bends[0]), 0, 1)
         bends = np.clip(self.bends, -most, most) * fade
@@ -49,40 +57,36 @@ class Course:
 
 
 class Surveyor:
-    def __init__(self, p: FilterParameters, samples: int) -> None:
-        self._p = p
+    def __init__(self, p: FilterParameters) -> None:
+        self._p, samples = p, len(sample_times(p.lookahead.horizon, p.actuator.delay))
         self._half_width = p.vehicle.radius + p.vehicle.width / 2
         self._length = p.vehicle.radius + p.vehicle.overhang + p.estimate.s
         edges = np.minimum([[p.road.left], [p.road.right]], FAR) - self._half_width
         self._road = np.repeat(edges, samples, axis=1)
+        lock = min(0.65 * p.actuator.sector[0] * p.actuator.max_angle, 1.0)  # the rest is feedback
+        self._tightest = p.vehicle.wheelbase / lock
         self._edged = min(p.road.left, p.road.right) < math.inf
 
-    def survey(self, now: Situation, path: Path, program: "Program", hurry: float) -> Course:
-        x, here = now.state, now.s
-        obstacles = now.obstacles - (here, 0.0, 0.0, 0.0, 0.0)
-        if hurry != 1:
-            obstacles[:, 3:] *= hurry
-        course = Course(self._road, obstacles, self._edged)
-        if isinstance(path, CurvedPath):
-            self._bend(course, path, here, x.e, program)
-        if len(course.obstacles):
-            course.obstacles = self._within_reach(course.obstacles, x.e, program)
-        return course
-
-    def _within_reach(self, obstacles: Array, e: float, program: "Program") -> Array:
+    def survey(self, now: Situation, program: "Program", hurry: float) -> Course:
+        x, here, obstacles, path = now.state, now.s, now.obstacles, now.path
         end, speed = program.timeline.end, program.speed
         size = self._length + self._half_width + self._p.estimate.speed * end
 
-        def near(s: Any, across: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
+        def near(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
             travel = (speed - s_dot) * end / 2
-            return (abs(s - travel) <= abs(travel) + radius + size) & (
-                abs(across - e) <= (speed + abs(e_dot)) * end + radius + size
-            )
+            abreast = abs(s - travel) <= abs(travel) + radius + size
+            return abreast & (abs(e - x.e) <= (speed + abs(e_dot)) * end + radius + size)
 
-        if len(obstacles) < 8:  # plain floats are quicker for so few
-            keep = [near(*row) for row in obstacles.tolist()]
-            return obstacles if all(keep) else obstacles[keep]
-        return obstacles[near(*obstacles.T)]
+        if isinstance(obstacles, list) and not isinstance(path, CurvedPath):
+            rows = [(s - here, e, r, hurry * vs, hurry * ve) for s, e, r, vs, ve in obstacles]
+            rows = [row for row in rows if near(*row)]
+            return Course(self._road, np.array(rows) if rows else NO_DISCS, self._edged)
+        obstacles = np.reshape(obstacles, (-1, 5)) * (1, 1, 1, hurry, hurry) - (here, 0, 0, 0, 0)
+        course = Course(self._road, obstacles, self._edged)
+        if isinstance(path, CurvedPath):
+            self._bend(course, path, here, x.e, program)
+        course.obstacles = course.obstacles[near(*course.obstacles.T)]
+        return course
 
     def _bend(
         self, course: Course, path: CurvedPath, s: float, e: float, program: "Program"
@@ -102,9 +106,15 @@ class Surveyor:
         course.bend = path.bend(s, e)
 
         ahead = s + np.interp(speed * t.samples, travel, stations)
+        curvature = path.curvature(ahead)
         # A long body cuts across a bend.
         widths = path.widths(ahead, self._length) - self._half_width
-        widths -= np.abs(path.curvature(ahead)) * vehicle.overhang**2 / 2
+        widths -= np.abs(curvature) * vehicle.overhang**2 / 2
+        # The inside of a tight bend may need more lock than there is, which the plan cannot see.
+        inside = 1 / np.maximum(curvature * SIDES, 1 / FAR) - self._tightest
+        widths = np.minimum(
+            widths, np.maximum(inside, np.maximum(e * SIDES, 0) + self._half_width / 4)
+        )
         course.road = np.minimum(self._road, widths)
         course.edged = course.edged or path.edged
 

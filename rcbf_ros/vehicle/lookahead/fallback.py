@@ -31,7 +31,8 @@ class Fallback:
             return False
         t, reach, elapsed = program.timeline, self.escape.reach, now.time - self._time
         left, right = (np.interp(elapsed - now.age, t.samples, side) for side in reach)
-        if not -right - p.estimate.e <= now.state.e <= left + p.estimate.e:
+        inside = -right - p.estimate.e <= now.state.e <= left + p.estimate.e
+        if elapsed >= now.age and not inside:  # an older state predates the tube
             return False
         then = course.obstacles.copy()
         then[:, 0] += now.s - self._s - then[:, 3] * elapsed

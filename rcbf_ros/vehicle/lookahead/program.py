@@ -10,9 +10,8 @@ from rcbf_ros.core.least_distance import least_distance
 from rcbf_ros.core.types import Array, Indices
 from rcbf_ros.vehicle.history import CommandHistory
 from rcbf_ros.vehicle.lookahead.course import FAR, Course
-from rcbf_ros.vehicle.lookahead.model import MAX_HEADING, Authority, dynamics, tabulated_speeds
-from rcbf_ros.vehicle.lookahead.rows import RESERVE, Layout, RowBuilder
-from rcbf_ros.vehicle.lookahead.timeline import Timeline
+from rcbf_ros.vehicle.lookahead.model import MAX_HEADING, Authority, dynamics
+from rcbf_ros.vehicle.lookahead.tables import tabulate
 from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.state import Situation
 
@@ -31,26 +30,13 @@ class Escape:
 
 
 class Program:
-    """Tabulated over speed once. `prepare` loads a tick, and `solve` tries one corridor."""
+    """`prepare` loads a tick, and `solve` tries one corridor."""
 
     def __init__(self, p: FilterParameters, age: float, curved: bool) -> None:
-        self._p = p
-        self.timeline = Timeline(p.lookahead.horizon, 1 / p.rate, p.actuator.delay, age, curved)
-        self.layout = Layout(p, self.timeline)
-        builder, speeds = RowBuilder(p, self.timeline, self.layout), tabulated_speeds(p)
-        rows = [builder.build(speed) for speed in speeds]
-        self.slowest, self.fastest = float(speeds[0]), float(speeds[-1])
-        self._ratio = float(speeds[1] / speeds[0])
-        self._tables = np.array([row.matrix.ravel() for row in rows])
-        self._bends = np.array([row.bends for row in rows])
-        self._settled = np.array([row.settled.ravel() for row in rows])
-        self._gains = np.array([row.gains for row in rows])
-        self._trails = [row.trail for row in rows]
-        self._bounded = [row.bounded for row in rows]
-        self._limits, self._lapses = rows[0].limits, rows[0].lapses
-        # A fortieth of the reserve, on the rows that have one.
-        self._slack = rows[0].matrix[:, self.layout.aiming] / 40
-        self._slack[self.layout.reaches :] = 0.0
+        self._p, self._tables = p, tabulate(p, age, curved)
+        self.timeline, self.layout = self._tables.timeline, self._tables.layout
+        self.slowest, self.fastest = self._tables.speeds
+        self._limits = self._tables.limits
         self.speed = math.nan
         self._guesses: dict[str, Indices] = {}
 
@@ -58,16 +44,17 @@ class Program:
         """Interpolate the tables. `speed` is between `slowest` and `fastest`."""
         if speed == self.speed:
             return
-        position = math.log(speed / self.slowest, self._ratio)
-        index = min(int(position), len(self._tables) - 2)
+        tables = self._tables
+        position = math.log(speed / self.slowest, tables.ratio)
+        index = min(int(position), len(tables.matrices) - 2)
         share = position - index
         self._pair, self._weights = slice(index, index + 2), np.array([1 - share, share])
-        self._matrix = self._weights.dot(self._tables[self._pair]).reshape(-1, self.layout.width)
+        self._matrix = self._weights.dot(tables.matrices[self._pair]).reshape(-1, self.layout.width)
         self._unknown = np.ascontiguousarray(self._matrix[:, : self.layout.unknowns])
         self.speed, self.authority = speed, Authority.at(self._p, speed)
         self.sight = speed * self.timeline.end  # m
-        self.bounded = self._bounded[index] and self._bounded[index + 1]
-        self.trail = (1 - share) * self._trails[index] + share * self._trails[index + 1]
+        self.bounded = tables.bounded[index] and tables.bounded[index + 1]
+        self.trail = (1 - share) * tables.trails[index] + share * tables.trails[index + 1]
 
     def prepare(
         self, now: Situation, history: CommandHistory, hurry: float, bend: float, correction: float
@@ -98,8 +85,10 @@ class Program:
         state = [x.e, hurry * x.e_dot, speed * x.psi, speed * yaw_rate, gain * wheel]
         past_size = 0.0
         if now.age > 1e-6:
-            (mean,), (past_size,) = history.means(arriving - now.age, now.age, 1)
-            state = self._aged(state, gain * mean, now.age * min(x.speed / speed, 1.0), bend)
+            count = math.ceil(now.age / max(t.period, 0.02))
+            means, sizes = history.means(arriving - now.age, now.age / count, count)
+            past_size, inputs = sum(sizes) / count, [gain * mean for mean in means]
+            state = self._aged(state, inputs, now.age * min(x.speed / speed, 1.0), bend)
         signed, size = history.means(arriving, t.arrival / max(t.cells, 1), t.cells)
         if hurry > 1:  # they cover less ground than the model's delay; the rest follows the bend
             rest = (1 - 1 / hurry) * bend * speed**2 / gain
@@ -116,9 +105,11 @@ class Program:
             + [speed * MAX_HEADING, 0.0, 1.0, 1.0]
         )
 
-    def _aged(self, state: list[float], held: float, age: float, bend: float) -> list[float]:
+    def _aged(self, state: list[float], held: list[float], age: float, bend: float) -> list[float]:
         """Carry an old state to the present."""
-        state = (expm(dynamics(self._p, self.speed) * age)[:5] @ [*state, held]).tolist()
+        advance = expm(dynamics(self._p, self.speed) * age / len(held))[:5]
+        for command in held:
+            state = (advance @ [*state, command]).tolist()
         turned = self.speed**2 * bend * age
         return [state[0] - turned * age / 2, state[1] - turned, state[2] - turned, *state[3:]]
 
@@ -140,7 +131,7 @@ class Program:
     def _relaxed(self, escape: Escape) -> bool:
         """Whether the escape is gentle and leaves the reserve alone."""
         gentle = abs(escape.vector[1] * self.layout.scale[1]) < 0.7 * self.authority.comfort
-        return gentle and escape.clearance > 0.8 * RESERVE * self._p.vehicle.wheelbase
+        return gentle and escape.clearance > 0.8 * self._p.reserve
 
     def least_harm(self, bounds: Array, course: Course) -> Escape | None:
         """With no certificate to be had, spend all the steering and shrink the overlap."""
@@ -175,14 +166,16 @@ class Program:
             known = np.concatenate([steer, np.abs(steer), bends[1]]).astype(np.float32)
             if matrix is not self._matrix:
                 known[len(steer) : 2 * len(steer)] = 0
-            curve = self._weights.dot(self._bends[self._pair] @ known)
+            curve = self._weights.dot(self._tables.bends[self._pair] @ known)
             if course.stopped < math.inf:
-                curve[self._lapses > course.stopped] = -FAR
+                curve[self._tables.lapses > course.stopped] = -FAR
             # The plan rides on top of the bend's own steering.
             vector[at.wish] -= np.interp(self.timeline.knots[0], self.timeline.bends, steer)
         room = matrix.dot(-vector) if curve is None else matrix.dot(-vector) - curve
         room[: at.reaches].reshape(at.shape)[:] += bounds[:, None]
-        found = least_distance(unknown, room, self._guesses.get(purpose, _NO_ROWS), self._slack)
+        found = least_distance(
+            unknown, room, self._guesses.get(purpose, _NO_ROWS), self._tables.slack
+        )
         if found is None:
             self._guesses.pop(purpose, None)
             return None
@@ -213,12 +206,12 @@ class Program:
 
     def settled(self, vector: Array | None = None) -> Array:
         """(Y, W) when this tick's command arrives."""
-        rows = self._weights.dot(self._settled[self._pair]).reshape(2, -1)
+        rows = self._weights.dot(self._tables.settled[self._pair]).reshape(2, -1)
         known = slice(self.layout.state.start, None)
         return rows[:, known] @ (self._vector if vector is None else vector)[known]
 
     def gains(self) -> Array:
-        return self._weights.dot(self._gains[self._pair])
+        return self._weights.dot(self._tables.gains[self._pair])
 
     def plan(self, escape: Escape) -> Array:
         """The escape's acceleration at each knot, less any bend's."""

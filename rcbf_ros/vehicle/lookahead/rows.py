@@ -16,8 +16,7 @@ from rcbf_ros.vehicle.lookahead.timeline import Timeline, resample
 from rcbf_ros.vehicle.lookahead.tube import Tube
 from rcbf_ros.vehicle.parameters import FilterParameters
 
-RESERVE = 0.07  # wheelbases of clearance that the filter aims for beyond what it must prove
-_HEADROOM = 0.03  # the same for the angle, the rate and the heading, as a share of each limit
+_HEADROOM = 0.03  # of the angle, rate and heading limits, kept in reserve
 _WIDE = 30.0  # m/s^2 per unit of cost: so wide a parabola is nearly a straight line
 _BANDS = (0.0, 0.06, 0.2, 0.6)  # shares of the horizon; a hit in one does not excuse the others
 
@@ -157,9 +156,11 @@ class RowBuilder:
         sampled[..., -1] = widths[..., times > t.end - t.step].max(-1)  # for all time to come
         rows = self._either_side(planned, sampled)
 
-        reserve = RESERVE * self._p.vehicle.wheelbase
+        reserve = self._p.reserve
         # For what the grid and the hold leave out: second order in their steps.
-        rows[:, at.one] += self._p.lookahead.margin + reserve / 10 + t.period**2 * 10 / 8
+        rows[:, at.one] += (
+            self._p.lookahead.margin + 0.007 * self._p.vehicle.wheelbase + t.period**2 * 10 / 8
+        )
         rows[:, at.aiming] = reserve
         give = self._spring(model)
         rows[:, at.spring] = -give
@@ -170,7 +171,7 @@ class RowBuilder:
 
     def _spring(self, model: Model) -> float:
         """Metres of reserve per unit of cost: a gentle escape is worth about half of it."""
-        reserve = RESERVE * self._p.vehicle.wheelbase
+        reserve = self._p.reserve
         return float(np.sqrt(reserve / (4 * model.authority.comfort)))
 
     def _limits(
@@ -221,7 +222,7 @@ class RowBuilder:
         at, unit = self._at, np.eye(self._width)
         plan, size, change = unit[at.plan], unit[at.size], unit[0]
         spring = self._spring(model) * unit[at.spring]
-        spring -= 0.6 * RESERVE * self._p.vehicle.wheelbase * unit[at.one]
+        spring -= 0.6 * self._p.reserve * unit[at.one]
         # The cost is |change| times a price, so it is zero until the escape's effort outweighs
         # that. The price is the slope of a parabola whose vertex is moved aside.
         bound = _WIDE * unit[at.change]

@@ -7,7 +7,7 @@ from rcbf_ros.vehicle.lookahead.corridor import ON_LEFT, ON_RIGHT, UNDECIDED, Co
 from rcbf_ros.vehicle.lookahead.course import Course
 from rcbf_ros.vehicle.lookahead.program import Escape, Program
 
-MAX_SOLVES = 40
+MAX_SOLVES = 24
 
 
 def search(

@@ -32,10 +32,7 @@ class Timeline:
         self.bends: Array = np.linspace(delay, self.end, _BENDS if curved else 0)
 
         # Where clearance is checked. Each sample answers for the intervals on both its sides.
-        share = np.linspace(0, 1, _SAMPLES)
-        ahead = horizon * (0.25 * share + 0.75 * share**2)
-        before = np.linspace(0, delay, math.ceil(delay / ahead[1]), endpoint=False)
-        self.samples: Array = np.concatenate([before, delay + ahead])
+        self.samples = sample_times(horizon, delay)
         padded = np.pad(self.samples, 1, mode="edge")
         since, until = padded[:-2], padded[2:]
         # Each sample's time, its cell's ends relative to that, and the cell's middle and half.
@@ -70,6 +67,13 @@ class Timeline:
     def boxes(self, edges: list[float] | Array) -> Array:
         """For each interval, the input that is 1 in it and 0 elsewhere, likewise."""
         return np.diff(np.clip((np.c_[edges] - self.grid) / self.step, 0, 1), axis=0)
+
+
+def sample_times(horizon: float, delay: float) -> Array:
+    share = np.linspace(0, 1, _SAMPLES)
+    ahead = horizon * (0.25 * share + 0.75 * share**2)
+    before = np.linspace(0, delay, math.ceil(delay / ahead[1]), endpoint=False)
+    return np.concatenate([before, delay + ahead])
 
 
 def resample(values: Array, times: Array, at: Array) -> Array:

@@ -62,9 +62,10 @@ def test_a_pass_that_exists_is_taken_with_no_stop(obstacles):
 
 
 def test_a_jittering_obstacle_dead_ahead_keeps_its_side():
-    filtering, world = drive([Obstacle(100, 0, 1)]).check()
+    run = drive([Obstacle(100, 0, 1)])
+    world = run.check()[1]
     steering, simulation, rng = (
-        SteeringFilter(filtering),
+        SteeringFilter(run.safety_filter),
         Simulation(world),
         np.random.default_rng(0),
     )
@@ -77,8 +78,9 @@ def test_a_jittering_obstacle_dead_ahead_keeps_its_side():
 
 
 def test_it_stops_before_a_wall_steers_meanwhile_and_goes_on_when_it_clears():
-    filtering, world = drive(wall(150), BRAKES, duration=12.0).check()
-    steering, simulation = SteeringFilter(filtering), Simulation(world)
+    run = drive(wall(150), BRAKES, duration=12.0)
+    world = run.check()[1]
+    steering, simulation = SteeringFilter(run.safety_filter), Simulation(world)
     while not simulation.done:
         nominal = 0.02 if simulation.plant.speed else 0.0  # the driver drifts toward the edge
         decision = steering.step(simulation.plant.state, nominal, wall(150))
@@ -102,9 +104,13 @@ def test_an_obstacle_before_a_wall_is_passed_and_not_stopped_for():
     [
         ({}, cruising(), wall(150), Reason.INFEASIBLE, True),  # no brakes were stated
         (BRAKES, cruising(), wall(150), Reason.NOMINAL, False),
-        (BRAKES, cruising(), wall(84), Reason.BLOCKED, True),
+        (BRAKES, cruising(), wall(86.5), Reason.BLOCKED, True),
+        (BRAKES, cruising(), wall(84), Reason.INFEASIBLE, True),  # the brakes' delay counts
         (BRAKES, cruising(), wall(40), Reason.INFEASIBLE, True),
-        (BRAKES, cruising(), [Obstacle(150, 0, 6, s_dot=-5)], Reason.INFEASIBLE, True),
+        (BRAKES, cruising(), [Obstacle(110, 0, 6, s_dot=-5)], Reason.INFEASIBLE, True),
+        (BRAKES, cruising(), [*wall(150), Obstacle(-30, 0, 1, s_dot=28)], Reason.INFEASIBLE, False),
+        (BRAKES, cruising(), [*wall(150), Obstacle(60, -15, 1, e_dot=-1)], Reason.NOMINAL, False),
+        ({}, cruising(speed=0.0), [Obstacle(0, -9, 0.3, e_dot=1.4)], Reason.INFEASIBLE, False),
         ({}, cruising(), [Obstacle(8, 0, 1)], Reason.INFEASIBLE, True),
         ({}, cruising(), [Obstacle(0, 0, 1)], Reason.INFEASIBLE, True),
         ({}, cruising(e=5.5), [], Reason.INFEASIBLE, True),
@@ -133,6 +139,16 @@ def test_evasion_keeps_within_grip():
     assert broken_promise(result) is None
     strongest = 1.3 * result.summary()["peak_steering"] * cornering_gain(Vehicle(**SEDAN), 20.0)
     assert 1.5 < strongest <= 3.02  # the speed along the path is a little under 20 m/s
+
+
+def test_a_state_a_second_old_is_carried_forward_through_every_command():
+    run = drive([], {"actuator.sector": [1, 1]}, plant={"model": "linear"}, duration=6.0)
+    steering, simulation, states = SteeringFilter(run.safety_filter), Simulation(run.check()[1]), []
+    while not simulation.done:
+        states.append(simulation.plant.state)
+        old = min(50, len(states) - 1)
+        simulation.advance(0.05, steering.step(states[-1 - old], 0.05, age=old / 50), 20.0)
+    assert broken_promise(simulation.result) is None
 
 
 def test_the_margin_is_kept():

@@ -42,9 +42,9 @@ def test_one_certificate_alone_keeps_the_vehicle_in_its_tube(monkeypatch, kind, 
 def test_uneven_ticks_and_an_old_state(seed):
     run = draw("static", "sedan", seed)
     run.safety_filter["rate"], run.simulator["rate"] = 25.0, 250.0
-    filtering, world = run.check()
+    world = run.check()[1]
     steering, simulation, rng = (
-        SteeringFilter(filtering),
+        SteeringFilter(run.safety_filter),
         Simulation(world),
         np.random.default_rng(seed),
     )

@@ -1,0 +1,125 @@
+"""Drives a node over DDS from this process, and times its answers."""
+
+import timing  # noqa: F401  # isort: skip
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from rcbf_ros.params.files import write_sections
+from rcbf_ros.params.schema import flatten
+from rcbf_ros.sim.loopback import loopback_environment
+from support.vehicles import SEDAN
+
+os.environ.update(loopback_environment())
+
+import rclpy
+from geometry_msgs.msg import Vector3
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+
+from rcbf_ros.nodes import runtime
+
+PARAMETERS = {
+    "vehicle": SEDAN,
+    "actuator": {"sector": [0.7, 1.3], "delay": 0.06, "max_angle": 0.1, "max_rate": 0.4},
+    "road": {"left": 6.0, "right": 6.0},
+    "braking": {"deceleration": 5.0},
+    "obstacles": {"x": [90.0], "y": [0.0], "radius": [1.0]},
+}
+ECHO = """
+import rclpy, geometry_msgs.msg as m, rclpy.experimental
+rclpy.init(); node = rclpy.create_node("echo")
+out = node.create_publisher(m.Vector3, "cmd_safe", 32)
+qos = rclpy.qos.QoSProfile(depth=32, reliability=rclpy.qos.ReliabilityPolicy.BEST_EFFORT)
+node.create_subscription(m.Vector3, "cmd_nominal", lambda message: out.publish(message), qos)
+executor = rclpy.experimental.EventsExecutor(); executor.add_node(node)
+while True: executor.spin_until_future_complete(rclpy.Future(), timeout_sec=0.05)
+"""
+
+
+@contextmanager
+def started(changes: dict | None) -> Iterator[tuple["Probe", int]]:
+    """The filter with these changes to its parameters, or for None, a bare echo node."""
+    namespace = f"/benchmark_{time.monotonic_ns()}"
+    with tempfile.TemporaryDirectory() as folder:
+        write_sections(Path(folder, "p"), {"/**": flatten(PARAMETERS) | (changes or {})})
+        program = ["-c", ECHO] if changes is None else ["-m", "rcbf_ros.nodes.filter_node"]
+        options = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", f"{folder}/p"]
+        process = subprocess.Popen([sys.executable, *program, *options], stderr=subprocess.DEVNULL)
+        probe = Probe(namespace, scan="scan.enabled" in (changes or {}))
+        try:
+            while not np.isfinite(probe.run(100, 0.3)).all():
+                assert process.poll() is None
+            yield probe, process.pid
+        finally:
+            process.kill()
+            process.wait()
+            probe.node.destroy_node()
+
+
+def resident(pid: int) -> float:
+    """In MB."""
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+class Probe:
+    def __init__(self, namespace: str, scan: bool) -> None:
+        self.node = rclpy.create_node("probe", namespace=namespace)
+        self._executor = runtime.best_executor()
+        self._executor.add_node(self.node)
+        self._commands = self.node.create_publisher(Vector3, "cmd_nominal", 32)
+        self.node.create_subscription(Vector3, "cmd_safe", self._answered, 1000)
+        self._sent: dict[float, float] = {}
+        self._took: dict[float, float] = {}
+        self._number = 0.0
+        self.spoil: Callable[[object], bool] = lambda _: False  # may edit; true drops the message
+        odometry = Odometry(child_frame_id="base_link")
+        odometry.header.frame_id, odometry.twist.twist.linear.x = "map", 20.0
+        self._repeat(odometry, "odom", 50)
+        if scan:  # between two walls
+            angles = np.linspace(-2.35, 2.35, 1080)
+            ranges = (6.5 / np.abs(np.sin(angles))).tolist()
+            message = LaserScan(
+                angle_min=-2.35, angle_increment=4.7 / 1079, range_max=30.0, ranges=ranges
+            )
+            message.header.frame_id = "base_link"
+            self._repeat(message, "scan", 40)
+
+    def run(self, rate: float, seconds: float) -> np.ndarray:
+        """The round trip of each command in seconds; infinite for one that was lost."""
+
+        def send() -> None:
+            self._number += 1
+            message = Vector3(y=20.0, z=self._number)
+            if not self.spoil(message):
+                self._sent[self._number] = time.perf_counter()
+                self._commands.publish(message)
+
+        self._sent, self._took = {}, {}
+        timer = self.node.create_timer(1 / rate, send)
+        self._executor.spin_until_future_complete(rclpy.Future(), timeout_sec=seconds)
+        self.node.destroy_timer(timer)
+        self._executor.spin_until_future_complete(rclpy.Future(), timeout_sec=0.1)
+        return np.array([self._took.get(number, np.inf) for number in self._sent])
+
+    def _answered(self, message: Vector3) -> None:
+        if message.z in self._sent:
+            self._took.setdefault(message.z, time.perf_counter() - self._sent[message.z])
+
+    def _repeat(self, message: Odometry | LaserScan, topic: str, rate: float) -> None:
+        publisher = self.node.create_publisher(type(message), topic, 1)
+
+        def send() -> None:
+            message.header.stamp = self.node.get_clock().now().to_msg()
+            if not self.spoil(message):
+                publisher.publish(message)
+
+        self.node.create_timer(1 / rate, send)

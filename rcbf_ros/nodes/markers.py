@@ -1,0 +1,52 @@
+"""Shapes for RViz, in the odometry's frame."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from geometry_msgs.msg import Point
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from rcbf_ros.core.types import Array
+from rcbf_ros.vehicle.state import Motion
+
+_COLOURS = {
+    "obstacles": (0.84, 0.37, 0.0),
+    "corridor": (0.9, 0.62, 0.0),
+    "predicted": (0.0, 0.62, 0.45),
+    "nominal": (0.6, 0.6, 0.6),
+    "filtered": (0.0, 0.45, 0.7),
+}
+
+
+def obstacles(discs: Array) -> list[Marker]:
+    """Radii are rounded up by at most a quarter, so that a few markers show a whole scan."""
+    sizes = np.ceil(np.log(np.maximum(discs[:, 2], 0.03)) / math.log(1.25))
+    found = []
+    for index, size in enumerate(np.unique(sizes).tolist()):
+        centres = discs[sizes == size, :2].tolist()
+        found.append(_marker("obstacles", index, Marker.SPHERE_LIST, centres, [2 * 1.25**size] * 3))
+    return found
+
+
+def line(name: str, index: int, points: Sequence[Sequence[float]], width: float) -> Marker:
+    return _marker(name, index, Marker.LINE_STRIP, points, [width, 0.0, 0.0])
+
+
+def arrow(name: str, body: Motion, ahead: float, angle: float, length: float) -> Marker:
+    """From `ahead` of the body's centre, at `angle` to its heading."""
+    x, y = body.x + ahead * math.cos(body.yaw), body.y + ahead * math.sin(body.yaw)
+    tip = x + length * math.cos(body.yaw + angle), y + length * math.sin(body.yaw + angle)
+    width = max(abs(length), 0.1) / 25
+    return _marker(name, 0, Marker.ARROW, [(x, y), tip], [width, 2 * width, 0.0])
+
+
+def _marker(
+    name: str, index: int, kind: int, points: Sequence[Sequence[float]], scale: Sequence[float]
+) -> Marker:
+    red, green, blue = _COLOURS[name]
+    marker = Marker(ns=name, id=index, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=0.9))
+    marker.points = [Point(x=x, y=y) for x, y in points]
+    marker.scale.x, marker.scale.y, marker.scale.z = scale
+    return marker

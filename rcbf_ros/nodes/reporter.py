@@ -1,0 +1,136 @@
+"""Tells the rest of the stack what the filter does: status, log, diagnostics and markers."""
+
+import time
+from array import array
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock
+from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.msg import FilterStatus
+from rcbf_ros.nodes import convert, qos
+from rcbf_ros.nodes.system import System
+
+_QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
+_MARKER_PERIOD = 0.1
+
+
+class Reporter:
+    def __init__(self, node: Node, system: System, subscriptions: list[Any]) -> None:
+        self._node, self.system, self._subscriptions = node, system, subscriptions
+        status = qos.LATCHED if system.parameters.lockstep else qos.QUEUED
+        self._status = qos.publisher(node, FilterStatus, "~/status", status)
+        self._markers = qos.publisher(node, MarkerArray, "~/markers", qos.RELIABLE)
+        self._diagnostics = qos.publisher(node, DiagnosticArray, "/diagnostics", qos.QUEUED)
+        self._timers = [  # on the wall clock, so that a missing /clock is reported too
+            node.create_timer(1.0, self._diagnose, clock=Clock()),
+            node.create_timer(_MARKER_PERIOD, self._draw, clock=Clock()),
+        ]
+        self._message = FilterStatus()  # reused: building one costs more than a tick
+        self._verdict, self._time = Verdict((), (), Reason.INACTIVE), 0.0
+        self._ticks, self._slowest = 0, 0.0
+        self._trouble: Reason | None = None
+        self._logged: dict[Reason | None, float] = {}
+        self._mismatches: list[str] = []
+
+    def close(self) -> None:
+        for timer in self._timers:
+            self._node.destroy_timer(timer)
+        for publisher in (self._status, self._markers, self._diagnostics):
+            self._node.destroy_publisher(publisher)
+
+    def report(self, verdict: Verdict, now: float, solve_time: float) -> None:
+        self._verdict, self._time = verdict, now
+        self._ticks, self._slowest = self._ticks + 1, max(self._slowest, solve_time)
+        system, m, reason = self.system, self._message, verdict.reason
+        if system.parameters.lockstep or self._status.get_subscription_count():
+            m.header.stamp, m.header.frame_id = convert.to_stamp(now), system.frames.world or ""
+            m.method, m.shadow = system.method, system.parameters.shadow
+            m.guaranteed = reason.guaranteed and not m.shadow
+            m.intervened, m.stop = verdict.command != verdict.nominal, verdict.stop
+            m.reason, m.detail = reason.value, _describe(verdict)
+            m.nominal, m.command = array("d", verdict.nominal), array("d", verdict.command)
+            m.barrier, m.margin = verdict.barrier, verdict.margin
+            m.state_age, m.solve_time = now - system.guard.state.stamp, solve_time
+            self._status.publish(m)
+
+        trouble = reason if verdict.stop or not reason.guaranteed else None
+        if (
+            trouble is not self._trouble
+            and time.monotonic() > self._logged.get(trouble, -_QUIET) + _QUIET
+        ):
+            self._trouble, self._logged[trouble] = trouble, time.monotonic()
+            self._log(verdict, trouble)
+            self._diagnose()
+
+    def _log(self, verdict: Verdict, trouble: Reason | None) -> None:
+        log = self._node.get_logger()
+        if trouble is None:
+            log.info("the guarantee holds")
+        elif verdict.stop and trouble is not Reason.INACTIVE:
+            action = "would stop" if self.system.parameters.shadow else "stopping"
+            log.error(f"{action}: {_describe(verdict)}")
+        else:
+            log.warning(f"no guarantee: {_describe(verdict)}")
+
+    def _diagnose(self) -> None:
+        verdict, mismatches = self._verdict, self._find_mismatches()
+        level = DiagnosticStatus.OK
+        if verdict.stop or not verdict.reason.guaranteed or self.system.parameters.shadow:
+            level = DiagnosticStatus.WARN
+        if mismatches or (verdict.reason.is_fault and verdict.reason is not Reason.INACTIVE):
+            level = DiagnosticStatus.ERROR
+        values = {
+            "reason": verdict.reason.name,
+            "method": self.system.method,
+            "shadow": self.system.parameters.shadow,
+            "state age (s)": f"{self._time - self.system.guard.state.stamp:.3f}",
+            "ticks": self._ticks,
+            "slowest recent tick (ms)": f"{self._slowest * 1e3:.2f}",
+        }
+        status = DiagnosticStatus(
+            level=level,
+            name=self._node.get_fully_qualified_name(),
+            hardware_id="none",
+            message="; ".join([*mismatches, _describe(verdict)]),
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )
+        header = Header(stamp=self._node.get_clock().now().to_msg())
+        self._diagnostics.publish(DiagnosticArray(header=header, status=[status]))
+        self._slowest = 0.0
+
+    def _find_mismatches(self) -> list[str]:
+        """DDS connects nothing, and says nothing, when a publisher has another type."""
+        found = set()
+        for subscription in self._subscriptions:
+            kind, topic = subscription.msg_type, subscription.topic_name
+            expected = f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+            for info in self._node.get_publishers_info_by_topic(topic):
+                if info.topic_type != expected:
+                    found.add(f"{topic} is published as {info.topic_type}, expected {expected}")
+        for mismatch in found.difference(self._mismatches):
+            self._node.get_logger().error(mismatch)
+        self._mismatches = sorted(found)
+        return self._mismatches
+
+    def _draw(self) -> None:
+        if self._ticks and self._markers.get_subscription_count():
+            shapes = [
+                Marker(action=Marker.DELETEALL),
+                *self.system.markers(self._verdict, self._time),
+            ]
+            header = Header(
+                stamp=convert.to_stamp(self._time), frame_id=self.system.frames.world or ""
+            )
+            for shape in shapes:
+                shape.header = header
+            self._markers.publish(MarkerArray(markers=shapes))
+
+
+def _describe(verdict: Verdict) -> str:
+    return f"{verdict.reason.name}: {verdict.detail}" if verdict.detail else verdict.reason.name

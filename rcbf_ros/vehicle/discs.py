@@ -1,0 +1,78 @@
+"""What sensors see, as rows of (x, y, radius, vx, vy) that cover it."""
+
+import math
+
+import numpy as np
+
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
+from rcbf_ros.core.watchdog import Fault
+from rcbf_ros.params.interface import MAX_OBSTACLES, Scan
+
+MAX_BEAMS = 100_000
+NO_DISCS = np.zeros((0, 5))
+
+
+def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles") -> None:
+    if count > limit:
+        raise Fault(Reason.TOO_MANY_OBSTACLES, f"{count} {what}, past the limit of {limit}")
+
+
+def checked(discs: Array) -> Array:
+    check_count(len(discs))
+    if not (np.abs(discs) < 1e9).all() or (discs[:, 2] < 0).any():
+        raise Fault(Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative")
+    return discs
+
+
+def from_scan(
+    ranges: Array, start: float, step: float, nearest: float, farthest: float, settings: Scan
+) -> Array:
+    """As REP 117 has it: -inf is too near to measure, +inf is clear, and NaN is no reading."""
+    check_count(len(ranges), MAX_BEAMS, "beams")
+    if not (math.isfinite(start + step + nearest) and 0 <= nearest < farthest):
+        raise Fault(Reason.OBSTACLES_INVALID, "its angles or its range limits make no sense")
+    ranges = np.where(ranges == -np.inf, nearest, ranges)
+    if not (ranges >= nearest).any():
+        raise Fault(Reason.OBSTACLES_INVALID, "it has no valid reading")
+    least = max(nearest, settings.min_range)
+    beams = ((ranges >= least) & (ranges <= farthest) & np.isfinite(ranges)).nonzero()[0]
+    if not len(beams):
+        return NO_DISCS
+    angles = start + step * beams
+    points = ranges[beams] * np.array([np.cos(angles), np.sin(angles)])
+
+    # Neighbouring returns in one cell of a grid share the disc round their bounding box.
+    cells = np.floor(points / settings.resolution)
+    first = np.r_[0, (cells[:, 1:] != cells[:, :-1]).any(0).nonzero()[0] + 1]
+    low, high = np.minimum.reduceat(points, first, 1), np.maximum.reduceat(points, first, 1)
+    discs = np.zeros((len(first), 5))
+    discs[:, :2], discs[:, 2] = (low + high).T / 2, np.hypot(*(high - low)) / 2
+    return discs
+
+
+def from_box(x: float, y: float, yaw: float, length: float, width: float) -> list[list[float]]:
+    """Up to eight discs along a box, which hug a long one far better than a single disc."""
+    if not (math.isfinite(yaw + length + width) and min(length, width) >= 0):
+        raise Fault(Reason.OBSTACLES_INVALID, "a box's size or heading makes no sense")
+    if width > length:
+        yaw, length, width = yaw + math.pi / 2, width, length
+    count = max(math.ceil(min(1.5 * length / max(width, 1e-9), 8)), 1)
+    radius = math.hypot(length / count, width) / 2
+    along = [length * ((k + 0.5) / count - 0.5) for k in range(count)]
+    return [[x + a * math.cos(yaw), y + a * math.sin(yaw), radius, 0.0, 0.0] for a in along]
+
+
+def planar(x: float, y: float, yaw: float, mirrored: bool = False) -> Array:
+    """A pose as a homogeneous matrix."""
+    sin, cos, sign = math.sin(yaw), math.cos(yaw), -1.0 if mirrored else 1.0
+    return np.array([[cos, -sin * sign, x], [sin, cos * sign, y], [0.0, 0.0, 1.0]])
+
+
+def transformed(discs: Array, pose: Array) -> Array:
+    moved, rotation = discs.copy(), pose[:2, :2].T
+    moved[:, :2], moved[:, 3:] = (
+        discs[:, :2].dot(rotation) + pose[:2, 2],
+        discs[:, 3:].dot(rotation),
+    )
+    return moved
