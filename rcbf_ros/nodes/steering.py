@@ -45,8 +45,10 @@ class SteeringSystem(MobileSystem):
     def warm_up(self) -> None:
         p, method = self.parameters, self.guard.filter.method
         if isinstance(method, Lookahead):
-            for younger, age in zip((-1.0, *AGES), AGES[: 1 if p.lockstep else None], strict=False):
-                if younger < p.timeout.state:
+            method.least_age = AGES[0 if p.lockstep else 1]
+            oldest = 0.0 if p.lockstep else p.timeout.state
+            for younger, age in zip((-1.0, *AGES), AGES, strict=False):
+                if age >= method.least_age and younger < oldest:
                     method.tabulate(age, p.path.curved)
 
     def _read_path(self, message: PathMessage, now: float) -> None:

@@ -91,9 +91,9 @@ def test_the_f1tenth_file_guards_a_corridor_with_only_a_scan(driver):
         guard.sources["scan"].put(discs.transformed(seen, pose), now, now)
 
     result = loop(guard, world, sense)
-    print(result.summary(), result.trace["s"][-1])
     assert result.clearance > 0
-    assert driver == "left" or result.trace["s"][-1] > 16.9
+    assert result.summary()["guaranteed"] > 0.95
+    assert result.trace["s"][-1] > 16.9
 
 
 def test_every_return_of_a_scan_lies_in_one_of_its_discs():

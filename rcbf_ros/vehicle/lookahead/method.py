@@ -19,7 +19,7 @@ from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.path import CurvedPath, Path
 from rcbf_ros.vehicle.state import STANDSTILL, Decision, Situation
 
-AGES = (0.0, 0.03, 0.1, 0.2, 0.5, 1.0)  # s; the state's age is rounded up to one of these...
+AGES = (0.0, 0.06, 0.2, 0.5, 1.0)  # s; the state's age is rounded up to one of these...
 _AGE_MEMORY = 5.0  # ...and is expected again for this long
 _AT_REST = 0.005  # m/s; any faster, and steering does move the vehicle
 _SHORTEN = 0.8  # of the distance, in each attempt to plan up to a blockage
@@ -30,6 +30,7 @@ class Lookahead:
     def __init__(self, p: FilterParameters, history: CommandHistory) -> None:
         self._p, self._history = p, history
         self._programs: dict[tuple[float, bool], Program] = {}
+        self.least_age = 0.0  # lets a caller whose states are never quite fresh skip a table
         self.program: Program  # that of the last tick
         self._surveyor = Surveyor(p)
         self.reset()
@@ -72,7 +73,7 @@ class Lookahead:
 
     def _decide(self, now: Situation) -> Decision:
         p, x = self._p, now.state
-        age = AGES[min(bisect_left(AGES, now.age - 1e-6), len(AGES) - 1)]
+        age = AGES[min(bisect_left(AGES, max(now.age, self.least_age) - 1e-6), len(AGES) - 1)]
         if age >= self._age or now.time > self._age_until:
             self._age, self._age_until = age, now.time + _AGE_MEMORY
         self.program = program = self.tabulate(self._age, isinstance(now.path, CurvedPath))

@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import expm
 
 from rcbf_ros.core.least_distance import least_distance
 from rcbf_ros.core.types import Array, Indices
 from rcbf_ros.vehicle.history import CommandHistory
 from rcbf_ros.vehicle.lookahead.course import FAR, Course
-from rcbf_ros.vehicle.lookahead.model import MAX_HEADING, Authority, dynamics
-from rcbf_ros.vehicle.lookahead.tables import tabulate
+from rcbf_ros.vehicle.lookahead.model import MAX_HEADING, Authority
+from rcbf_ros.vehicle.lookahead.tables import AGE_PIECE, AGE_STEP, tabulate
 from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.state import Situation
 
@@ -85,7 +84,7 @@ class Program:
         state = [x.e, hurry * x.e_dot, speed * x.psi, speed * yaw_rate, gain * wheel]
         past_size = 0.0
         if now.age > 1e-6:
-            count = math.ceil(now.age / max(t.period, 0.02))
+            count = math.ceil(now.age / AGE_PIECE)
             means, sizes = history.means(arriving - now.age, now.age / count, count)
             past_size, inputs = sum(sizes) / count, [gain * mean for mean in means]
             state = self._aged(state, inputs, now.age * min(x.speed / speed, 1.0), bend)
@@ -107,9 +106,11 @@ class Program:
 
     def _aged(self, state: list[float], held: list[float], age: float, bend: float) -> list[float]:
         """Carry an old state to the present."""
-        advance = expm(dynamics(self._p, self.speed) * age / len(held))[:5]
+        index, share = divmod(age / len(held) / AGE_STEP, 1.0)
+        corners = self._tables.advances[self._pair, int(index) : int(index) + 2]
+        advance = self._weights.dot(np.dot((1 - share, share), corners)).reshape(5, 6)
         for command in held:
-            state = (advance @ [*state, command]).tolist()
+            state = advance.dot([*state, command]).tolist()
         turned = self.speed**2 * bend * age
         return [state[0] - turned * age / 2, state[1] - turned, state[2] - turned, *state[3:]]
 

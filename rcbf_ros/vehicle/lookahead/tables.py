@@ -5,11 +5,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.linalg import matrix_power
+from scipy.linalg import expm
 
-from rcbf_ros.vehicle.lookahead.model import tabulated_speeds
+from rcbf_ros.vehicle.lookahead.model import dynamics, tabulated_speeds
 from rcbf_ros.vehicle.lookahead.rows import Layout, RowBuilder
 from rcbf_ros.vehicle.lookahead.timeline import Timeline
 from rcbf_ros.vehicle.parameters import FilterParameters
+
+AGE_STEP, AGE_PIECE = 0.002, 0.02  # s; an old state is carried forward piece by piece
 
 
 class Tables:
@@ -20,7 +24,13 @@ class Tables:
         rows = [builder.build(speed) for speed in speeds]
         self.speeds = float(speeds[0]), float(speeds[-1])
         self.ratio = float(speeds[1] / speeds[0])
-        self.matrices = np.array([row.matrix.ravel() for row in rows])
+        self.matrices = np.array([row.matrix.ravel() for row in rows], dtype=np.float32)
+        # What carries the state and a held input forward by each multiple of AGE_STEP.
+        steps = [expm(dynamics(p, speed) * AGE_STEP) for speed in speeds]
+        powers = range(round(AGE_PIECE / AGE_STEP) + 2)
+        self.advances = np.array(
+            [[matrix_power(step, k)[:5].ravel() for k in powers] for step in steps]
+        )
         self.bends = np.array([row.bends for row in rows])
         self.settled = np.array([row.settled.ravel() for row in rows])
         self.gains = np.array([row.gains for row in rows])
