@@ -52,7 +52,7 @@ def main() -> None:
         )
         for comfort in (1.0, 2.0):
             result = simulate(approach(speed, comfort))
-            sent, times = np.array(result.trace["steering"]), result.trace["time"]
+            sent, times = np.array(result.trace["command"]), result.trace["time"]
             acts = LEAD - times[(sent != result.trace["nominal"]).argmax()]
             travel = np.abs(np.diff(sent)).sum() / np.ptp(sent)
             print(

@@ -9,6 +9,7 @@ TOPICS = {
     "odom": "The state, nav_msgs/Odometry",
     "cmd_nominal": "The controller's command",
     "cmd_safe": "The filtered command, for the actuator",
+    "state": "The state of your own system, in place of odom",
     "obstacles": "rcbf_ros/ObstacleArray",
     "scan": "sensor_msgs/LaserScan, if enabled",
     "detections": "vision_msgs/Detection3DArray, if enabled",

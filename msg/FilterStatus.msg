@@ -9,6 +9,7 @@ uint8 ROAD_EDGE=3
 uint8 MODEL_LIMIT=4
 uint8 BLOCKED=5
 uint8 STANDSTILL=6
+uint8 CONSTRAINT=7
 
 # The method cannot vouch for the command.
 uint8 DISABLED=20
@@ -56,12 +57,12 @@ bool shadow      # commands pass unchanged, and the rest says what the filter wo
 uint8 reason     # why it intervened, or why the guarantee is withdrawn
 string detail    # the same for people; do not parse it
 
-float64[] nominal  # one value per input, in SI units; for steering, [rad], left positive
+float64[] nominal  # one value per input, in SI units; [steering] for a car, [speed, turn rate] for a robot
 float64[] command  # the filter's answer, likewise; in shadow mode, what it would have sent
 
 # Both are +inf with no hazard, and NaN when they could not be computed.
-float64 barrier  # the least barrier value: m^2 for recbf and ecbf, m for lookahead
-float64 margin   # how far the safety condition is from failing: rad, or m for lookahead
+float64 barrier  # the least barrier value: m for lookahead, and otherwise that of h
+float64 margin   # how far the safety condition is from failing: m for lookahead, or as the input
 
 float64 state_age   # s, from the state's stamp to this tick
 float64 solve_time  # s of wall time spent on the decision

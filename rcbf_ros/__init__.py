@@ -12,6 +12,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
     from rcbf_ros._public import (
+        Barrier,
         Decision,
         LateralState,
         Motion,
@@ -22,10 +23,15 @@ if TYPE_CHECKING:
         RobustConstraint,
         Solution,
         SteeringFilter,
+        System,
+        SystemDecision,
+        SystemFilter,
+        derive,
         solve,
     )
 
 __all__ = [
+    "Barrier",
     "Decision",
     "LateralState",
     "Motion",
@@ -36,6 +42,10 @@ __all__ = [
     "RobustConstraint",
     "Solution",
     "SteeringFilter",
+    "System",
+    "SystemDecision",
+    "SystemFilter",
+    "derive",
     "solve",
 ]
 

@@ -5,6 +5,9 @@
 from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.solver import Solution, solve
+from rcbf_ros.custom.filter import SystemDecision, SystemFilter
+from rcbf_ros.custom.symbolic import derive
+from rcbf_ros.custom.system import Barrier, System
 from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.vehicle.path import Path
 from rcbf_ros.vehicle.state import Decision, LateralState, Motion, Obstacle

@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
     runs = [scenario.run(name) for name in scenario.runs]
     results = dict(zip(scenario.runs, run_over_ros(runs), strict=True))
     width = max(len(name) for name in ("run", *results))
-    print(f"\n{'run':{width}}  clearance  peak steering  altered  guaranteed")
+    print(f"\n{'run':{width}}  clearance  peak command  altered  guaranteed")
     for name, result in results.items():
         print(f"{name:{width}}  {_row(result)}")
 
@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     summaries = {name: result.summary() for name, result in results.items()}
     summary.write_text(json.dumps(summaries, indent=2) + "\n")
     draw(scenario.title, runs[0].check()[1], results, figure)
-    print(f"\nwrote {summary} and {figure}")
+    print(f"\nin SI units; wrote {summary} and {figure}")
     return 0
 
 
@@ -46,6 +46,6 @@ def _row(result: Result) -> str:
     if result.left_sector_at is not None:
         notes.append(f"the actuator left its sector at {result.left_sector_at:.3f} s")
     return (
-        f"{result.clearance:+7.3f} m  {summary['peak_steering']:9.3f} rad  "
+        f"{result.clearance:+9.3f}  {summary['peak_command']:12.3f}  "
         f"{summary['altered']:7.0%}  {summary['guaranteed']:10.0%}  {'; '.join(notes)}"
     ).rstrip()

@@ -6,10 +6,11 @@ from dataclasses import MISSING
 from functools import reduce
 from typing import Any
 
+from rcbf_ros.families import FAMILIES, family_of
 from rcbf_ros.params.files import read_node, spell
+from rcbf_ros.params.interface import MobileParameters, NodeParameters
 from rcbf_ros.params.schema import Leaf, build, leaves
-from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.vehicle.parameters import FilterParameters
+from rcbf_ros.sim.parameters import RunParameters
 
 _PAGE = """\
 # Parameters
@@ -23,15 +24,9 @@ Whole numbers pass for reals. A limit, delay or road that is left out does not e
 A file may be UTF-8 or UTF-16, of at most 1 MiB. A relative `*.file` is found beside it.
 `rcbf parameters FILE` checks one, and prints the values that the filter would use.
 
-## `safety_filter`
-
-{filter}
-
-## `simulator` and `driver`
-
-They also take the filter's {shared} groups.
-
-{simulator}"""
+`system` chooses which of the groups below apply. A simulator and its driver also take the groups
+that describe the plant, such as `vehicle` and `actuator`, as the filter does.
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,18 +37,26 @@ def run(options: argparse.Namespace) -> int:
     if options.file is None:
         print(reference())
         return 0
-    parameters = build(FilterParameters, read_node(options.file, "safety_filter"))
-    for leaf in leaves(FilterParameters):
+    values = read_node(options.file, "safety_filter")
+    parameters = build(family_of(values).filter, values)
+    for leaf in leaves(type(parameters)):
         print(f"{leaf.name}: {spell(reduce(getattr, leaf.name.split('.'), parameters))}")
     return 0
 
 
 def reference() -> str:
-    filtering = list(leaves(FilterParameters))
-    own = [leaf for leaf in leaves(SimulatorParameters) if leaf not in filtering]
-    shared = (leaf for leaf in leaves(SimulatorParameters) if leaf in filtering)
-    groups = dict.fromkeys(f"`{leaf.name.split('.')[0]}`" for leaf in shared)
-    return _PAGE.format(filter=_table(filtering), shared=", ".join(groups), simulator=_table(own))
+    sections = {"Every filter": NodeParameters, "A car's or a robot's filter": MobileParameters}
+    sections |= {f"The filter, with `system: {name}`": f.filter for name, f in FAMILIES.items()}
+    sections["Every simulator"] = RunParameters  # type: ignore[assignment]
+    sections |= {
+        f"The simulator, with `system: {name}`": f.simulator for name, f in FAMILIES.items()
+    }
+    page, shown = [_PAGE], set()
+    for title, schema in sections.items():
+        fresh = [leaf for leaf in leaves(schema) if leaf not in shown]
+        page.append(f"## {title}\n\n{_table(fresh)}\n")
+        shown.update(fresh)
+    return "\n".join(page).rstrip()
 
 
 def _table(rows: Iterable[Leaf]) -> str:

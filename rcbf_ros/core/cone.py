@@ -1,59 +1,121 @@
 """The second-order cone program, solved by Clarabel.
 
-    minimise |u - nominal|^2  subject to  p + g.u - coupled t - channel.a >= 0,
-                                          t >= |u|,  a >= abs(u),  lower <= u <= upper
+    minimise |u - nominal|^2 + |z|^2  subject to  p + g.u - coupled t - channel.a + give z >= 0,
+                                                  t >= |u|,  a >= abs(u),  lower <= u <= upper
 
-All rows share the one cone, so each further constraint adds a linear row and no more.
+All rows share the one cone, so each further constraint adds a linear row and no more. With no
+coupled row there is no cone, and this is the paper's quadratic program: its positive and negative
+parts are (a + u) / 2 and (a - u) / 2.
 """
+
+import threading
+from functools import lru_cache
+from typing import Any
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from rcbf_ros.core.constraint import Rows
-from rcbf_ros.core.types import Array
+from rcbf_ros.core.constraint import Row
 
+Vector = list[float]
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+_FAR = 1e6  # in units of the answer's size; what is further away than this cannot become active
 
 
-def nearest(nominal: Array, rows: Rows, lower: Array, upper: Array) -> Array | None:
+def nearest(nominal: Vector, rows: list[Row], lower: Vector, upper: Vector) -> Vector | None:
     """The feasible input nearest to `nominal`; None if Clarabel does not report one."""
-    return _solve(nominal, rows, lower, upper, soft=False)
+    return _solve(nominal, rows, lower, upper, relaxed=False)
 
 
-def least_violation(nominal: Array, rows: Rows, lower: Array, upper: Array) -> Array | None:
-    """The input that makes the worst row least bad; None if Clarabel fails."""
-    return _solve(nominal, rows, lower, upper, soft=True)
+def least_violation(
+    nominal: Vector, rows: list[Row], lower: Vector, upper: Vector
+) -> Vector | None:
+    """The input that makes the worst hard row least bad; None if Clarabel fails."""
+    return _solve(nominal, [row for row in rows if not row.give], lower, upper, relaxed=True)
 
 
-def _solve(nominal: Array, rows: Rows, lower: Array, upper: Array, soft: bool) -> Array | None:
-    m, start = len(nominal), np.clip(nominal, lower, upper)
+def _solve(
+    nominal: Vector, rows: list[Row], lower: Vector, upper: Vector, relaxed: bool
+) -> Vector | None:
+    start = list(map(min, map(max, nominal, lower), upper))
     # Work in units of the answer's likely size, so that the tolerances are relative ones.
-    unit = max(np.abs(start).max(), -rows.margins(start).min(initial=0.0)) or 1.0
-    p = np.minimum(rows.p / unit, 1e6)  # a row further away than this cannot become active
-
-    # The variables are u, a, t and the violation; Clarabel's form is b - A x in the cones.
-    basis = np.eye(2 * m + 2)
-    u, a, t, violation = basis[:m], basis[m : 2 * m], basis[-2:-1], basis[-1:]
-    above, below = lower / unit > -1e6, upper / unit < 1e6
-    robust = rows.g @ u - rows.channel @ a - rows.coupled[:, None] * t + soft * violation
-    linear = np.vstack([robust, a - u, a + u, violation, u[above], -u[below]])
-    b = np.concatenate(
-        [p, np.zeros(2 * m + 1), -lower[above] / unit, upper[below] / unit, np.zeros(m + 1)]
-    )
-    weight = 1e-7 if soft else 1.0  # when soft, distance only breaks ties
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix(weight * u.T @ u),
-        violation[0] - weight * (nominal / unit) @ u,
-        sparse.csc_matrix(-np.vstack([linear, t, u])),
-        b,
-        [clarabel.NonnegativeConeT(len(linear)), clarabel.SecondOrderConeT(m + 1)],
-        settings,
-    ).solve()
-    answer = unit * np.array(solution.x[:m])
-    if solution.status not in _SOLVED or not np.isfinite(answer).all():
+    short = [-row.margin(start) / (1 + row.give**2) for row in rows]
+    unit = max([*map(abs, start), *short]) or 1.0
+    if not unit < 1e150:
         return None
-    return np.clip(answer, lower, upper)
+    bounds = [(k, 1.0, -x / unit) for k, x in enumerate(lower) if x > -_FAR * unit]
+    bounds += [(k, -1.0, x / unit) for k, x in enumerate(upper) if x < _FAR * unit]
+    program = _program(
+        len(nominal),
+        tuple([bool(row.give) for row in rows]),
+        any(row.coupled for row in rows),
+        any(row.channel for row in rows),
+        tuple([bound[:2] for bound in bounds]),
+        relaxed,
+        threading.get_ident(),
+    )
+    b = [min(row.p / unit, _FAR * (1 + row.give)) for row in rows] + [bound[2] for bound in bounds]
+    u = program.solve([x / unit for x in nominal], rows, b)
+    if u is None or not abs(sum(u)) < np.inf:
+        return None
+    return list(map(min, map(max, [unit * x for x in u], lower), upper))
+
+
+class _Program:
+    """Clarabel's set-up for one shape of program. Its form is: b - A x lies in the cones."""
+
+    def __init__(
+        self,
+        m: int,
+        soft: tuple[bool, ...],
+        coupled: bool,
+        channel: bool,
+        bounds: tuple[tuple[int, float], ...],
+        relaxed: bool,
+        thread: int,  # no two threads may share a solver
+    ) -> None:
+        self._m, self._coupled, self._channel = m, coupled, channel
+        ends = np.cumsum([m, m * channel, coupled, sum(soft), relaxed])
+        u, a, t, z, violation = np.split(np.eye(ends[-1]), ends[:-1])
+        robust = np.zeros((len(soft), ends[-1]))
+        robust[:, : ends[2]] = 1.0  # stands for the entries that change from tick to tick
+        robust[np.array(soft, dtype=bool)] += z
+        linear = [robust + violation.sum(0), *(sign * u[k] for k, sign in bounds), violation]
+        linear += [a - u, a + u] if channel else []
+        cone = [t, u] if coupled else []
+        self._a = sparse.csc_matrix(-np.vstack(linear + cone))
+        self._changing = (self._a.indices < len(soft)) & (
+            np.arange(self._a.nnz) < self._a.indptr[ends[3]]
+        )
+        self._cones = [clarabel.NonnegativeConeT(self._a.shape[0] - (m + 1) * coupled)]
+        self._cones += [clarabel.SecondOrderConeT(m + 1)] * coupled
+        self._weight = 1e-7 if relaxed else 1.0  # when relaxed, distance only breaks ties
+        self._p = sparse.csc_matrix(self._weight * u.T @ u + z.T @ z)
+        self._q_rest = violation.sum(0)[m:].tolist()
+        self._solver: Any = None
+
+    def solve(self, nominal: Vector, rows: list[Row], b: Vector) -> Vector | None:
+        entries = [-row.g[k] for k in range(self._m) for row in rows]  # column by column
+        if self._channel:
+            entries += [
+                row.channel[k] if row.channel else 0.0 for k in range(self._m) for row in rows
+            ]
+        if self._coupled:
+            entries += [row.coupled for row in rows]
+        self._a.data[self._changing] = entries + [-row.give for row in rows if row.give]
+        q = [-self._weight * x for x in nominal] + self._q_rest
+        b = b + [0.0] * (self._a.shape[0] - len(b))
+        if self._solver is None:
+            settings = clarabel.DefaultSettings()
+            # The rows are scaled already, and either step would tie the set-up to this tick's data.
+            settings.verbose = settings.presolve_enable = settings.equilibrate_enable = False
+            settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+            self._solver = clarabel.DefaultSolver(self._p, q, self._a, b, self._cones, settings)
+        else:
+            self._solver.update(q=q, A=self._a.data.tolist(), b=b)
+        solution = self._solver.solve()
+        return solution.x[: self._m] if solution.status in _SOLVED else None
+
+
+_program = lru_cache(maxsize=64)(_Program)

@@ -1,12 +1,12 @@
-"""The robust constraint  p + g.u >= theta |g| |u|,  alone and stacked for a solver."""
+"""The robust constraint  p + g.u >= theta |g| |u|,  as users give it and as solvers take it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import mul
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
-
-from rcbf_ros.core.types import Array
 
 
 @dataclass(frozen=True)
@@ -14,54 +14,74 @@ class RobustConstraint:
     """p + g.(u + w) >= 0 for every error w that the sector allows.
 
     `g` has one entry per input. A number for `theta` bounds the error as a whole,
-    |w| <= theta |u|; an array bounds each channel, |w_i| <= theta_i |u_i|.
+    |w| <= theta |u|; an array bounds each channel, |w_i| <= theta_i |u_i|. With a finite `weight`
+    the constraint is soft: falling short by d adds weight * d^2 to the cost.
     """
 
     p: float
     g: ArrayLike
     theta: ArrayLike = 0.0
+    weight: float = math.inf
 
 
-@dataclass(frozen=True)
-class Rows:
-    """p + g.u - coupled |u| - channel.abs(u) >= 0, with each g scaled to unit length.
+class Row(NamedTuple):
+    """p + g.u - coupled |u| - channel.abs(u) + give * slack >= 0, in the input's units.
 
-    The scaling puts every row in the input's units, whatever those of its barrier were.
+    Plain floats, which for a few inputs are many times quicker than arrays.
     """
 
-    p: Array  # (rows,)
-    g: Array  # (rows, inputs)
-    coupled: Array  # (rows,)
-    channel: Array  # (rows, inputs)
-    hopeless: bool  # a row that was left out, since no input can meet it
+    p: float
+    g: list[float]
+    coupled: float
+    channel: list[float] | None
+    give: float  # zero for a hard row
 
-    def margins(self, u: Array) -> Array:
-        return self.p + self.g @ u - self.coupled * np.linalg.norm(u) - self.channel @ np.abs(u)
+    def margin(self, u: Sequence[float]) -> float:
+        value = self.p + sum(map(mul, self.g, u)) - self.coupled * math.hypot(*u)
+        return value - sum(map(mul, self.channel, map(abs, u))) if self.channel else value
 
 
-def stack(constraints: Sequence[RobustConstraint], inputs: int) -> Rows:
-    """Check and scale the constraints. A wrong shape or theta raises ValueError."""
-    count = len(constraints)
-    p, coupled = np.zeros(count), np.zeros(count)
-    g, channel = np.zeros((count, inputs)), np.zeros((count, inputs))
-    for row, constraint in enumerate(constraints):
-        slope, theta = np.ravel(constraint.g), np.asarray(constraint.theta, dtype=float)
-        if slope.size != inputs:
-            raise ValueError(f"constraint {row}: g has {slope.size} entries, expected {inputs}")
-        if theta.shape not in ((), (inputs,)):
-            raise ValueError(
-                f"constraint {row}: theta has shape {theta.shape}, expected a number or ({inputs},)"
-            )
-        if not ((theta >= 0) & (theta < 1)).all():
-            raise ValueError(f"constraint {row}: theta is {theta}, expected 0 <= theta < 1")
-        p[row], g[row] = constraint.p, slope
-        (channel if theta.ndim else coupled)[row] = theta
+def scaled(
+    p: float, g: list[float], coupled: float, channel: list[float] | None, weight: float = math.inf
+) -> Row | None:
+    """Divide by the input's effect, so that a barrier's own units drop out.
 
-    with np.errstate(all="ignore"):
-        length = np.hypot.reduce(np.abs(g), axis=1)
-        scaled = p / length
-    usable = np.isfinite(scaled) & np.isfinite(length)
-    met_anyway = (p >= 0) & np.isfinite(length)
-    g = g[usable] / length[usable, None]
-    hopeless = not (usable | met_anyway).all()
-    return Rows(scaled[usable], g, coupled[usable], channel[usable] * np.abs(g), hopeless)
+    None if every input meets the row, and a row with p = -inf if none does.
+    """
+    size = max(math.hypot(*g), coupled)
+    if not (0 < size < math.inf and abs(p / size) < math.inf):
+        met = size < math.inf and (p >= 0 or (weight < math.inf and p < 0))
+        return None if met else Row(-math.inf, [0.0] * len(g), 0.0, None, 0.0)
+    channel = [x / size for x in channel] if channel else None
+    return Row(
+        p / size, [x / size for x in g], coupled / size, channel, 1 / (size * math.sqrt(weight))
+    )
+
+
+def to_row(constraint: RobustConstraint, inputs: int) -> Row | None:
+    """A wrong shape, theta or weight raises ValueError."""
+    g, theta, weight = floats(constraint.g), constraint.theta, constraint.weight
+    if len(g) != inputs:
+        raise ValueError(f"g has {len(g)} entries, expected {inputs}")
+    thetas, each = floats(theta), bool(getattr(theta, "ndim", hasattr(theta, "__len__")))
+    if each and len(thetas) != inputs:
+        raise ValueError(f"theta has {len(thetas)} entries, expected a number or {inputs}")
+    for value in thetas:
+        if not 0 <= value < 1:
+            raise ValueError(f"theta is {theta}, expected 0 <= theta < 1")
+    if not weight > 0:
+        raise ValueError(f"weight is {weight}, expected a number above 0")
+    if each:
+        return scaled(float(constraint.p), g, 0.0, list(map(mul, thetas, map(abs, g))), weight)
+    return scaled(float(constraint.p), g, thetas[0] * math.hypot(*g), None, weight)
+
+
+def floats(values: Any) -> list[float]:
+    """A number or a flat sequence of them."""
+    if type(values) is float:
+        return [values]
+    values = values.tolist() if hasattr(values, "tolist") else values
+    try:
+        return list(map(float, values)) if hasattr(values, "__len__") else [float(values)]
+    except TypeError:
+        raise ValueError(f"got {values!r}, expected a number or a flat list of numbers") from None

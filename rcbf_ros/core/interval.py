@@ -3,11 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from rcbf_ros.core.constraint import Rows
-from rcbf_ros.core.types import Array
-
 Row = tuple[float, float, float]  # p, g, theta
 
 
@@ -39,23 +34,19 @@ def clamp(
     return u, margin, tightest if floor <= ceiling and abs(u) < math.inf else None
 
 
-def nearest(nominal: Array, rows: Rows, lower: Array, upper: Array) -> Array:
-    """The feasible input nearest to `nominal`, or else the one that violates the rows least."""
-    theta, rising = rows.coupled + rows.channel[:, 0], rows.g[:, 0] > 0
-    # A row reads p + x - theta |x| >= 0, with x = u if it is rising and x = -u if not.
-    bound = -rows.p / np.where(rows.p < 0, 1 - theta, 1 + theta)
-    floor = bound[rising].max(initial=-math.inf)
-    ceiling = -bound[~rising].max(initial=-math.inf)
-    if floor <= ceiling:
-        return np.clip(np.clip(nominal, floor, ceiling), lower, upper)
-
-    # The worst rising row and the worst falling one cross once, between the two bounds.
-    low, high = ceiling, floor
-    for _ in range(64):
-        middle = low / 2 + high / 2
-        margins = rows.margins(np.array([middle]))
-        if margins[rising].min() < margins[~rising].min():
-            low = middle
-        else:
-            high = middle
-    return np.clip([low], lower, upper)
+def nearest(nominal: float, rows: Sequence[Row], lower: float, upper: float) -> float:
+    """As `clamp`, or else the input that violates the rows least. Each g is +1 or -1."""
+    floors, ceilings = [row for row in rows if row[1] > 0], [row for row in rows if row[1] < 0]
+    floor = clamp(-math.inf, floors, -math.inf, math.inf)[0]
+    ceiling = clamp(math.inf, ceilings, -math.inf, math.inf)[0]
+    u = min(max(nominal, floor), ceiling)
+    if floor > ceiling:  # the worst floor and the worst ceiling cross once, between the two
+        low, high = ceiling, floor
+        for _ in range(64):
+            u = low / 2 + high / 2
+            below, above = (
+                min(p + g * u - theta * abs(u) for p, g, theta in side)
+                for side in (floors, ceilings)
+            )
+            low, high = (u, high) if below < above else (low, u)
+    return min(max(u, lower), upper)

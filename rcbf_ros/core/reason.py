@@ -13,6 +13,7 @@ class Reason(Enum):
     MODEL_LIMIT = 4
     BLOCKED = 5
     STANDSTILL = 6
+    CONSTRAINT = 7
 
     DISABLED = 20
     INFEASIBLE = 21

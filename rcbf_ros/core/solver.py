@@ -1,31 +1,33 @@
 """The input nearest to a nominal one that meets every robust constraint."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from operator import le
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcbf_ros.core import cone, interval
-from rcbf_ros.core.constraint import RobustConstraint, Rows, stack
+from rcbf_ros.core import cone, interval, root
+from rcbf_ros.core.cone import Vector
+from rcbf_ros.core.constraint import RobustConstraint, Row, floats, to_row
 from rcbf_ros.core.types import Array
 
 SOLVERS = ("auto", "clarabel")
 TOLERANCE = 1e-8  # on a row's margin, relative to the size of the input
+_BATCH = 16  # rows that join the cone program at a time
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     u: Array  # always finite and inside the bounds
-    feasible: bool  # u meets every constraint; if not, it violates the worst one least
-    margin: float  # the least of the constraints' values at u, each divided by its |g|
+    feasible: bool  # u meets every hard constraint; if not, it violates the worst one least
+    margin: float  # the least of their values at u, each divided by its |g|
     failed: bool = False  # the solver gave no usable answer, so a feasible input may exist
 
 
 def solve(
     nominal: ArrayLike,
-    constraints: Sequence[RobustConstraint],
+    constraints: Iterable[RobustConstraint],
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     solver: str = "auto",
@@ -39,49 +41,102 @@ def solve(
     """
     if solver not in SOLVERS:
         raise ValueError(f"solver is {solver!r}, expected one of {', '.join(SOLVERS)}")
-    wish = np.array(nominal, dtype=float, ndmin=1)
-    if wish.ndim != 1 or not wish.size:
-        raise ValueError(f"nominal has shape {wish.shape}, expected one entry per input")
-    low, high = _bound("lower", lower, -math.inf, wish), _bound("upper", upper, math.inf, wish)
-    if not ((low <= high) & (low < math.inf) & (high > -math.inf)).all():
+    if not (wish := floats(nominal)):
+        raise ValueError("nominal is empty, expected one entry per input")
+    rows: list[Row | None] = []
+    for constraint in constraints:
+        try:
+            rows.append(to_row(constraint, len(wish)))
+        except ValueError as error:
+            raise ValueError(f"constraint {len(rows)}: {error}") from None
+    return solve_rows(wish, rows, *checked_bounds(lower, upper, len(wish)), solver)
+
+
+def checked_bounds(
+    lower: ArrayLike | None, upper: ArrayLike | None, inputs: int
+) -> tuple[Vector, Vector]:
+    low = [-math.inf] * inputs if lower is None else _spread("lower", lower, inputs)
+    high = [math.inf] * inputs if upper is None else _spread("upper", upper, inputs)
+    if not all(map(le, low, high)) or math.inf in low or -math.inf in high:
         raise ValueError(f"no input lies between lower {low} and upper {high}")
-    rows = stack(constraints, wish.size)
-    finite = np.isfinite(wish)
-    wish[~finite] = 0.0
-
-    with np.errstate(all="ignore"):
-        u, failed = _route(wish, rows, low, high, solver)
-        margin = -math.inf if rows.hopeless else float(rows.margins(u).min(initial=math.inf))
-        feasible = bool(finite.all()) and not (failed or rows.hopeless) and _meets(rows, u, wish)
-    return Solution(u, feasible, margin, failed)
+    return low, high
 
 
-def _route(wish: Array, rows: Rows, low: Array, high: Array, solver: str) -> tuple[Array, bool]:
+def solve_rows(
+    wish: Vector, given: Sequence[Row | None], low: Vector, high: Vector, solver: str
+) -> Solution:
+    if not (finite := all(map(math.isfinite, wish))):
+        wish = [x if math.isfinite(x) else 0.0 for x in wish]
+    rows = [row for row in given if row and row.p > -math.inf]
+    hopeless = len(rows) + given.count(None) < len(given)
+    u, failed = _route(wish, rows, low, high, solver)
+    margins = [row.margin(u) for row in rows if not row.give]
+    margin = -math.inf if hopeless or math.isnan(sum(margins)) else min(margins, default=math.inf)
+    return Solution(
+        np.array(u), finite and not failed and margin >= -_slack(u, wish), margin, failed
+    )
+
+
+def _route(
+    wish: Vector, rows: list[Row], low: Vector, high: Vector, solver: str
+) -> tuple[Vector, bool]:
     """The answer, and whether the solver failed."""
-    clipped = np.clip(wish, low, high)
-    already_safe = (rows.margins(clipped) >= 0).all()
-    if solver == "auto" and already_safe:
+    clipped = list(map(min, map(max, wish, low), high))
+    margins = [row.margin(clipped) for row in rows]
+    safe = all(margin >= 0 for margin in margins)
+    if solver == "auto" and safe:
         return clipped, False
-    if solver == "auto" and wish.size == 1:
-        exact = interval.nearest(wish, rows, low, high)
-        return (exact, False) if np.isfinite(exact).all() else (clipped, True)
-
-    u = cone.nearest(wish, rows, low, high)
-    if already_safe:  # an interior-point method only comes close to it
-        return clipped, False
-    if u is not None and _meets(rows, u, wish):
+    u = _exact(wish, rows, margins, low, high) if solver == "auto" else None
+    if u is not None and math.isfinite(sum(u)):
         return u, False
+
+    # Few of many rows are ever active, so they join the program only once they are violated.
+    working = rows if len(rows) <= 2 * _BATCH or solver != "auto" else _worst(rows, margins)
+    while (u := cone.nearest(wish, working, low, high)) is not None and not safe:
+        margins, slack = [row.margin(u) for row in rows], _slack(u, wish)
+        taken = set(map(id, working))
+        missed = [(r, m) for r, m in zip(rows, margins, strict=True) if not m >= -slack]
+        if fresh := [(row, margin) for row, margin in missed if id(row) not in taken]:
+            working = working + _worst(*zip(*fresh, strict=True))
+        elif all(row.give for row, _ in missed):
+            return u, False
+        else:
+            break
+    if safe:  # an interior-point method only comes close to it
+        return clipped, False
     u = cone.least_violation(wish, rows, low, high)
     return (clipped, True) if u is None else (u, False)
 
 
-def _meets(rows: Rows, u: Array, wish: Array) -> bool:
-    size = max(np.abs(u).max(), min(np.abs(wish).max(), 1.0))
-    return bool((rows.margins(u) >= -TOLERANCE * size).all())
+def _exact(
+    wish: Vector, rows: list[Row], margins: Vector, low: Vector, high: Vector
+) -> Vector | None:
+    """The answer without Clarabel, where there is a way."""
+    if any(row.give or row.coupled >= 1 for row in rows):
+        return None
+    if len(wish) == 1:
+        lines = [(r.p, r.g[0], r.coupled + (r.channel[0] if r.channel else 0.0)) for r in rows]
+        return [interval.nearest(wish[0], lines, low[0], high[0])]
+    # If the best input for the worst row alone suits the others too, it is the best for all.
+    worst = rows[margins.index(min(margins))]
+    if worst.channel or not worst.margin(wish) < 0:
+        return None
+    u = root.nearest(wish, worst)
+    within = all(map(le, low, u)) and all(map(le, u, high))
+    slack = _slack(u, wish) / 100
+    return u if within and all(row.margin(u) >= -slack for row in rows) else None
 
 
-def _bound(name: str, given: ArrayLike | None, default: float, like: Array) -> Array:
-    bound = np.asarray(default if given is None else given, dtype=float)
-    if bound.shape not in ((), like.shape):
-        raise ValueError(f"{name} has shape {bound.shape}, expected a number or {like.shape}")
-    return np.full(like.shape, bound)
+def _worst(rows: Sequence[Row], margins: Sequence[float]) -> list[Row]:
+    return [rows[k] for k in sorted(range(len(rows)), key=margins.__getitem__)[:_BATCH]]
+
+
+def _slack(u: Vector, wish: Vector) -> float:
+    return TOLERANCE * max(math.hypot(*u), min(math.hypot(*wish), 1.0))
+
+
+def _spread(name: str, given: ArrayLike, inputs: int) -> Vector:
+    values = floats(given)
+    if len(values) not in (1, inputs):
+        raise ValueError(f"{name} has {len(values)} entries, expected a number or {inputs}")
+    return values * (inputs // len(values))

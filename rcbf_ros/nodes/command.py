@@ -56,6 +56,12 @@ class Codec:
             raise Fault(Reason.COMMAND_INVALID, f"the command has {values}, which is not finite")
         return values
 
+    def make(self, *values: float) -> Any:
+        message = self.type()
+        for channel, value in zip(self.channels, values, strict=False):
+            channel.field.set(message, value * channel.scale)
+        return message
+
     def stamp(self, message: Any, now: float) -> float:
         """Its own, if it has one and the sender filled it in."""
         return (convert.seconds(self._stamp(message)) if self._stamp else 0.0) or now
@@ -105,12 +111,6 @@ class SteeringCodec(Codec):
     def read(self, message: Any) -> Values:
         steering, speed, *_ = *super().read(message), 0.0
         return steering, -abs(speed) if self._reverse and self._reverse.get(message) else speed
-
-    def make(self, steering: float, speed: float) -> Any:
-        message = self.type()
-        for channel, value in zip(self.channels, (steering, speed), strict=False):
-            channel.field.set(message, value * channel.scale)
-        return message
 
 
 def _assignment(kind: Any, text: str) -> tuple[Field, Any]:

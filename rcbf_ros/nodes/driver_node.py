@@ -3,38 +3,31 @@
 from typing import Any
 
 import rclpy
-from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from rcbf_ros.nodes import convert, qos, runtime
-from rcbf_ros.nodes.command import SteeringCodec
-from rcbf_ros.nodes.parameters import declare
-from rcbf_ros.sim.driver import BaselineDriver
-from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.nodes import qos, runtime
+from rcbf_ros.nodes.rigs import make_rig
 
 
 class DriverNode(Node):
     def __init__(self) -> None:
         super().__init__("driver", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
-        p = declare(self, SimulatorParameters, read_only=True)
-        self._driver, self._codec = BaselineDriver(p), SteeringCodec(p.command)
-        self._answered: Any = None
-        self._publisher = self.create_publisher(self._codec.type, "cmd_nominal", qos.RELIABLE)
-        states = qos.RELIABLE if p.lockstep else qos.NEWEST
-        self.create_subscription(Odometry, "odom", self._on_odometry, states)
+        self._rig, self._answered = make_rig(self), None
+        self._publisher = self.create_publisher(self._rig.codec.type, "cmd_nominal", qos.RELIABLE)
+        topic, state = list(self._rig.messages.items())[-1]
+        profile = qos.RELIABLE if self._rig.parameters.lockstep else qos.NEWEST
+        self.create_subscription(type(state), topic, self._on_state, profile)
 
     def close(self) -> None:
         """Falling silent is enough: the filter's timeout stops the vehicle."""
 
-    def _on_odometry(self, message: Odometry) -> None:
+    def _on_state(self, message: Any) -> None:
         # In lockstep the first state is repeated until every node has been discovered.
-        if message.header.stamp == self._answered or not self._publisher.get_subscription_count():
-            return
-        self._answered = message.header.stamp
-        time = convert.seconds(message.header.stamp)
-        steering, speed = self._driver.command(convert.read_odometry(message), time)
-        self._publisher.publish(self._codec.make(steering, speed))
+        repeated = self._rig.parameters.lockstep and message.header.stamp == self._answered
+        if not repeated and self._publisher.get_subscription_count():
+            self._answered = message.header.stamp if self._rig.parameters.lockstep else None
+            self._publisher.publish(self._rig.codec.make(*self._rig.drive(message)))
 
 
 def main() -> int:

@@ -10,25 +10,43 @@ from rclpy.clock import Clock
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 
+from rcbf_ros.custom.parameters import CustomParameters
 from rcbf_ros.nodes import runtime
+from rcbf_ros.nodes.custom import CustomSystem
 from rcbf_ros.nodes.frames import Frames
-from rcbf_ros.nodes.parameters import declare, values_of
+from rcbf_ros.nodes.parameters import declare, family, values_of
 from rcbf_ros.nodes.relay import Relay
+from rcbf_ros.nodes.robot import RobotSystem
 from rcbf_ros.nodes.steering import SteeringSystem
 from rcbf_ros.nodes.system import System
 from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
+from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.vehicle.parameters import FilterParameters
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
+_SYSTEMS: dict[Any, Any] = {
+    FilterParameters: SteeringSystem,
+    RobotParameters: RobotSystem,
+    CustomParameters: CustomSystem,
+}
 # These decide which topics exist, and of which types.
-_WIRING = ("command.", "lockstep", "path.topic", "scan.enabled", "detections.", "wheel.type")
+_WIRING = (
+    "command.",
+    "state.",
+    "lockstep",
+    "path.topic",
+    "scan.enabled",
+    "detections.",
+    "wheel.type",
+)
 
 
 class FilterNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__("safety_filter", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
-        self._schema, self._kind = FilterParameters, SteeringSystem
+        self._schema = family(self).filter
+        self._kind = _SYSTEMS[self._schema]
         self._settings = declare(self, self._schema)
         self._frames = Frames(self)
         self._relay: Relay | None = None
@@ -95,6 +113,8 @@ class FilterNode(LifecycleNode):
         if not names:
             return SetParametersResult(successful=True)
         try:
+            if "system" in names:
+                raise ParameterError("system: can only be given when the node starts")
             if self._relay and (fixed := [name for name in names if name.startswith(_WIRING)]):
                 raise ParameterError(f"{fixed[0]}: can only change while the node is unconfigured")
             merged = self.get_parameters_by_prefix("") | {change.name: change for change in changes}

@@ -8,6 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from rcbf_ros.families import Family, family_of
 from rcbf_ros.params.schema import belongs_to_ros, build, leaves
 
 T = TypeVar("T")
@@ -42,3 +43,7 @@ def values_of(parameters: Iterable[Parameter], schema: Any) -> dict[str, Any]:
         if leaf.name.endswith("field") and values.get(leaf.name) is True:
             values[leaf.name] = "y"  # which ROS reads as true on a command line
     return values
+
+
+def family(node: Node) -> Family:
+    return family_of({name: p.value for name, p in node.get_parameters_by_prefix("").items()})

@@ -1,23 +1,19 @@
-"""`rcbf_sim`: the vehicle and its faulty actuator, in real time or in lockstep."""
+"""`rcbf_sim`: the plant and its faulty actuator, in real time or in lockstep."""
 
 from pathlib import Path
 from typing import Any
 
 import rclpy
-from nav_msgs.msg import Odometry
 from rclpy.clock import Clock as TimeSource
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from rcbf_ros.core.guard import Verdict
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.msg import FilterStatus, ObstacleArray
+from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos, runtime
-from rcbf_ros.nodes.command import SteeringCodec
-from rcbf_ros.nodes.parameters import declare
+from rcbf_ros.nodes.rigs import make_rig
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.vehicle.state import Decision
 
 REPEAT_FIRST_STATE = 0.1  # s, in lockstep, until it is answered
 MAX_BEHIND = 0.1  # s behind the wall clock, in real time, before it warns
@@ -27,21 +23,21 @@ class SimulatorNode(Node):
     def __init__(self) -> None:
         super().__init__("simulator", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
-        self._settings = p = declare(self, SimulatorParameters, read_only=True)
+        self._rig = make_rig(self)
+        self._settings = p = self._rig.parameters
         if p.output and (Path(p.output).exists() or not Path(p.output).parent.is_dir()):
             raise ParameterError(f"output: got {p.output!r}, expected a new file in a folder")
-        self._simulation, self._codec = Simulation(p), SteeringCodec(p.command)
+        self._simulation, self._codec = self._rig.simulation, self._rig.codec
         self._command: Any = None
         self._status: FilterStatus | None = None
         self._started: float | None = None  # on the wall clock
         self._wall = TimeSource()
 
-        self._odometry, self._obstacles = Odometry(child_frame_id="base_link"), ObstacleArray()
-        self._odometry.header.frame_id = "map"
-        self._obstacles.header = self._odometry.header
         links = qos.LATCHED if p.lockstep else qos.RELIABLE
-        self._odometry_out = self.create_publisher(Odometry, "odom", links)
-        self._obstacles_out = self.create_publisher(ObstacleArray, "obstacles", links)
+        self._outputs = {
+            topic: self.create_publisher(type(message), topic, links)
+            for topic, message in self._rig.messages.items()
+        }
         self.create_subscription(self._codec.type, "cmd_safe", self._on_command, links)
         self.create_subscription(FilterStatus, "safety_filter/status", self._on_status, links)
         if p.lockstep:
@@ -97,9 +93,10 @@ class SimulatorNode(Node):
         simulation = self._simulation
         if simulation.done:
             return False
-        (steering, speed), reason = self._codec.read(self._command), Reason(status.reason)
-        decision = Decision(steering, status.intervened, reason, status.stop, status.barrier)
-        simulation.advance(status.nominal[0], decision, speed)
+        command, reason = self._codec.read(self._command), Reason(status.reason)
+        self._rig.advance(
+            Verdict(tuple(status.nominal), command, reason, status.stop, status.barrier)
+        )
         if (when := simulation.result.left_sector_at) is not None:
             kind, sector = self._settings.nonlinearity.kind, list(self._settings.actuator.sector)
             self.get_logger().warning(
@@ -111,15 +108,14 @@ class SimulatorNode(Node):
         return True
 
     def _publish(self, time: float) -> None:
-        self._odometry.header.stamp = stamp = convert.to_stamp(time)
-        convert.write_odometry(self._odometry, self._simulation.measure())
-        convert.write_obstacles(
-            self._obstacles, self._simulation.world.obstacles(self._simulation.time)
-        )
+        stamp = convert.to_stamp(time)
+        self._rig.measure()
         if self._settings.lockstep:
             self._clock_out.publish(Clock(clock=stamp))
-        self._obstacles_out.publish(self._obstacles)
-        self._odometry_out.publish(self._odometry)
+        for topic, message in self._rig.messages.items():
+            if hasattr(message, "header"):
+                message.header.stamp = stamp
+            self._outputs[topic].publish(message)
 
 
 def main() -> int:

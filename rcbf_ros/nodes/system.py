@@ -1,6 +1,5 @@
 """What the node shell needs of the system that it guards."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +19,7 @@ class Topic:
     latched: bool = False  # it is often sent once, before this node is up
 
 
-class System(ABC):
+class System:
     """Built from parameters alone, so that a change is tried out before it takes over."""
 
     parameters: Any
@@ -49,9 +48,8 @@ class System(ABC):
         """In lockstep: whether everything that the simulator sent for this instant is here."""
         return self.guard.state.stamp == stamp
 
-    @abstractmethod
     def warm_up(self) -> None:
         """Do now whatever would otherwise delay a tick. May run in another thread."""
 
-    @abstractmethod
-    def markers(self, verdict: Verdict, now: float) -> list[Any]: ...
+    def markers(self, verdict: Verdict, now: float) -> list[Any]:
+        return []

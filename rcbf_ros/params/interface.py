@@ -24,6 +24,7 @@ from rcbf_ros.params.schema import (
 )
 
 MAX_OBSTACLES = 2000
+SYSTEMS = "`steering`, `differential_drive`, or the import path of your own."
 ASSIGNMENTS = Rule(
     "a list of `field=value`", lambda items: all(re.fullmatch(r"[\w.]+ *=.+", x) for x in items)
 )
@@ -102,6 +103,7 @@ class Mount:
 class NodeParameters:
     """What every filter has, whichever system it guards."""
 
+    system: str = parameter("steering", "", TEXT, SYSTEMS)
     rate: float = parameter(50.0, "Hz", between(1, 10_000), "Ticks per second, at the least.")
     autostart: bool = parameter(True, "", FLAG, "The node configures and activates itself.")
     shadow: bool = parameter(False, "", FLAG, "Pass commands unchanged, and only report.")

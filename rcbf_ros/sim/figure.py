@@ -1,7 +1,8 @@
-"""The demo's figure: paths, steering and barrier value of each run."""
+"""The demo's figure: paths, commands and barrier value of each run."""
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -12,6 +13,7 @@ from matplotlib.ticker import SymmetricalLogLocator
 
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.robot import RobotWorld
 from rcbf_ros.sim.world import World
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -28,48 +30,66 @@ _STYLE = {
 }
 
 
-def draw(title: str, world: SimulatorParameters, results: Mapping[str, Result], to: Path) -> None:
+def draw(title: str, world: Any, results: Mapping[str, Result], to: Path) -> None:
+    """`world` is the simulator's parameters."""
     with rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(10, 6.4), layout="constrained")
-        axes = figure.subplot_mosaic("PP;SB", height_ratios=[1.35, 1])
-        paths, steering, barrier = axes["P"], axes["S"], axes["B"]
-        _draw_hazards(
-            paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
-        )
-        close_up = _close_up(paths, world, results)
+        axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])
+        paths, commands, barrier = axes["P"], axes["C"], axes["B"]
+        across, up, unit, views = _set_scene(paths, commands, world, results)
         for index, (name, result) in enumerate(results.items()):
             colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
-            trace, label = result.trace, f"{name}: {result.clearance:+.3f} m"
-            dashes = (0, (4, 3)) if name == "ecbf" else "-"  # it often lies right on recbf
-            paths.plot(
-                trace["s"],
-                trace["e"],
-                color=colour,
-                label=label,
-                ls=dashes,
-                zorder=2 + (name == "ecbf"),
-            )
-            if close_up:
-                close_up.plot(trace["s"], trace["e"], color=colour)
-            steering.plot(trace["time"], trace["steering"], color=colour, linewidth=1)
-            barrier.plot(trace["time"], trace["barrier"], color=colour, linewidth=1)
+            style: dict[str, Any] = {"color": colour}
+            if name == "ecbf":  # it often lies right on recbf
+                style |= {"linestyle": (0, (4, 3)), "zorder": 3}
+            trace = result.trace
+            lines = [view.plot(trace[across], trace[up], **style) for view in views]
+            lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
+            commands.plot(trace["time"], trace["command"], linewidth=1, **style)
+            barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
 
         figure.suptitle(title)
-        paths.set(xlabel="along the path (m)", ylabel="offset (m)")
-        paths.legend(  # matplotlib 3.6 has no loc="outside ..."
-            title="least clearance",
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1),
-            ncols=4,
-            frameon=False,
-        )
-        steering.set(xlabel="time (s)", ylabel="steering command (rad)")
-        if max(np.abs(result.trace["steering"]).max() for result in results.values()) > 1:
-            _compress(steering)
+        above: Any = {
+            "loc": "lower center",
+            "bbox_to_anchor": (0.5, 1),
+        }  # matplotlib 3.6 has no "outside"
+        paths.legend(title="least clearance", ncols=4, frameon=False, **above)
+        commands.set_xlabel("time (s)")
+        if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
+            _compress(commands)
         barrier.set(xlabel="time (s)", ylabel="barrier value (safe above 0)")
         barrier.axhline(0, color=_HAZARD, linewidth=1, linestyle="--")
         _compress(barrier)
         figure.savefig(to, dpi=110)
+
+
+def _set_scene(
+    paths: Axes, commands: Axes, world: Any, results: Mapping[str, Result]
+) -> tuple[str, str, str, list[Axes]]:
+    """The two traces to plot against each other, the clearance's unit, and where to plot them."""
+    if isinstance(world, SimulatorParameters):
+        _draw_hazards(
+            paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
+        )
+        paths.set(xlabel="along the path (m)", ylabel="offset (m)")
+        commands.set_ylabel("steering command (rad)")
+        close_up = _close_up(paths, world, results)
+        return "s", "e", " m", [paths, close_up] if close_up else [paths]
+    if isinstance(world, RobotWorld):
+        for x, y, radius in world.discs().tolist():
+            _draw_disc(paths, (x, y), radius, world.robot.radius)
+        paths.set(xlabel="x (m)", ylabel="y (m)")
+        paths.set_aspect("equal", adjustable="datalim")
+        commands.set_ylabel("speed (m/s) and turn (rad/s)")
+        return "x", "y", " m", [paths]
+    paths.set(xlabel="time (s)", ylabel="states")
+    commands.set_ylabel("inputs")
+    return "time", "state", "", [paths]
+
+
+def _draw_disc(axes: Axes, centre: tuple[float, float], radius: float, body: float) -> None:
+    for size, alpha in ((radius + body, 0.15), (radius, 0.6)):
+        axes.add_patch(Circle(centre, size, color=_HAZARD, alpha=alpha, linewidth=0))
 
 
 def _close_up(
@@ -104,9 +124,7 @@ def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, li
     for k, (s, e, radius) in enumerate(zip(given.s, given.e, given.radius, strict=True)):
         s_dot, e_dot = (rates[k] if rates else 0.0 for rates in (given.s_dot, given.e_dot))
         met = time[np.abs(s + s_dot * time - along).argmin()]  # it is drawn where it was then
-        for size, alpha in ((radius + body, 0.15), (radius, 0.6)):
-            centre = (s + s_dot * met, e + e_dot * met)
-            axes.add_patch(Circle(centre, size, color=_HAZARD, alpha=alpha, linewidth=0))
+        _draw_disc(axes, (s + s_dot * met, e + e_dot * met), radius, body)
 
     edges = np.transpose(list(map(World(world).edges, trace["s"])))
     for edge, side in zip(edges, (1, -1), strict=True):

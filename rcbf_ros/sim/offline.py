@@ -1,10 +1,14 @@
-"""A closed loop in one process, with no ROS."""
+"""A closed loop of a car or a robot in one process, with no ROS."""
 
+from rcbf_ros.robot.guard import RobotGuard
+from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.plant import Plant
 from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.robot import ANGLES, RANGE, RobotSimulation, RobotWorld, drive
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
+from rcbf_ros.vehicle import discs
 from rcbf_ros.vehicle.guard import SteeringGuard
 from rcbf_ros.vehicle.state import Decision
 
@@ -12,6 +16,8 @@ from rcbf_ros.vehicle.state import Decision
 def simulate(run: Run, plant: Plant | None = None) -> Result:
     """`plant` takes the place of the one that the parameters name."""
     filtering, simulated = run.check()
+    if isinstance(simulated, RobotWorld):
+        return _simulate_robot(filtering, simulated)
     guard, driver = SteeringGuard(filtering), BaselineDriver(simulated)
     simulation = Simulation(simulated)
     simulation.plant = plant or simulation.plant
@@ -26,4 +32,18 @@ def simulate(run: Run, plant: Plant | None = None) -> Result:
             verdict.command[0], False, verdict.reason, verdict.stop, verdict.barrier
         )
         simulation.advance(nominal, decision, 0.0 if verdict.stop else speed)
+    return simulation.result
+
+
+def _simulate_robot(filtering: RobotParameters, world: RobotWorld) -> Result:
+    guard, simulation = RobotGuard(filtering), RobotSimulation(world)
+    while not simulation.done:
+        now, m = simulation.time, simulation.motion
+        seen = discs.from_scan(
+            simulation.scan(), ANGLES[0], ANGLES[1] - ANGLES[0], 0.0, RANGE, filtering.scan
+        )
+        guard.odometer.put(m, now, now)
+        guard.sources["scan"].put(discs.transformed(seen, discs.planar(m.x, m.y, m.yaw)), now, now)
+        guard.command.put(drive(world, m), now, now)
+        simulation.advance(guard.tick(now))
     return simulation.result

@@ -3,7 +3,7 @@
 import math
 from dataclasses import MISSING, dataclass
 
-from rcbf_ros.params.interface import Command
+from rcbf_ros.params.interface import SYSTEMS, Command
 from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
@@ -76,20 +76,31 @@ class Plant:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatorParameters:
+class RunParameters:
+    """What every simulator has."""
+
+    system: str = parameter("steering", "", TEXT, SYSTEMS)
     rate: float = parameter(50.0, "Hz", between(1, 10_000), "States published per second.")
     lockstep: bool = parameter(
         False, "", FLAG, "Publish /clock, and wait for each command. Otherwise run in real time."
     )
+    duration: float = parameter(60.0, "s", POSITIVE, "The run ends after this long.")
+    output: str = parameter("", "", TEXT, "A new JSON file for the result. Empty for none.")
+
+    def __post_init__(self) -> None:
+        if self.duration * self.rate > MAX_TICKS:
+            raise ParameterError(f"duration: expected at most {MAX_TICKS} ticks at this rate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatorParameters(RunParameters):
     seed: int = parameter(0, "", SEED, "For everything that is random.")
     start: Start
     end: float = parameter(math.inf, "m", LIMIT, "The run ends this far from its start.")
-    duration: float = parameter(60.0, "s", POSITIVE, "The run ends after this long.")
     plant: Plant
     nonlinearity: Nonlinearity
     obstacles: Obstacles
     driver: Driver
-    output: str = parameter("", "", TEXT, "A new JSON file for the result. Empty for none.")
     vehicle: Vehicle
     actuator: Actuator
     road: Road
@@ -99,8 +110,7 @@ class SimulatorParameters:
     command: Command
 
     def __post_init__(self) -> None:
-        if self.duration * self.rate > MAX_TICKS:
-            raise ParameterError(f"duration: expected at most {MAX_TICKS} ticks at this rate")
+        super().__post_init__()
         if self.plant.model == "linear" and self.path.file:
             raise ParameterError(
                 "plant.model: got 'linear', expected single_track on a curved path"

@@ -7,6 +7,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from rcbf_ros.core.guard import Verdict
 from rcbf_ros.core.reason import Reason
 
 FORMAT_VERSION = 1
@@ -22,14 +25,20 @@ class Result:
         for name, value in values.items():
             self.trace.setdefault(name, []).append(value)
 
+    def record_tick(self, time: float, verdict: Verdict, **state: Any) -> None:
+        """For a system with several inputs."""
+        nominal, command = list(verdict.nominal), list(verdict.command)
+        self.record(time=time, **state, nominal=nominal, command=command)
+        self.record(barrier=verdict.barrier, reason=verdict.reason.name)
+
     def summary(self) -> dict[str, Any]:
-        reasons, sent = Counter(self.trace["reason"]), self.trace["steering"]
+        reasons, sent = Counter(self.trace["reason"]), self.trace["command"]
         ticks = len(sent)
         altered = sum(a != b for a, b in zip(self.trace["nominal"], sent, strict=True))
         return {
             "format_version": FORMAT_VERSION,
             "clearance": self.clearance if self.clearance < math.inf else None,
-            "peak_steering": max(map(abs, sent)),
+            "peak_command": float(np.abs(sent).max()),
             "ticks": ticks,
             "altered": altered / ticks,
             "guaranteed": sum(n for name, n in reasons.items() if Reason[name].guaranteed) / ticks,

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rcbf_ros.families import family_of
 from rcbf_ros.params.files import anchor_files, config_folder, read_sections
 from rcbf_ros.params.schema import ParameterError, build, leaves
-from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 FORMAT_VERSION = 1
 MAX_RUNS = 32
@@ -23,9 +22,10 @@ class Run:
     safety_filter: dict[str, Any]
     simulator: dict[str, Any]
 
-    def check(self) -> tuple[FilterParameters, SimulatorParameters]:
-        filtering = build(FilterParameters, self.safety_filter)
-        return filtering, build(SimulatorParameters, self.simulator)
+    def check(self) -> tuple[Any, Any]:
+        """The filter's parameters and the simulator's."""
+        family = family_of(self.safety_filter)
+        return build(family.filter, self.safety_filter), build(family.simulator, self.simulator)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Scenario:
                 raise ParameterError(f"{key}: expected a parameter under {' or '.join(NODES)}")
             nodes[node][parameter] = value
         # The simulated vehicle is the one that the filter was told of, unless it says otherwise.
-        shared = {leaf.name for leaf in leaves(SimulatorParameters)}
+        shared = {leaf.name for leaf in leaves(family_of(nodes["safety_filter"]).simulator)}
         shared -= {name for name in shared if name.startswith("obstacles.")}
         inherited = {k: v for k, v in nodes["safety_filter"].items() if k in shared}
         run = Run(nodes["safety_filter"], inherited | nodes["simulator"])
@@ -100,5 +100,7 @@ def _parse(path: Path, sections: dict[str, dict[str, Any]]) -> Scenario:
     if len(runs) > MAX_RUNS:
         raise ParameterError(f"runs: got {len(runs)}, expected at most {MAX_RUNS}")
     common = {f"{node}.{k}": v for node in NODES for k, v in sections[node].items()}
-    only = str(common.get("safety_filter.method", FilterParameters.method))
+    only = str(
+        common.get("safety_filter.method", family_of(sections["safety_filter"]).filter.method)
+    )
     return Scenario(path.stem, title, anchor_files(common, path), runs or {only: {}})

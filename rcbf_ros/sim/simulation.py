@@ -29,7 +29,7 @@ class Simulation:
         self.actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
         self._random = np.random.default_rng([p.seed, 1])
         self._speeds = deque([(0.0, p.start.speed)])  # when each speed command takes effect
-        self._steps = _split_tick(1 / p.rate, p.actuator.delay)
+        self._steps = split_tick(1 / p.rate, p.actuator.delay)
         self._ticks = 0
         self.result = Result()
 
@@ -59,7 +59,7 @@ class Simulation:
             e=state.e,
             speed=state.speed,
             nominal=nominal,
-            steering=decision.steering,
+            command=decision.steering,
             barrier=decision.barrier,
             reason=decision.reason.name,
         )
@@ -85,11 +85,11 @@ class Simulation:
         return min(max(self._speeds[0][1], slowest, 0.0), fastest)
 
 
-def _split_tick(period: float, delay: float) -> list[float]:
+def split_tick(period: float, delay: float, longest: float = MAX_STEP) -> list[float]:
     """Steps that fill a tick, with a boundary where each delayed command arrives."""
     arrival, steps = delay % period, []
     for part in (arrival, period - arrival):
         if part > 1e-9:
-            count = math.ceil(part / MAX_STEP)
+            count = math.ceil(part / longest)
             steps += [part / count] * count
     return steps

@@ -181,6 +181,8 @@ class FilterParameters(MobileParameters):
         return max(self.lookahead.reserve, 0.07 * self.vehicle.wheelbase)
 
     def __post_init__(self) -> None:
+        if self.system != "steering":
+            raise ParameterError(f"system: got {self.system!r}, expected steering for this filter")
         if self.road.left + self.road.right <= 2 * self.vehicle.radius + self.vehicle.width:
             raise ParameterError("road.left, road.right: expected a road wider than the vehicle")
         if self.method == "lookahead" and self.rate * self.lookahead.horizon < 30:

@@ -5,14 +5,16 @@ from rcbf_ros.core.barrier import exponential_barrier
 from rcbf_ros.core.sector import Sector
 
 
-def test_an_asymmetric_sector_scales_g():
-    constraint, inside = exponential_barrier([1, 2, 3], 10.0, [-2, -5], Sector(0.6, 1.0))
-    assert inside
-    assert (constraint.p, constraint.g, constraint.theta) == pytest.approx((3 + 14 + 10, 8, 0.25))
+def test_the_poles_give_the_coefficients():
+    assert exponential_barrier([1, 2, 3], [-2, -5]) == (3 + 7 * 2 + 10 * 1, True)
 
 
 def test_a_positive_barrier_that_falls_too_fast_is_outside_the_invariant_set():
-    assert not exponential_barrier([1, -3, 0], 1.0, [-2, -5], Sector(1, 1))[1]
+    assert not exponential_barrier([1, -3, 0], [-2, -5])[1]
+
+
+def test_an_asymmetric_sector_scales_g():
+    assert (Sector(0.6, 1.0).gain, Sector(0.6, 1.0).theta) == pytest.approx((0.8, 0.25))
 
 
 def test_no_input_in_the_sector_is_worse_than_the_worst_case():

@@ -107,10 +107,44 @@ def test_a_wrong_answer_from_the_solver_is_not_passed_on(monkeypatch):
         (([0, 0], [RobustConstraint(1, [1, 2, 3])]), "g has 3 entries, expected 2"),
         ((0, [RobustConstraint(1, 1, 1.0)]), "0 <= theta < 1"),
         ((0, [], 1, -1), "no input lies between"),
-        ((0, [], [1, 2]), "lower has shape"),
+        ((0, [], [1, 2]), "lower has 2 entries"),
         ((0, [], None, None, "osqp"), "auto, clarabel"),
     ],
 )
 def test_misuse_is_refused(arguments, complaint):
     with pytest.raises(ValueError, match=complaint):
         solve(*arguments)
+
+
+@pytest.mark.parametrize("inputs", [2, 3, 7])
+def test_one_cone_needs_no_solver_and_agrees_with_it(inputs, monkeypatch):
+    rng, cases = np.random.default_rng(inputs), []
+    for theta in [0.0, 0.95, *rng.uniform(0, 0.95, 200)]:
+        g = rng.normal(size=inputs)
+        nominal = rng.choice([0, 1, 1, 1]) * rng.normal(size=inputs) + rng.choice([-2, 0, 0]) * g
+        program = nominal, [RobustConstraint(rng.choice([0, 1, 1, 1]) * rng.normal(), g, theta)]
+        cases.append((program, solve(*program, solver="clarabel")))
+    monkeypatch.delattr(cone, "nearest")
+    for program, conic in cases:
+        exact = solve(*program)
+        assert exact.feasible
+        assert exact.u == pytest.approx(conic.u, abs=1e-3, rel=1e-3)
+        ours, theirs = (np.linalg.norm(found.u - program[0]) for found in (exact, conic))
+        assert ours <= theirs + 1e-6 * (1 + theirs)
+
+
+def test_many_constraints_join_the_program_as_they_are_needed():
+    rng = np.random.default_rng(0)
+    for offset in (1.0, 1.0, 1.0, -0.2):
+        rows = [RobustConstraint(offset + rng.random(), g, 0.3) for g in rng.normal(size=(300, 3))]
+        lazy, whole = (solve([5, 5, 5], rows, solver=solver) for solver in ("auto", "clarabel"))
+        assert lazy.feasible == whole.feasible == (offset > 0)
+        assert lazy.u == pytest.approx(whole.u, abs=1e-4)
+
+
+@both
+def test_a_soft_constraint_is_traded_against_the_change(solver):
+    soft = RobustConstraint(-2.0, [2.0, 0.0], 0.5, weight=3.0)  # minimises u^2 + 3 (2 - u)^2
+    solution = solve([0.0, 0.0], [soft], solver=solver)
+    assert solution.feasible
+    assert solution.u == pytest.approx([1.5, 0.0], abs=1e-5)

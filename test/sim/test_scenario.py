@@ -1,6 +1,7 @@
 import pytest
 
-from rcbf_ros import ParameterError, SteeringFilter
+from rcbf_ros import ParameterError
+from rcbf_ros.cli.main import main
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario, shipped_scenarios
 
@@ -8,7 +9,7 @@ from rcbf_ros.sim.scenario import load_scenario, shipped_scenarios
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_every_shipped_scenario_is_also_a_parameter_file(name):
     assert load_scenario(name).runs
-    assert SteeringFilter.from_yaml(shipped_scenarios()[name])
+    assert main(["parameters", str(shipped_scenarios()[name])]) == 0
 
 
 def test_a_wider_sector_gives_a_wider_berth():

@@ -49,8 +49,8 @@ class Stack:
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.log = folder / f"{self.namespace[1:]}.log"
         file = parameter_file(folder, parameters) if isinstance(parameters, dict) else parameters
-        line = [sys.executable, "-m", f"rcbf_ros.nodes.{module}", "--ros-args", *arguments]
-        line += ["--params-file", file, "-r", f"__ns:={self.namespace}"]
+        line = [sys.executable, "-m", f"rcbf_ros.nodes.{module}", "--ros-args"]
+        line += ["--params-file", file, "-r", f"__ns:={self.namespace}", *arguments]
         for topic in ("clock", "diagnostics", "tf", "tf_static"):
             line += ["-r", f"/{topic}:={self.namespace}/{topic}"]
 

@@ -62,7 +62,7 @@ def test_the_papers_filter_with_one_tick_of_delay(rate, clearance):
 def test_at_low_rates_the_papers_loop_diverges(rate, delay):
     # The clearance of an unstable loop depends on the integrator, so it is not pinned.
     result = paper("recbf", {"safety_filter.rate": rate, "safety_filter.actuator.delay": delay})
-    assert result.summary()["peak_steering"] > 1000
+    assert result.summary()["peak_command"] > 1000
 
 
 def test_each_of_several_obstacles_is_respected():

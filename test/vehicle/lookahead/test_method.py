@@ -137,12 +137,14 @@ def test_too_late_for_a_guarantee_it_still_swerves():
 def test_evasion_keeps_within_grip():
     result = simulate(drive([Obstacle(60, 0, 1)], {"vehicle": SEDAN | {"grip": 3.0}}))
     assert broken_promise(result) is None
-    strongest = 1.3 * result.summary()["peak_steering"] * cornering_gain(Vehicle(**SEDAN), 20.0)
+    strongest = 1.3 * result.summary()["peak_command"] * cornering_gain(Vehicle(**SEDAN), 20.0)
     assert 1.5 < strongest <= 3.02  # the speed along the path is a little under 20 m/s
 
 
 def test_a_state_a_second_old_is_carried_forward_through_every_command():
-    run = drive([], {"actuator.sector": [1, 1]}, plant={"model": "linear"}, duration=6.0)
+    run = drive(
+        [], {"actuator": {"delay": 0.05, "max_angle": 0.3}}, plant={"model": "linear"}, duration=6.0
+    )
     steering, simulation, states = SteeringFilter(run.safety_filter), Simulation(run.check()[1]), []
     while not simulation.done:
         states.append(simulation.plant.state)

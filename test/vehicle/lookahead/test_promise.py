@@ -77,6 +77,6 @@ def test_a_lap_of_the_circuit():
 @pytest.mark.parametrize("rate", [20, 100])
 def test_the_command_does_not_chatter(rate):
     changes = {"safety_filter.rate": rate, "safety_filter.actuator.max_rate": np.inf}
-    sent = np.array(simulate(load_scenario("highway").run("lookahead", changes)).trace["steering"])
+    sent = np.array(simulate(load_scenario("highway").run("lookahead", changes)).trace["command"])
     # Two swerves, each out and back, travel about four times their range if perfectly smooth.
     assert np.abs(np.diff(sent)).sum() < 7 * np.ptp(sent)

@@ -1,0 +1,134 @@
+"""Our solver beside a direct Clarabel call, CVXPY and cbfpy. Needs the `benchmark` extra."""
+
+import os
+
+# As cbfpy's README advises for a CPU.
+os.environ |= {"JAX_PLATFORMS": "cpu", "JAX_ENABLE_X64": "1"}
+os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
+
+from timing import call_clarabel, seconds  # isort: skip
+
+from collections.abc import Callable
+from dataclasses import astuple
+
+import cbfpy
+import clarabel
+import cvxpy
+import jax.numpy as jnp
+import numpy as np
+from scipy import sparse
+
+from rcbf_ros import Decision, Obstacle, Reason, RobustConstraint, SteeringFilter, solve
+from rcbf_ros.sim.driver import BaselineDriver
+from rcbf_ros.sim.scenario import load_scenario
+from rcbf_ros.sim.simulation import Simulation
+from rcbf_ros.vehicle.bicycle import lateral_model
+
+RUN = load_scenario("paper").run("recbf", {"safety_filter.solver": "auto"})
+WORLD = RUN.check()[1]
+
+
+class Paper(cbfpy.CBFConfig):
+    def __init__(self, backend: str) -> None:
+        self.a, self.b = lateral_model(WORLD.vehicle, 28.0)
+        super().__init__(n=5, m=1, backend=backend, relax_qp=backend != "qpax")
+
+    def f(self, z):
+        return jnp.append(28.0, self.a @ z[1:])
+
+    def g(self, z):
+        return jnp.append(0.0, self.b)[:, None]
+
+    def h_2(self, z):
+        return jnp.array([z[0] ** 2 + z[1] ** 2 - 9])
+
+    def alpha(self, h):
+        return 30 * h
+
+    alpha_2 = alpha
+
+
+def paper(step: Callable, prepare: Callable) -> tuple[float, float]:
+    """The median time of a step over the paper's run, and the clearance on the worst-case plant."""
+    simulation, driver, ticks = Simulation(WORLD), BaselineDriver(WORLD), []
+    while not simulation.done:
+        nominal, speed = driver.command(simulation.plant.motion, simulation.time)
+        ticks.append(prepare(simulation.plant.state, nominal))
+        simulation.advance(nominal, Decision(step(*ticks[-1]), False, Reason.DISABLED), speed)
+    return np.median([seconds(step, *tick) for tick in ticks * 3]), simulation.result.clearance
+
+
+def direct(nominal: np.ndarray, rows: list[RobustConstraint]) -> tuple:
+    """Clarabel's arguments for the program as the paper writes it, with a cone for each row."""
+    m = len(nominal)
+    a = np.vstack([np.vstack([r.g, r.theta * np.linalg.norm(r.g) * np.eye(m)]) for r in rows])
+    b = np.concatenate([[r.p] + [0.0] * m for r in rows])
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    cones = [clarabel.SecondOrderConeT(m + 1)] * len(rows)
+    return sparse.csc_matrix(np.eye(m)), -nominal, sparse.csc_matrix(-a), b, cones, settings
+
+
+def with_cvxpy(count: int) -> Callable:
+    u, nominal = cvxpy.Variable(3), cvxpy.Parameter(3)
+    p, g, c = (
+        cvxpy.Parameter(count),
+        cvxpy.Parameter((count, 3)),
+        cvxpy.Parameter(count, nonneg=True),
+    )
+    problem = cvxpy.Problem(
+        cvxpy.Minimize(cvxpy.sum_squares(u - nominal)), [p + g @ u >= c * cvxpy.norm(u)]
+    )
+
+    def call(wish: np.ndarray, rows: list[RobustConstraint]) -> None:
+        nominal.value, p.value = wish, np.array([r.p for r in rows])
+        g.value = np.array([r.g for r in rows])
+        c.value = np.array([r.theta for r in rows]) * np.linalg.norm(g.value, axis=1)
+        problem.solve(solver="CLARABEL")
+
+    return call
+
+
+def programs(count: int) -> list[tuple[np.ndarray, list[RobustConstraint]]]:
+    """Three inputs. With several rows, at least two are active, so Clarabel is needed."""
+    rng, found = np.random.default_rng(count), []
+    while len(found) < max(2000 // (count + 10), 10):
+        rows = [RobustConstraint(rng.uniform(0.2, 1), g, 0.4) for g in rng.normal(size=(count, 3))]
+        u = solve(nominal := 3 * rng.normal(size=3), rows).u
+        if sum(solve(u, [row], u, u).margin < 1e-6 for row in rows) >= min(count, 2):
+            found.append((nominal, rows))
+    return found
+
+
+def main() -> None:
+    steering, obstacles = SteeringFilter(RUN.safety_filter), [Obstacle(0.0, 0.0, 1.5)]
+    ours, clearance = paper(
+        lambda x, u: steering.step(x, u, obstacles).steering, lambda *both: both
+    )
+    print(f"recbf: a step takes {ours * 1e6:.1f} us, clearance {clearance:+.3f} m")
+    for backend in ("qpax", "elastiqp"):
+        filtered = cbfpy.CBF.from_config(Paper(backend)).safety_filter
+        theirs, clearance = paper(
+            lambda z, u, call=filtered: float(np.asarray(call(z, u))[0]),
+            lambda x, u: (np.array(astuple(x)[:5]), np.array([u])),
+        )
+        print(f"cbfpy with {backend}: {theirs / ours:.1f} times that, clearance {clearance:+.3f} m")
+
+    print("rows  ours (us)  in multiples of that: Clarabel, its solver alone, CVXPY")
+    for count in (1, 3, 10, 100, 1000):
+        cases, modelled = programs(count), with_cvxpy(count)
+        calls = (solve, lambda *case: call_clarabel(direct(*case)), call_clarabel, modelled)
+        inputs = (cases, cases, [(direct(*case),) for case in cases], cases)
+        rounds = [
+            [
+                np.median([seconds(call, *x) for x in given])
+                for call, given in zip(calls, inputs, strict=True)
+            ]
+            for _ in range(5)
+        ]
+        ours, *others = np.median(rounds, axis=0)
+        print(f"{count:4} {ours * 1e6:10.0f}", *(f"{other / ours:8.1f}" for other in others))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""Each kind of simulation and its driver, in terms of messages."""
+
+from abc import ABC, abstractmethod
+from array import array
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from sensor_msgs.msg import LaserScan
+
+from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.msg import ObstacleArray
+from rcbf_ros.nodes import convert
+from rcbf_ros.nodes.command import Codec, SteeringCodec
+from rcbf_ros.nodes.custom import codecs
+from rcbf_ros.nodes.parameters import declare, family
+from rcbf_ros.nodes.robot import twist_codec
+from rcbf_ros.sim import robot
+from rcbf_ros.sim.custom import CustomSimulation, CustomWorld
+from rcbf_ros.sim.driver import BaselineDriver
+from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.sim.simulation import Simulation
+from rcbf_ros.vehicle.state import Decision
+
+
+class Rig(ABC):
+    parameters: Any
+    simulation: Any
+    codec: Codec
+    messages: dict[str, Any]  # by topic; the last is the state, which the driver answers
+
+    @abstractmethod
+    def measure(self) -> None:
+        """Bring `messages` up to date."""
+
+    @abstractmethod
+    def drive(self, state: Any) -> Values: ...
+
+    def advance(self, verdict: Verdict) -> None:
+        self.simulation.advance(verdict)
+
+
+class _MobileRig(Rig, ABC):
+    def __init__(self, p: Any) -> None:
+        self.parameters = p
+        self.messages = {"obstacles": ObstacleArray(), "odom": Odometry(child_frame_id="base_link")}
+        for message in self.messages.values():
+            message.header.frame_id = "map"
+
+
+class _SteeringRig(_MobileRig):
+    def __init__(self, p: SimulatorParameters) -> None:
+        super().__init__(p)
+        self.simulation, self.codec, self._driver = (
+            Simulation(p),
+            SteeringCodec(p.command),
+            BaselineDriver(p),
+        )
+
+    def measure(self) -> None:
+        convert.write_odometry(self.messages["odom"], self.simulation.measure())
+        convert.write_obstacles(
+            self.messages["obstacles"], self.simulation.world.obstacles(self.simulation.time)
+        )
+
+    def drive(self, state: Odometry) -> Values:
+        return self._driver.command(
+            convert.read_odometry(state), convert.seconds(state.header.stamp)
+        )
+
+    def advance(self, verdict: Verdict) -> None:
+        steering, speed = verdict.command
+        decision = Decision(steering, False, verdict.reason, verdict.stop, verdict.barrier)
+        self.simulation.advance(verdict.nominal[0], decision, speed)
+
+
+class _RobotRig(_MobileRig):
+    def __init__(self, p: robot.RobotWorld) -> None:
+        super().__init__(p)
+        self.simulation, self.codec = robot.RobotSimulation(p), twist_codec(p.command)
+        first, second = robot.ANGLES[:2].tolist()
+        scan = LaserScan(angle_min=first, angle_increment=second - first, range_max=robot.RANGE)
+        scan.header.frame_id, scan.angle_max = "base_link", float(robot.ANGLES[-1])
+        self.messages = {"scan": scan} | self.messages
+
+    def measure(self) -> None:
+        convert.write_odometry(self.messages["odom"], self.simulation.motion)
+        self.messages["scan"].ranges = array("f", self.simulation.scan())
+
+    def drive(self, state: Odometry) -> Values:
+        return robot.drive(self.parameters, convert.read_odometry(state))
+
+
+class _CustomRig(Rig):
+    def __init__(self, p: CustomWorld) -> None:
+        self.parameters, self.simulation = p, CustomSimulation(p)
+        self._state, self.codec = codecs(p, len(p.start), len(p.nominal))
+        self.measure()
+
+    def measure(self) -> None:
+        self.messages = {"state": self._state.make(*self.simulation.state.tolist())}
+
+    def drive(self, state: Any) -> Values:
+        return self.parameters.nominal
+
+
+_RIGS: dict[Any, Any] = {
+    SimulatorParameters: _SteeringRig,
+    robot.RobotWorld: _RobotRig,
+    CustomWorld: _CustomRig,
+}
+
+
+def make_rig(node: Node) -> Rig:
+    schema = family(node).simulator
+    return _RIGS[schema](declare(node, schema, read_only=True))

@@ -1,0 +1,1 @@
+"""The velocity filter of a differential-drive robot. No ROS."""
