@@ -1,7 +1,9 @@
 # A mid-size car in CARLA's ROS bridge. The vehicle and the actuator are typical values: take the
 # mass and the wheels' max_steer_angle from your vehicle_info topic, and measure the rest.
+# It knows of no hazard until you give it obstacles, or a path with edges.
 safety_filter:
   ros__parameters:
+    use_sim_time: true   # the bridge stamps with simulated time
     rate: 20.0
     vehicle:
       mass: 1845.0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped, TransformStamped, Vector3
 from nav_msgs.msg import Path
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
@@ -13,6 +14,7 @@ from visualization_msgs.msg import MarkerArray
 from rcbf_ros import Reason
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.command import SteeringCodec
+from rcbf_ros.nodes.convert import to_stamp
 from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.interface import Command
@@ -60,9 +62,14 @@ def test_a_shipped_parameter_file_with_its_stacks_real_message(tmp_path, name):
     codec, size = SteeringCodec(settings.command), settings.vehicle.wheelbase
     with Stack(tmp_path, file, codec.make(0.0, 0.5)) as stack:
         stack.speed = 6 * size
-        stack.sources["scan"] = lambda: stack.stamped(scan([math.inf] * 9), "laser")
+        stack.sources["clock"] = lambda: Clock(clock=to_stamp(stack.time()))
+        far = scan([math.inf] * 8 + [30.0])  # with no return, its frame would not be looked up
+        stack.sources["scan"] = lambda: stack.stamped(far, "ego_racecar/laser")
         stack.expect(Reason.NOMINAL, lambda command: command == stack.command)
-        stack.sources["obstacles"] = lambda: obstacles((8 * size, -size / 4, size / 2))
+        began = stack.time()  # it draws near, since each vehicle steps in at its own distance
+        stack.sources["obstacles"] = lambda: obstacles(
+            (size * max(20 - 3 * (stack.time() - began), 8), -size / 4, size / 2)
+        )
         stack.expect(Reason.OBSTACLE, lambda command: codec.read(command)[0] > 0)
         del stack.sources["odom"]
         stack.expect(Reason.STATE_STALE, lambda command: codec.read(command)[1] == 0)
@@ -131,6 +138,8 @@ def test_a_frame_from_tf_and_commands_flow_while_it_is_missing(tmp_path):
         del stack.sources["tf"]
         assert stack.expect(Reason.UNKNOWN_FRAME).stop
 
+        stack.sources["obstacles"] = obstacles
+        stack.expect(Reason.NOMINAL)  # or it keeps to the side that it has chosen
         static = transforms("base_link", -0.5)
         static.transforms[0].child_frame_id = "radar"
         stack.publisher("tf_static", type(static), qos.LATCHED).publish(static)
