@@ -36,6 +36,8 @@ def least_distance(
             working[1:-1] &= (excess[1:-1] >= excess[:-2]) & (excess[1:-1] >= excess[2:])
         working[active] = True
         rows = working.nonzero()[0]
+        if not len(rows):  # only NaN is neither violated nor met
+            return None
         system = np.empty((len(y) + 1, len(rows)))
         system[:-1], system[-1] = a.take(rows, 0).T, b.take(rows) / size
         target = np.zeros(len(y) + 1)

@@ -14,6 +14,7 @@ from rcbf_ros.vehicle.lookahead.tables import AGE_PIECE, AGE_STEP, tabulate
 from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.state import Situation
 
+_NO_ROWS = np.zeros(0, dtype=np.intp)
 _RELEASE = 0.25  # s; an intervention fades with about this time constant
 
 
@@ -61,6 +62,7 @@ class Program:
         """Load the state and the commands in flight.
 
         The model runs `hurry` times faster than the vehicle, whose path has curvature `bend`.
+        `correction` is what the filter added to the last nominal command.
         """
         actuator, t, x, speed = self._p.actuator, self.timeline, now.state, self.speed
         gain, angle = self.authority.gain, self.authority.angle
@@ -95,13 +97,15 @@ class Program:
             state[4], wheel_size = state[4] / hurry + gain * rest, wheel_size / hurry
         alpha, beta = actuator.sector
         wheel_error = (beta - alpha) / 2 * wheel_size + actuator.offset
-        self._vector = np.array(
-            [0.0] * self.layout.unknowns
-            + [0.0, 0.0, 0.0, *state]
-            + [gain * u for u in (*signed, *size, past_size)]
-            + [actuator.lag * wheel_error * gain * 2 / (alpha + beta)]
-            + [gain * min(angle, FAR), gain * hurry * min(actuator.max_rate, FAR)]
-            + [speed * MAX_HEADING, 0.0, 1.0, 1.0]
+        self._vector = (
+            np.array(  # in the order of Layout; `_solve` fills in the wish and its bounds
+                [0.0] * self.layout.unknowns
+                + [0.0, 0.0, 0.0, *state]
+                + [gain * u for u in (*signed, *size, past_size)]
+                + [actuator.lag * wheel_error * gain * 2 / (alpha + beta)]
+                + [gain * min(angle, FAR), gain * hurry * min(actuator.max_rate, FAR)]
+                + [speed * MAX_HEADING, 0.0, 1.0, 1.0]
+            )
         )
 
     def _aged(self, state: list[float], held: list[float], age: float, bend: float) -> list[float]:
@@ -123,6 +127,7 @@ class Program:
         vector[self.layout.drift] = 0.0 if course.edged else FAR
         task = (self._matrix, self._unknown, vector, bounds, course, purpose)
         escape = self._solve(self._eased, *task)
+        # Easing off must not outlast the hazard: if it no longer presses, try the wish itself.
         if escape and escape.steering == self._eased != self._wish and self._relaxed(escape):
             free = self._solve(self._wish, *task)
             if free and free.certified and free.steering == self._wish:
@@ -219,6 +224,3 @@ class Program:
         knots = np.append(escape.vector[self.layout.plan] * self.layout.scale, 0.0)
         knots[0] = escape.vector[self.layout.wish]
         return knots
-
-
-_NO_ROWS = np.zeros(0, dtype=np.intp)

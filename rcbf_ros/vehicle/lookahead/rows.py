@@ -32,18 +32,24 @@ class Layout:
             taken = [next(cursor) for _ in range(count)]
             return slice(taken[0], taken[-1] + 1) if count else slice(0, 0)
 
+        # Unknown.
         self.plan = take(knots)  # the first is the change to this tick's command
         self.size = take(knots)  # |plan|
         self.change = next(cursor)  # |change|
         self.spring = next(cursor)  # how much of the reserve is used
-        self.hits = take(len(_BANDS))  # these three make the program feasible, at a steep price
+        # Slacks that keep the program feasible, at a steep price: on the clearance, on the angle
+        # and the rate, and on the heading. The check of the answer leaves them out.
+        self.hits = take(len(_BANDS))
         self.overdrive, self.overturn = next(cursor), next(cursor)
         self.unknowns = self.overturn + 1
 
+        # Known. First the command that is wished for, and the bounds on its change.
         self.wish, self.lower, self.upper = (next(cursor) for _ in range(3))
         self.state, self.in_flight = take(5), take(cells)
+        # What the actuator may already have got wrong: in flight, since the state, and in its lag.
         self.in_flight_size = take(cells)
         self.past_size, self.wheel_error = next(cursor), next(cursor)
+        # Limits. `drift` is on the lateral speed at the plan's end.
         self.angle, self.rate, self.heading, self.drift = (next(cursor) for _ in range(4))
         self.aiming = next(cursor)  # 1 while solving, and 0 when the answer is checked
         self.one = next(cursor)
