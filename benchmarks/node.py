@@ -9,6 +9,10 @@ CASES = {
     "lookahead, 500 Hz": (500, {}),
     "recbf and scan, 100 Hz": (100, {"method": "recbf", "scan.enabled": True}),
     "lookahead and scan, 100 Hz": (100, {"scan.enabled": True}),
+    "likewise, with no road": (
+        100,
+        {"scan.enabled": True, "road.left": np.inf, "road.right": np.inf},
+    ),
 }
 
 

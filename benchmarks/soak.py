@@ -1,9 +1,10 @@
-"""The node's resident memory while faults come and go. Usage: soak.py [MINUTES]"""
+"""The node's resident memory while faults come and go. Usage: soak.py [MINUTES [PATH.csv]]"""
 
 from probe import Odometry, Vector3, rclpy, resident, started  # isort: skip
 
 import itertools
 import math
+import os
 import sys
 import time
 
@@ -19,11 +20,14 @@ def spoil(fault: str, message: object) -> bool:
     return fault == f"no {type(message).__name__}"
 
 
-def main(minutes: float = 10) -> None:
+def main(minutes: str = "10", path: str = "") -> None:
     rclpy.init()
     faults = ["not finite", "jump", "zero quaternion", "future", "reversed", "bad command"]
     faults += ["no Odometry", "no Vector3", "no LaserScan"]
-    with started({"scan.enabled": True}) as (probe, pid):
+    with started({"scan.enabled": True, "path.file": path and os.path.abspath(path)}) as (
+        probe,
+        pid,
+    ):
         began, reported = time.monotonic(), -1
         for fault in itertools.cycle(faults):
             for name, seconds in ((fault, 1.0), ("", 2.0)):
@@ -32,9 +36,9 @@ def main(minutes: float = 10) -> None:
             if (minute := int((time.monotonic() - began) / 60)) > reported:
                 reported = minute
                 print(f"minute {minute}: {resident(pid):.1f} MB", flush=True)
-            if minute >= minutes:
+            if minute >= float(minutes):
                 return
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    main(*sys.argv[1:])

@@ -1,6 +1,7 @@
 """What sensors see, as rows of (x, y, radius, vx, vy) that cover it."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles")
 
 def checked(discs: Array) -> Array:
     check_count(len(discs))
-    if not (np.abs(discs) < 1e9).all() or (discs[:, 2] < 0).any():
+    if len(discs) and not (np.abs(discs).max() < 1e9 and discs[:, 2].min() >= 0):
         raise Fault(Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative")
     return discs
 
@@ -33,22 +34,29 @@ def from_scan(
     if not (math.isfinite(start + step + nearest) and 0 <= nearest < farthest):
         raise Fault(Reason.OBSTACLES_INVALID, "its angles or its range limits make no sense")
     ranges = np.where(ranges == -np.inf, nearest, ranges)
-    if not (ranges >= nearest).any():
+    if not np.count_nonzero(ranges >= nearest):
         raise Fault(Reason.OBSTACLES_INVALID, "it has no valid reading")
-    least = max(nearest, settings.min_range)
-    beams = ((ranges >= least) & (ranges <= farthest) & np.isfinite(ranges)).nonzero()[0]
+    least, most = max(nearest, settings.min_range), min(farthest, 1e300)
+    beams = ((ranges >= least) & (ranges <= most)).nonzero()[0]
     if not len(beams):
         return NO_DISCS
-    angles = start + step * beams
-    points = ranges[beams] * np.array([np.cos(angles), np.sin(angles)])
+    points = ranges.take(beams) * _directions(start, step, len(ranges)).take(beams, 1)
 
     # Neighbouring returns in one cell of a grid share the disc round their bounding box.
-    cells = np.floor(points / settings.resolution)
-    first = np.r_[0, (cells[:, 1:] != cells[:, :-1]).any(0).nonzero()[0] + 1]
+    cells, fresh = np.floor(points / settings.resolution), np.ones(len(beams), bool)
+    moved = cells[:, 1:] != cells[:, :-1]
+    fresh[1:] = moved[0] | moved[1]
+    first = fresh.nonzero()[0]
     low, high = np.minimum.reduceat(points, first, 1), np.maximum.reduceat(points, first, 1)
     discs = np.zeros((len(first), 5))
     discs[:, :2], discs[:, 2] = (low + high).T / 2, np.hypot(*(high - low)) / 2
     return discs
+
+
+@lru_cache(maxsize=4)
+def _directions(start: float, step: float, count: int) -> Array:
+    angles = start + step * np.arange(count)
+    return np.array([np.cos(angles), np.sin(angles)])
 
 
 def from_box(x: float, y: float, yaw: float, length: float, width: float) -> list[list[float]]:

@@ -5,16 +5,22 @@ poles -l1 and -l2 each hazard gives one constraint,
 
     p = h''(no steering) + (l1 + l2) h' + l1 l2 h,   p + g u >= theta |g| |u|.
 
-This runs on plain floats, which for a few rows are many times quicker than arrays.
+This runs on plain floats, which for a few rows are many times quicker than arrays. Many obstacles
+are first cut down to a few.
 """
 
 import math
+from itertools import starmap
+from typing import Any
+
+import numpy as np
 
 from rcbf_ros.core import interval
 from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.sector import Sector
 from rcbf_ros.core.solver import solve
+from rcbf_ros.core.types import Array
 from rcbf_ros.vehicle.bicycle import lateral_model
 from rcbf_ros.vehicle.parameters import Estimate, FilterParameters
 from rcbf_ros.vehicle.path import CurvedPath
@@ -27,9 +33,8 @@ class ExponentialBarrier:
         stated = Sector(*p.actuator.sector)
         sector = stated if p.method == "recbf" else Sector(1.0, 1.0)
         self._theta = sector.theta
-        self._body = (
-            p.vehicle.radius + p.vehicle.overhang
-        )  # a rectangle counts as the disc round it
+        # A rectangle counts as the disc round it.
+        self._body = p.vehicle.radius + p.vehicle.overhang
         ignored = (p.actuator.offset, p.actuator.delay, p.actuator.lag, p.estimate != Estimate())
         self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < math.inf
         # In the row for e'', only the damping terms depend on the speed, and as 1 / speed.
@@ -81,13 +86,17 @@ class ExponentialBarrier:
             drift = (slip * x.e_dot + turn * x.psi_dot) / x.speed + heading * x.psi
             drift += bend * (turn - x.speed * x.speed)
 
-        hazards = []  # h, h', h'' with no steering, g
-        few = isinstance(now.obstacles, list)
-        for s, e, radius, s_dot, e_dot in now.obstacles if few else now.obstacles.tolist():
+        def hazard(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> tuple[Any, ...]:
+            """h, h', h'' with no steering, and g."""
             ds = path.wrap(x.s - s) if curved else x.s - s
             de, vs, ve, reach = x.e - e, x.speed - s_dot, x.e_dot - e_dot, radius + body
             h, h_dot = ds * ds + de * de - reach * reach, 2 * (ds * vs + de * ve)
-            hazards.append((h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain))
+            return h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain
+
+        if isinstance(now.obstacles, list):
+            hazards = list(starmap(hazard, now.obstacles))
+        else:
+            hazards = self._decisive(*hazard(*now.obstacles.T))
         discs = len(hazards)
         if left < math.inf:
             hazards.append((left - body - x.e, -x.e_dot, -drift, -gain))
@@ -102,3 +111,15 @@ class ExponentialBarrier:
             if h < least:
                 least = h
         return rows, discs, least, inside
+
+    def _decisive(self, h: Array, h_dot: Array, h_ddot: Array, g: Array) -> list[tuple[Any, ...]]:
+        """Of many hazards, the few that settle the command, the least h and the invariant set.
+
+        Each row is a half-line that tightens as p / |g| falls, so one for each sign of g is enough.
+        """
+        approach = h_dot + self._first * h
+        p = h_ddot + self._first * h_dot + self._second * approach
+        room = p / np.maximum(np.abs(g), 1e-100)
+        scores = (h, approach, *(np.where(side, room, np.inf) for side in (g > 0, g < 0, g == 0)))
+        chosen = {int(score.argmin()) for score in scores}
+        return [(h.item(k), h_dot.item(k), h_ddot.item(k), g.item(k)) for k in sorted(chosen)]

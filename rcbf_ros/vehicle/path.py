@@ -77,7 +77,7 @@ class Path:
     def widths_at(self, s: float) -> tuple[float, float]:
         return math.inf, math.inf
 
-    def wrap(self, distance: float) -> float:
+    def wrap(self, distance: Any) -> Any:
         """The shorter way round."""
         return distance
 
@@ -151,8 +151,9 @@ class CurvedPath(Path):
         after[:, 1:] = np.minimum(after[:, 1:], after[:, :-1])
         return after
 
-    def wrap(self, distance: float) -> float:
-        return math.remainder(distance, self.length) if self.closed else distance
+    def wrap(self, distance: Any) -> Any:
+        half = self.length / 2
+        return (distance + half) % self.length - half if self.closed else distance
 
     def laps(self, obstacles: Array, start: float, end: float) -> Array:
         """Each obstacle once for every lap on which it lies between `start` and `end`."""

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from rcbf_ros.vehicle.path import Path
 
 STANDSTILL = 0.05  # m/s; slower than this, either way, counts as at rest
+FEW = 8  # obstacles, below which lists are quicker than arrays
 
 
 @dataclass(frozen=True, slots=True)

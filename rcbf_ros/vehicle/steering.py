@@ -16,10 +16,9 @@ from rcbf_ros.vehicle.history import CommandHistory
 from rcbf_ros.vehicle.lookahead.method import AGES, Lookahead
 from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.path import Path
-from rcbf_ros.vehicle.state import Decision, LateralState, Obstacle, Situation
+from rcbf_ros.vehicle.state import FEW, Decision, LateralState, Obstacle, Situation
 
 _ABSURD = 1e12  # larger numbers count as not finite, so that no product of them overflows
-_FEW = 8  # obstacles, below which lists are quicker than arrays
 
 
 class Steering:
@@ -55,7 +54,7 @@ class Steering:
             slew = rate * min(max(elapsed, 0.0), period)
             held = min(max(history.last, -limit), limit)  # the limit may just have been lowered
             lower, upper = max(lower, held - slew), min(upper, held + slew)
-        if len(obstacles) >= _FEW:
+        if len(obstacles) >= FEW:
             obstacles = np.asarray(obstacles, dtype=float)
         elif not isinstance(obstacles, list):
             obstacles = obstacles.tolist()

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from rcbf_ros import Obstacle, Reason, SteeringFilter
@@ -109,3 +110,14 @@ def test_clarabel_runs_on_every_tick(monkeypatch):
     monkeypatch.setattr(cone, "nearest", lambda *args: calls.append(args) or real(*args))
     assert recbf(solver="clarabel").step(cruising(-90.0, 2.0), 0.01, AHEAD).steering == 0.01
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_many_obstacles_give_what_they_would_one_by_one(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    rows = rng.uniform((-20, -12, 0, -3, -1), (60, 12, 1, 3, 1), (30, 5))
+    rows[0, 1] = 0.0  # dead ahead, where steering has no effect
+    tick = cruising(e_dot=rng.normal()), rng.normal(), [Obstacle(*row) for row in rows.tolist()]
+    together = recbf(barrier={"poles": [-5, -9]}).step(*tick)
+    monkeypatch.setattr("rcbf_ros.vehicle.steering.FEW", 99)
+    assert together == recbf(barrier={"poles": [-5, -9]}).step(*tick)

@@ -12,7 +12,7 @@ from rcbf_ros.vehicle.lookahead.corridor import SIDES
 from rcbf_ros.vehicle.lookahead.timeline import sample_times
 from rcbf_ros.vehicle.parameters import FilterParameters
 from rcbf_ros.vehicle.path import CurvedPath
-from rcbf_ros.vehicle.state import Situation
+from rcbf_ros.vehicle.state import FEW, Situation
 
 if TYPE_CHECKING:
     from rcbf_ros.vehicle.lookahead.program import Program
@@ -77,6 +77,9 @@ class Surveyor:
             abreast = abs(s - travel) <= abs(travel) + radius + size
             return abreast & (abs(e - x.e) <= (speed + abs(e_dot)) * end + radius + size)
 
+        if not isinstance(obstacles, list):
+            obstacles = self._on_the_road(obstacles, x.e)
+            obstacles = obstacles.tolist() if len(obstacles) < FEW else obstacles
         if isinstance(obstacles, list) and not isinstance(path, CurvedPath):
             rows = [(s - here, e, r, hurry * vs, hurry * ve) for s, e, r, vs, ve in obstacles]
             rows = [row for row in rows if near(*row)]
@@ -87,6 +90,15 @@ class Surveyor:
             self._bend(course, path, here, x.e, program)
         course.obstacles = course.obstacles[near(*course.obstacles.T)]
         return course
+
+    def _on_the_road(self, obstacles: Array, offset: float) -> Array:
+        """The edges keep a vehicle that is between them from whatever stays beyond them."""
+        road, half = self._p.road, self._half_width
+        if not (self._edged and half - road.right <= offset <= road.left - half):
+            return obstacles
+        e, radius, e_dot = obstacles[:, 1], obstacles[:, 2], obstacles[:, 4]
+        within = (e - radius < road.left) & (e + radius > -road.right)
+        return obstacles.compress(within | (e_dot != 0), 0)
 
     def _bend(
         self, course: Course, path: CurvedPath, s: float, e: float, program: "Program"

@@ -172,3 +172,13 @@ def test_the_solver_is_not_trusted(monkeypatch):
     decision = SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)])
     assert (decision.reason, decision.stop) == (Reason.SOLVER_FAILURE, True)
     assert math.isfinite(decision.steering)
+
+
+@pytest.mark.parametrize(
+    ("e", "e_dot", "matters"), [(7.1, 0, False), (5.5, 0, True), (8, -1.5, True)]
+)
+def test_a_crowd_beyond_the_edge_matters_only_if_it_reaches_the_road(e, e_dot, matters):
+    crowd = [Obstacle(30.0 + k, e, 1.0, 0.0, e_dot) for k in range(20)]
+    with_it, without = (SteeringFilter(CAR).step(cruising(e=4.0), 0.0, x) for x in (crowd, []))
+    assert with_it.intervened == matters
+    assert (with_it == without) != matters
