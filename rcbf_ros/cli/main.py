@@ -4,15 +4,16 @@ import argparse
 import signal
 import sys
 
-from rcbf_ros.cli import demo, parameters
+from rcbf_ros.cli import calibrate, demo, parameters
 from rcbf_ros.cli.errors import CommandError
+from rcbf_ros.logs.signal import LogError
 from rcbf_ros.params.schema import ParameterError
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="rcbf", description="Tools for the rcbf_ros filter.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (demo, parameters):
+    for module in (demo, calibrate, parameters):
         summary = (module.__doc__ or "").splitlines()[0]
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=summary, description=summary)
@@ -23,7 +24,7 @@ def main(arguments: list[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that clean-up runs
     try:
         return options.run(options)
-    except (ParameterError, CommandError, OSError) as error:
+    except (ParameterError, LogError, CommandError, OSError) as error:
         print(f"rcbf: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """`rcbf_filter`: the lifecycle and the parameters of the safety filter node."""
 
+import ctypes
 import gc
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -64,7 +65,7 @@ class FilterNode(LifecycleNode):
     def on_configure(self, state: Any) -> TransitionCallbackReturn:
         try:
             system = self._kind(self._settings, self._frames)
-            system.warm_up()
+            _warm_up(system)
             self._relay = Relay(self, system)
         except Exception as error:
             self._refusal = str(error)
@@ -123,7 +124,7 @@ class FilterNode(LifecycleNode):
                 system = self._kind(settings, self._frames)
                 if self._next:
                     self._next[1].cancel()
-                self._next = system, self._worker.submit(system.warm_up)
+                self._next = system, self._worker.submit(_warm_up, system)
                 self._poll.reset()
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -139,6 +140,13 @@ class FilterNode(LifecycleNode):
             self.get_logger().info("the new parameters are in force")
         self._next = None
         self._poll.cancel()
+
+
+def _warm_up(system: System) -> None:
+    system.warm_up()
+    # glibc would hold on to some 25 MB that tabulating a model needed only briefly.
+    if trim := getattr(ctypes.pythonapi, "malloc_trim", None):
+        trim(0)
 
 
 def main() -> int:

@@ -1,12 +1,15 @@
 """Reading the files that users hand us: text in any marked encoding, and ROS parameter files."""
 
 import codecs
+import io
 import json
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import yaml
 
@@ -17,24 +20,37 @@ MAX_YAML_BYTES = 1 << 20
 MAX_YAML_VALUES = 100_000  # after aliases are expanded
 
 
-def read_text(path: FilePath, max_bytes: int) -> str:
+@contextmanager
+def open_text(path: FilePath, max_bytes: int) -> Iterator[TextIO]:
+    """UTF-8 or UTF-16, with any line ends. Failing to open or decode it raises ParameterError."""
     try:
         with open(path, "rb") as file:
-            data = file.read(max_bytes + 1)
+            if os.fstat(file.fileno()).st_size > max_bytes:
+                raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
+            start, encoding = file.peek(2)[:2], "utf-8-sig"
+            if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+                encoding = "utf-16"
+            elif b"\0" in start:  # UTF-16 with no mark
+                encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
+            try:
+                yield (text := io.TextIOWrapper(file, encoding))
+            except UnicodeDecodeError as error:
+                where = "it"
+                if text.seekable():
+                    end = file.tell() - len(error.object) + error.start
+                    file.seek(0)
+                    where = f"line {len((file.read(max(end, 0)) + b'.').splitlines())}"
+                raise ParameterError(f"{path}: {where} is not UTF-8; save it as UTF-8") from None
     except OSError as error:
         raise ParameterError(f"{path}: {error.strerror}") from None
-    if len(data) > max_bytes:
+
+
+def read_text(path: FilePath, max_bytes: int) -> str:
+    with open_text(path, max_bytes) as file:
+        text = file.read(max_bytes + 1)
+    if len(text) > max_bytes:  # a pipe has no size to check first
         raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:  # UTF-16 with no mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ParameterError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    return text
 
 
 class _Loader(yaml.SafeLoader):

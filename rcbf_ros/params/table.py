@@ -1,70 +1,165 @@
-"""Numbers from a CSV file, as people and spreadsheets really save one."""
+"""Numbers from a CSV file, as people and spreadsheets really save one.
+
+The start of the file settles its layout. The rest is read in batches, so its size matters little.
+"""
 
 import csv
+import itertools
+import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.params.files import FilePath, read_text
+from rcbf_ros.params.files import FilePath, open_text
 from rcbf_ros.params.schema import ParameterError
 
+_HEAD = 1 << 20  # characters
+_BATCH = 20_000  # lines
+_MINUS = "\N{MINUS SIGN}"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet writes for a failed formula
-_UNIT = re.compile(r"|[(\[].*[)\]]|m|s|rad|deg|-")
+_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d[T ])?(\d\d?):(\d\d):(\d\d([.,]\d+)?) ?(Z|[-+]\d\d:?\d\d)?")
+_ERROR = r"#(N/A|[A-Z/0]+[!?])"  # what a spreadsheet writes for a failed formula
+_GAP = re.compile(rf"|-|n/?a|[-+]?(nan|inf(inity)?)|null|none|{_ERROR}", re.IGNORECASE)
+_COMMENT = re.compile(rf"(?!{_ERROR})#")
+_UNIT = re.compile(r"|[(\[].*[)\]]|([mcnu]?[ms]|sec|rad|deg|°|km)(/[sh])?|-")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^\d\s].*?)\s*[)\]]")
 
 
 @dataclass(frozen=True)
 class Table:
     path: FilePath
-    names: list[str]  # in lower case; empty if the file has no header
-    rows: list[tuple[int, list[str]]]  # each with its line number
+    max_bytes: int
+    names: list[str]  # in lower case, without their units; empty if the file has no header
+    units: list[str]  # from brackets after a name, or from a row below the names
+    width: int
+    header: list[str]  # as it is written
+    delimiter: str
     decimal_comma: bool
+    skip: int  # lines before the first row of numbers
 
-    def column(self, index: int) -> Array:
-        values = []
-        for line, cells in self.rows:
-            cell = cells[index] if index < len(cells) else ""
-            if not _NUMBER.fullmatch(cell) or ("." if self.decimal_comma else ",") in cell:
-                mark = "comma" if self.decimal_comma else "point"
-                raise ParameterError(
-                    f"{self.path}: line {line}, column {index + 1}: got {cell!r}, "
-                    f"expected a number with a decimal {mark} and no thousands separator"
+    def columns(self, indices: Sequence[int], gaps: bool = False) -> Array:
+        """One row for each of the file's. With `gaps`, a missing value is NaN and no error."""
+        batches, line = [], self.skip + 1
+        with open_text(self.path, self.max_bytes) as file:
+            rest = itertools.islice(file, self.skip, None)
+            while lines := list(itertools.islice(rest, _BATCH)):
+                quick = self._plain(lines, indices)
+                batches.append(
+                    self._careful(lines, line, indices, gaps) if quick is None else quick
                 )
-            values.append(float(cell.replace(",", ".")))
-        return np.array(values)
+                line += len(lines)
+        return np.concatenate(batches)
+
+    def _plain(self, lines: list[str], indices: Sequence[int]) -> Array | None:
+        """By NumPy's reader, which is many times quicker; None if anything is irregular."""
+        text = "".join(lines)
+        if (
+            text.count(self.delimiter) != (self.width - 1) * len(lines)
+            or '"' in text
+            or "#" in text
+        ):
+            return None
+        if self.decimal_comma:
+            if "." in text:
+                return None
+            lines = text.replace(",", ".").splitlines()
+        try:
+            values = np.loadtxt(lines, delimiter=self.delimiter, usecols=indices, ndmin=2)
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _careful(self, lines: list[str], first: int, indices: Sequence[int], gaps: bool) -> Array:
+        rows = []
+        for line, cells in enumerate(_split(self.path, lines, self.delimiter), first):
+            if not cells or _COMMENT.match(cells[0]) or cells == self.header:
+                continue
+            if len(cells) > self.width:
+                raise ParameterError(
+                    f"{self.path}: line {line} has {len(cells)} columns, expected {self.width}"
+                )
+            cells += [""] * (self.width - len(cells))
+            rows.append([self._value(cells[index], line, index, gaps) for index in indices])
+        return np.reshape(rows, (-1, len(indices)))
+
+    def _value(self, cell: str, line: int, index: int, gaps: bool) -> float:
+        if _NUMBER.fullmatch(cell) and ("." if self.decimal_comma else ",") not in cell:
+            return float(cell.replace(",", "."))
+        if gaps and _GAP.fullmatch(cell):
+            return math.nan
+        if gaps and (moment := _seconds(cell)) is not None:
+            return moment
+        raise ParameterError(
+            f"{self.path}: line {line}, column {index + 1}: got {cell[:40]!r}, expected a number "
+            f"with a decimal {'comma' if self.decimal_comma else 'point'} and no other separator"
+        )
 
 
 def read_table(path: FilePath, max_bytes: int) -> Table:
     """Takes commas, semicolons or tabs, decimal commas, titles, comments and blank rows."""
-    lines = read_text(path, max_bytes).replace("\N{MINUS SIGN}", "-").splitlines()
+    with open_text(path, max_bytes) as file:
+        lines = file.read(_HEAD).split("\n")
+        if file.read(1):
+            lines.pop()
     sample = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")][-20:]
     delimiter = next((d for d in ";\t|," if 2 * sum(d in x for x in sample) > len(sample)), " ")
-    names: list[str] = []
-    rows: list[tuple[int, list[str]]] = []
+    rows = _split(path, lines, delimiter)
+    header: list[str] = []
+    units: list[str] = []
+    for skip, cells in enumerate(rows):  # noqa: B007
+        if _is_data(cells):
+            break
+        if header and len(cells) > 1 and all(_UNIT.fullmatch(cell.lower()) for cell in cells):
+            units = [cell.strip("()[]- ").lower() for cell in cells]
+        elif len(cells) > 1 and not (_COMMENT.match(cells[0]) and header and header[0][:1] != "#"):
+            header, units = cells, []
+    else:
+        raise ParameterError(f"{path}: has no rows of numbers")
+
+    names = [cell.lstrip("# ").lower() for cell in header]
+    units += [""] * (len(names) - len(units))
+    for index, name in enumerate(names):
+        if match := _BRACKETED.fullmatch(name):
+            names[index], units[index] = match.groups()
+    width = len(names) or Counter(map(len, filter(None, rows[skip:]))).most_common(1)[0][0]
+    commas = any("," in cell and _NUMBER.fullmatch(cell) for row in rows[skip:] for cell in row)
+    return Table(path, max_bytes, names, units, width, header, delimiter, commas, skip)
+
+
+def _split(path: FilePath, lines: list[str], delimiter: str) -> list[list[str]]:
+    """Trimmed cells, with no empty ones at the end of a row."""
+    rows = []
     try:
-        for line, row in enumerate(
-            csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-        ):
-            cells = [cell.strip() for cell in row]
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            cells = [cell.strip().replace(_MINUS, "-") for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            comment = not cells or (cells[0].startswith("#") and not _ERROR.fullmatch(cells[0]))
-            if not comment and (
-                rows or 2 * sum(map(bool, map(_NUMBER.fullmatch, cells))) > len(cells)
-            ):
-                rows.append((line, cells))
-            elif not rows and len(cells) > 1 and not (names and all(map(_UNIT.fullmatch, cells))):
-                names = [cell.lstrip("# ").lower() for cell in cells]
+            rows.append(cells)
     except csv.Error as error:
         raise ParameterError(f"{path}: not a CSV file: {error}") from None
-    if not rows:
-        raise ParameterError(f"{path}: has no rows of numbers")
-    width = len(names) or Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
-    for line, cells in rows:
-        if len(cells) > width:
-            raise ParameterError(f"{path}: line {line} has {len(cells)} columns, expected {width}")
-    commas = any("," in cell and _NUMBER.fullmatch(cell) for _, cells in rows for cell in cells)
-    return Table(path, names, rows, commas)
+    return rows
+
+
+def _is_data(cells: list[str]) -> bool:
+    if not cells or _COMMENT.match(cells[0]):
+        return False
+    numbers = sum(bool(_NUMBER.fullmatch(cell) or _MOMENT.fullmatch(cell)) for cell in cells)
+    return numbers > 2 or 2 * numbers > sum(not _GAP.fullmatch(cell) for cell in cells)
+
+
+def _seconds(cell: str) -> float | None:
+    """A time of day, or an ISO 8601 date and time, which is in UTC unless it says."""
+    if not (match := _MOMENT.fullmatch(cell)):
+        return None
+    date, hours, minutes, seconds, _, zone = match.groups()
+    try:
+        day = datetime.strptime(date[:10] + (zone or "Z"), "%Y-%m-%d%z") if date else None
+    except ValueError:
+        return None
+    midnight = day.timestamp() if day else 0.0
+    return midnight + 3600 * int(hours) + 60 * int(minutes) + float(seconds.replace(",", "."))

@@ -5,62 +5,49 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import SymmetricalLogLocator
 
+from rcbf_ros.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, styled
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import RobotWorld
 from rcbf_ros.sim.world import World
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_METHOD_COLOURS = {"none": "#777777", "ecbf": "#E69F00", "recbf": "#0072B2", "lookahead": "#009E73"}
-_OTHER_COLOURS = ("#56B4E9", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#000000")
-_HAZARD = "#D55E00"
-_STYLE = {
-    "text.parse_math": False,  # titles and run names are users' text
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.alpha": 0.25,
-    "font.size": 10,
-}
+_METHOD_COLOURS = {"none": GREY, "ecbf": ORANGE, "recbf": BLUE, "lookahead": GREEN}
+_OTHER_COLOURS = (SKY, BLUE, GREEN, PINK, ORANGE, BLACK)
 
 
+@styled
 def draw(title: str, world: Any, results: Mapping[str, Result], to: Path) -> None:
     """`world` is the simulator's parameters."""
-    with rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(10, 6.4), layout="constrained")
-        axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])
-        paths, commands, barrier = axes["P"], axes["C"], axes["B"]
-        across, up, unit, views = _set_scene(paths, commands, world, results)
-        for index, (name, result) in enumerate(results.items()):
-            colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
-            style: dict[str, Any] = {"color": colour}
-            if name == "ecbf":  # it often lies right on recbf
-                style |= {"linestyle": (0, (4, 3)), "zorder": 3}
-            trace = result.trace
-            lines = [view.plot(trace[across], trace[up], **style) for view in views]
-            lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
-            commands.plot(trace["time"], trace["command"], linewidth=1, **style)
-            barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
+    figure = Figure(figsize=(10, 6.4), layout="constrained")
+    axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])
+    paths, commands, barrier = axes["P"], axes["C"], axes["B"]
+    across, up, unit, views = _set_scene(paths, commands, world, results)
+    for index, (name, result) in enumerate(results.items()):
+        colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
+        style: dict[str, Any] = {"color": colour}
+        if name == "ecbf":  # it often lies right on recbf
+            style |= {"linestyle": (0, (4, 3)), "zorder": 3}
+        trace = result.trace
+        lines = [view.plot(trace[across], trace[up], **style) for view in views]
+        lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
+        commands.plot(trace["time"], trace["command"], linewidth=1, **style)
+        barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
 
-        figure.suptitle(title)
-        above: Any = {
-            "loc": "lower center",
-            "bbox_to_anchor": (0.5, 1),
-        }  # matplotlib 3.6 has no "outside"
-        paths.legend(title="least clearance", ncols=4, frameon=False, **above)
-        commands.set_xlabel("time (s)")
-        if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
-            _compress(commands)
-        barrier.set(xlabel="time (s)", ylabel="barrier value (safe above 0)")
-        barrier.axhline(0, color=_HAZARD, linewidth=1, linestyle="--")
-        _compress(barrier)
-        figure.savefig(to, dpi=110)
+    figure.suptitle(title)
+    above: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    paths.legend(title="least clearance", ncols=4, frameon=False, **above)
+    commands.set_xlabel("time (s)")
+    if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
+        _compress(commands)
+    barrier.set(xlabel="time (s)", ylabel="barrier value (safe above 0)")
+    barrier.axhline(0, color=RED, linewidth=1, linestyle="--")
+    _compress(barrier)
+    figure.savefig(to, dpi=110)
 
 
 def _set_scene(
@@ -89,7 +76,7 @@ def _set_scene(
 
 def _draw_disc(axes: Axes, centre: tuple[float, float], radius: float, body: float) -> None:
     for size, alpha in ((radius + body, 0.15), (radius, 0.6)):
-        axes.add_patch(Circle(centre, size, color=_HAZARD, alpha=alpha, linewidth=0))
+        axes.add_patch(Circle(centre, size, color=RED, alpha=alpha, linewidth=0))
 
 
 def _close_up(
@@ -129,9 +116,9 @@ def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, li
     edges = np.transpose(list(map(World(world).edges, trace["s"])))
     for edge, side in zip(edges, (1, -1), strict=True):
         if np.isfinite(edge).all():
-            axes.plot(along, side * edge, color=_HAZARD, linewidth=1.5)
+            axes.plot(along, side * edge, color=RED, linewidth=1.5)
             axes.fill_between(
-                along, side * edge, side * (edge - body), color=_HAZARD, alpha=0.15, linewidth=0
+                along, side * edge, side * (edge - body), color=RED, alpha=0.15, linewidth=0
             )
     if np.isfinite(edges).all():
         axes.set_ylim(-1.25 * edges[1].max(), 1.25 * edges[0].max())

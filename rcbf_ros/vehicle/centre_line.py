@@ -19,8 +19,8 @@ def load_path(source: PathSource) -> Path:
         return Path()
     table = read_table(source.file, MAX_BYTES)
     names = [" ".join(w for w in re.split(r"[\W_]+", n) if w not in _FILLER) for n in table.names]
-    if not names and len(table.rows[0][1]) in (2, 4):
-        names = list(_ORDER[: len(table.rows[0][1])])
+    if not names and table.width in (2, 4):
+        names = list(_ORDER[: table.width])
     found = [name for name in names if name in _ORDER]
     # A width that went unrecognised would silently take the road's edges away.
     unread = (
@@ -31,8 +31,13 @@ def load_path(source: PathSource) -> Path:
             f"{source.file}: expected the columns x and y, with both or neither of right and "
             f"left, in metres; found {', '.join(table.names) or 'no header'}"
         )
-    x, y, right, left = (table.column(names.index(n)) if n in names else math.inf for n in _ORDER)
+    if odd := [
+        u for n, u in zip(names, table.units, strict=False) if n in _ORDER and u not in ("", "m")
+    ]:
+        raise ParameterError(f"{source.file}: got a column in {odd[0]}, expected metres")
+    columns = table.columns([names.index(name) for name in _ORDER[: len(found)]])
+    right, left = columns[:, 2:].T if len(found) == 4 else (math.inf, math.inf)
     try:
-        return Path.through(list(zip(x, y, strict=True)), left, right, CLOSED[source.shape])  # type: ignore[arg-type]
+        return Path.through(columns[:, :2], left, right, CLOSED[source.shape])
     except ValueError as error:
         raise ParameterError(f"{source.file}: {error}") from None

@@ -180,5 +180,4 @@ def test_the_solver_is_not_trusted(monkeypatch):
 def test_a_crowd_beyond_the_edge_matters_only_if_it_reaches_the_road(e, e_dot, matters):
     crowd = [Obstacle(30.0 + k, e, 1.0, 0.0, e_dot) for k in range(20)]
     with_it, without = (SteeringFilter(CAR).step(cruising(e=4.0), 0.0, x) for x in (crowd, []))
-    assert with_it.intervened == matters
-    assert (with_it == without) != matters
+    assert (with_it.barrier < without.barrier) == matters

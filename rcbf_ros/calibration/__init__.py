@@ -1,0 +1,1 @@
+"""From a log of commands and responses to the `actuator` parameters."""

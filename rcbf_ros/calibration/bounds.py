@@ -1,0 +1,137 @@
+"""The sector and the offset that hold the samples.
+
+Whatever the actuator does within them, the lag leaves the wheel within
+
+    centre * signed +- (radius * size + offset),
+
+where `signed` is the delayed command through the lag, and `size` its magnitude through the lag.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import ndtri
+
+from rcbf_ros.calibration.drive import Drive
+from rcbf_ros.calibration.timing import Timing
+from rcbf_ros.core.types import Array
+from rcbf_ros.logs.signal import LogError
+
+_SMALL = 0.1  # of the amplitude: the offset answers for smaller commands, the sector for larger
+_QUIET = 0.004  # of the amplitude: the noise that a blur aims to leave
+_MAX_BLUR = 0.06  # s
+_MAX_SAMPLES = 400_000
+
+
+@dataclass(frozen=True)
+class Samples:
+    signed: Array
+    size: Array
+    angles: Array
+    slack: Array  # what half a step of error in a sample's time would explain
+    held_out: Array
+
+    def __getitem__(self, which: Array | slice) -> "Samples":
+        return Samples(*(values[which] for values in vars(self).values()))
+
+    @property
+    def amplitude(self) -> float:
+        """The size of a large command, however much of the log is driven straight."""
+        return float(
+            np.percentile(self.size[self.size >= 0.1 * np.percentile(self.size, 99.9)], 95)
+        )
+
+    @property
+    def gain(self) -> float:
+        return float(self.angles @ self.signed / (self.signed @ self.signed))
+
+    def excess(self, low: float, high: float) -> Array:
+        """The offset that each needs, beyond this sector."""
+        error = np.abs(self.angles - (high + low) / 2 * self.signed)
+        return error - (high - low) / 2 * self.size - self.slack
+
+
+def as_logged(drive: Drive, timing: Timing) -> Samples:
+    times, half = drive.times - timing.delay, drive.step / 2
+    size = drive.sample(drive.lagged(np.abs(drive.commands), timing.lag), times)
+    lagged = drive.lagged(drive.commands, timing.lag)
+    signed, slack = drive.sample(lagged, times), np.zeros(len(times))
+    for shift in (-half, half):
+        np.maximum(slack, np.abs(drive.sample(lagged, times + shift) - signed), out=slack)
+    return Samples(signed, size, drive.angles, slack, drive.held_out)
+
+
+def without_lag(drive: Drive, timing: Timing, logged: Samples) -> tuple[Samples, float]:
+    """The lag averages a changing gain, and so hides its extremes. Undo it; also give the noise.
+
+    Adding lag times the slope undoes it, and a blur then tames the noise. The blur is nowhere
+    negative and both sides get it, so the bounds hold for these samples as for the logged ones.
+    """
+    spacing = np.diff(drive.times)
+    step = float(np.median(spacing))
+    error = logged.angles - logged.gain * logged.signed
+    noise = float(np.median(np.abs(np.diff(error, 2)))) / 0.6745 / math.sqrt(6)
+    if step > _MAX_BLUR / 2:  # too few samples to take a slope from
+        return logged, noise
+    # What a Gaussian of n samples leaves of white noise, in the value and in the slope.
+    blurs = np.geomspace(0.8, _MAX_BLUR / step, 30)
+    left = noise * np.hypot(0.531 / blurs**0.5, 0.376 * timing.lag / step / blurs**1.5)
+    choice = min(int((left > _QUIET * logged.amplitude).sum()), len(blurs) - 1)
+
+    def undone(values: Array) -> Array:
+        return gaussian_filter1d(
+            values + timing.lag * np.gradient(values, drive.times), blurs[choice]
+        )
+
+    signed = undone(logged.signed)
+    slack = np.abs(np.gradient(signed, drive.times)) * drive.step / 2
+    sharp = Samples(signed, undone(logged.size), undone(logged.angles), slack, logged.held_out)
+    edges = np.r_[True, spacing[1:] > 5 * step, True].astype(float)
+    near_edge = gaussian_filter1d(edges, blurs[choice] + 1) > 0
+    return (logged, noise) if near_edge.mean() > 0.5 else (sharp[~near_edge], float(left[choice]))
+
+
+def find_bounds(samples: Samples, noise: float, coverage: float) -> tuple[float, float, float]:
+    """The sector's ends, and the offset that noise does not explain.
+
+    Each end is the slope of the line that bounds its side most tightly at a small command.
+    """
+    top, share = samples.amplitude, (1 + coverage) / 2
+    samples = samples[np.abs(samples.signed) > np.maximum(0.9 * samples.size, _SMALL * top / 2)]
+    if len(samples.signed) < 20:
+        raise LogError("the log excites too little: the command never stays on one side")
+    samples = samples[:: math.ceil(len(samples.signed) / _MAX_SAMPLES)]
+    u, y = np.abs(samples.signed), samples.angles * np.sign(samples.signed)
+    doubt = samples.slack + noise * ndtri(min(share, 0.9999))
+    offsets, lines = top * np.append(0.0, np.geomspace(1e-3, 1.0, 50)), []
+    large = (y / u)[u >= np.median(u)]
+    # A wide dead zone, or a poor log, would otherwise leave the actuator no least gain at all.
+    typical, floor = float(np.median(large)), min(np.median(large) / 2, np.quantile(large, 0.1))
+    for side in (-1, 1):
+        slopes = np.array([np.quantile((side * y - doubt - o) / u, share) for o in offsets])
+        cost = slopes * _SMALL * top + offsets + (side < 0) * 1e6 * np.maximum(slopes + floor, 0)
+        lines.append((side * float(slopes[cost.argmin()]), float(offsets[cost.argmin()])))
+    (low, below), (high, above) = lines
+    return min(low, typical), max(high, typical), max(below, above)
+
+
+def gains_near_zero(drive: Drive, timing: Timing) -> tuple[float, float]:
+    """For a gain that depends on the command alone: the least and the greatest at small ones.
+
+    The command mostly rushes through zero, so no single sample shows these, and a fit of all does.
+    """
+    drive = drive.excerpt()
+    u, seen = drive.commands, ~drive.held_out
+    knots = np.abs(u).max() * np.array([0.15, 0.3, 0.5, 0.75])
+    sides = [np.maximum(u, 0), np.minimum(u, 0)]
+    bends = [np.maximum(side * u - knot, 0) for side in (1, -1) for knot in knots]
+    inputs = np.array([*sides, *bends, np.ones_like(u)])
+    basis = drive.sample(drive.lagged(inputs, timing.lag), drive.times[seen] - timing.delay)
+    inverse = np.linalg.inv(basis @ basis.T + 1e-12 * np.eye(len(basis)))
+    weights = inverse @ (basis @ drive.angles[seen])
+    doubt = (
+        3 * np.std(drive.angles[seen] - weights @ basis) * np.sqrt(np.abs(inverse.diagonal()[:2]))
+    )
+    return float((weights[:2] + doubt).min()), float((weights[:2] - doubt).max())

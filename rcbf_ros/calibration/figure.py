@@ -1,0 +1,55 @@
+"""The calibration's figure: the samples inside their sector, and a stretch of the log."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rcbf_ros.calibration.bounds import Samples
+from rcbf_ros.calibration.drive import Drive
+from rcbf_ros.calibration.fit import Calibration
+from rcbf_ros.report.style import BLUE, GREY, ORANGE, RED, styled
+
+_MAX_POINTS = 8000
+_STRETCH = 10.0  # s
+
+
+@styled
+def draw(found: Calibration, drive: Drive, samples: Samples, title: str, to: Path) -> None:
+    figure = Figure(figsize=(11, 5.2), layout="constrained")
+    plane, history = figure.subplots(1, 2, width_ratios=[1, 1.3])
+    figure.suptitle(title)
+    (low, high), offset = found.sector, found.offset
+
+    shown = samples[:: math.ceil(len(samples.signed) / _MAX_POINTS)]
+    u = np.array([min(shown.signed.min(), 0), 0, max(shown.signed.max(), 0)])
+    edges = np.minimum(low * u, high * u), np.maximum(low * u, high * u)
+    band = {"color": BLUE, "linewidth": 0}
+    plane.fill_between(u, *edges, alpha=0.2, label=f"sector [{low:g}, {high:g}]", **band)
+    plane.fill_between(
+        u, edges[0] - offset, edges[1] + offset, alpha=0.1, label=f"offset {offset:g} rad", **band
+    )
+    outside = shown.excess(low, high) > offset
+    for which, colour, label in (
+        (~shown.held_out & ~outside, GREY, "fitted"),
+        (shown.held_out & ~outside, ORANGE, f"held out: {found.coverage:.1%} covered"),
+        (outside, RED, "outside the bounds"),
+    ):
+        plane.plot(shown.signed[which], shown.angles[which], ".", ms=3, color=colour, label=label)
+    plane.set_xlabel(f"command after {found.delay:g} s of delay and {found.lag:g} s of lag (rad)")
+    plane.set_ylabel("wheel angle (rad)")
+    plane.legend(frameon=False, loc="upper left")
+
+    # The liveliest stretch that the fit did not see.
+    lively = np.abs(np.diff(samples.signed, append=0.0)) * samples.held_out
+    middle = (np.bincount((drive.times / _STRETCH).astype(int), lively).argmax() + 0.5) * _STRETCH
+    near = np.abs(drive.times - middle) < _STRETCH / 2
+    times, part = drive.times[near], samples[near]
+    centre, spread = (high + low) / 2 * part.signed, (high - low) / 2 * part.size + offset
+    history.fill_between(times, centre - spread, centre + spread, alpha=0.2, label="bounds", **band)
+    history.plot(times, drive.sample(drive.commands, times), color=GREY, lw=1, label="command")
+    history.plot(times, part.angles, ".", ms=3, color=ORANGE, label="wheel")
+    history.set(xlabel="time in the log, without its gaps (s)", ylabel="angle (rad)")
+    history.legend(frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+    figure.savefig(to, dpi=110)

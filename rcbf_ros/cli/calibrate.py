@@ -1,0 +1,142 @@
+"""Find an actuator's sector, offset, delay and lag from a log."""
+
+import argparse
+import dataclasses
+import importlib.util
+import json
+import sys
+from pathlib import Path
+
+from rcbf_ros.cli.errors import CommandError, require
+from rcbf_ros.cli.options import number
+from rcbf_ros.cli.output import make_room
+from rcbf_ros.logs import is_bag
+from rcbf_ros.logs.signal import UNITS, Request, Signal
+from rcbf_ros.logs.tables import read_tables
+from rcbf_ros.params.files import read_node
+from rcbf_ros.params.schema import build
+from rcbf_ros.vehicle.bicycle import understeer
+from rcbf_ros.vehicle.parameters import FilterParameters
+
+_SIGNALS = {
+    "command": ("angle", "the commanded steering (default: command)"),
+    "measured": ("angle", "the wheel angle (default: measured)"),
+    "speed": ("speed", "with --yaw-rate, where no wheel angle was logged"),
+    "yaw-rate": ("rate", "positive to the left"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("logs", nargs="+", type=Path, metavar="LOG", help="CSV files, their folder, or a ROS 2 bag")
+    add("--json", action="store_true", help="print the result as JSON")
+    add(
+        "--out",
+        type=Path,
+        default=Path("rcbf_out/calibrate"),
+        metavar="DIR",
+        help="default: %(default)s",
+    )
+    add(
+        "--coverage",
+        type=number(0.5, 1),
+        help="share of samples to hold (default: 0.999; from a yaw rate, 0.95)",
+    )
+    add(
+        "--margin",
+        type=number(0, 0.5),
+        default=0.05,
+        help="added to each end of the sector (default: %(default)s)",
+    )
+    add = parser.add_argument_group(
+        "signals",
+        "NAME is COLUMN, FILE:COLUMN, or in a bag TOPIC:FIELD. UNIT may be the factor to SI.",
+    ).add_argument
+    add(
+        "--time",
+        action="append",
+        metavar="NAME",
+        help="the time column, or SECONDS+NANOSECONDS; once for each file that differs. "
+        "In a bag, `recorded` ignores the messages' own stamps",
+    )
+    add("--time-unit", default="", metavar="UNIT", help="s, ms, us or ns")
+    for name, (kind, meaning) in _SIGNALS.items():
+        add(f"--{name}", metavar="NAME", help=meaning)
+        units = ", ".join(unit for unit in UNITS[kind] if unit.isascii())
+        add(f"--{name}-unit", default="", metavar="UNIT", help=units)
+    add("--wheelbase", type=number(0.01, 100), metavar="M", help="for --yaw-rate")
+    add("--params", metavar="FILE", help="or take it from this file, and allow for understeer too")
+
+
+def run(options: argparse.Namespace) -> int:
+    from rcbf_ros.calibration.drive import align, from_yaw_rate
+    from rcbf_ros.calibration.fit import FORMAT_VERSION, calibrate
+
+    if from_yaw := bool(options.speed or options.yaw_rate):
+        geometry = _geometry(options)
+        command, speed, yaw_rate = signals = _read(options, "command", "speed", "yaw-rate")
+        measured = from_yaw_rate(speed, yaw_rate, *geometry)
+        notes = ["from the yaw rate: the lag and the bounds include the tyres' and the body's own"]
+    else:
+        (command, measured) = signals = _read(options, "command", "measured")
+        notes = []
+    coverage = options.coverage or (0.95 if from_yaw else 0.999)
+    found, drive, samples = calibrate(align(command, measured), coverage, options.margin, from_yaw)
+    notes += [note for signal in signals for note in signal.notes]
+
+    block = found.block()
+    as_json = {"format_version": FORMAT_VERSION, **dataclasses.asdict(found), "notes": notes}
+    print(json.dumps(as_json) if options.json else block, flush=True)
+    for line in [*(f"note: {x}" for x in notes), *(f"warning: {x}" for x in found.warnings)]:
+        print(line, file=sys.stderr)
+    written = [make_room(options.out / "actuator.yaml")]
+    written[0].write_text(block + "\n", encoding="utf-8")
+    if importlib.util.find_spec("matplotlib"):
+        from rcbf_ros.calibration.figure import draw
+
+        written.append(make_room(options.out / "actuator.png"))
+        draw(found, drive, samples, f"{measured.label} against {command.label}", written[1])
+    else:
+        print("note: the plot needs the `tools` extra", file=sys.stderr)
+    print(f"wrote {' and '.join(map(str, written))}", file=sys.stderr)
+    return 0
+
+
+def _geometry(options: argparse.Namespace) -> tuple[float, float]:
+    """The wheelbase and the understeer gradient."""
+    if options.measured:
+        raise CommandError("give either --measured, or --speed and --yaw-rate")
+    if bool(options.wheelbase) == bool(options.params):
+        raise CommandError("a yaw rate needs one of --wheelbase and --params")
+    if options.wheelbase:
+        return options.wheelbase, 0.0
+    vehicle = build(FilterParameters, read_node(options.params, "safety_filter")).vehicle
+    return vehicle.wheelbase, understeer(vehicle)
+
+
+def _read(options: argparse.Namespace, *names: str) -> list[Signal]:
+    requests = []
+    for name in names:
+        key = name.replace("-", "_")
+        source, _, column = (getattr(options, key) or key).rpartition(":")
+        unit = getattr(options, f"{key}_unit")
+        requests.append(Request(f"--{name}", _SIGNALS[name][0], source, column, unit))
+
+    if any(map(is_bag, options.logs)):
+        if len(options.logs) > 1 or options.time not in (None, ["recorded"]):
+            raise CommandError("give one bag at a time, and no --time but `recorded`")
+        require("tools", "rosbags")
+        from rcbf_ros.logs.bag import Bag
+        from rcbf_ros.logs.topics import read_topics
+
+        with Bag(options.logs[0]) as bag:
+            return read_topics(bag, requests, recorded=bool(options.time))
+    files = [
+        file
+        for log in options.logs
+        for file in (sorted(log.glob("*.[cC][sS][vV]")) if log.is_dir() else [log])
+    ]
+    if not files:
+        raise CommandError(f"{options.logs[0]}: holds neither a CSV file nor a bag")
+    clocks = [Request("--time", "time", "", x, options.time_unit) for x in options.time or [""]]
+    return read_tables(files, requests, clocks)

@@ -1,0 +1,22 @@
+"""Types for argparse."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import Any
+
+
+def number(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            whole = "whole " if kind is int else ""
+            raise argparse.ArgumentTypeError(
+                f"got {text!r}, expected a {whole}number from {low} to {high}"
+            )
+        return value
+
+    return parse
