@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The environment is self-contained: keep a sourced ROS installation out of it.
 unexport PYTHONPATH LD_LIBRARY_PATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Modules are compiled on first use, which is quicker than compiling all that is installed.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint smoke docs
 
@@ -26,5 +28,5 @@ docs: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[ros,test]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[ros,test]"
 	touch $@

@@ -41,15 +41,19 @@ def draw(found: Calibration, drive: Drive, samples: Samples, title: str, to: Pat
     plane.set_ylabel("wheel angle (rad)")
     plane.legend(frameon=False, loc="upper left")
 
-    # The liveliest stretch that the fit did not see.
-    lively = np.abs(np.diff(samples.signed, append=0.0)) * samples.held_out
-    middle = (np.bincount((drive.times / _STRETCH).astype(int), lively).argmax() + 0.5) * _STRETCH
-    near = np.abs(drive.times - middle) < _STRETCH / 2
-    times, part = drive.times[near], samples[near]
-    centre, spread = (high + low) / 2 * part.signed, (high - low) / 2 * part.size + offset
+    # The liveliest stretch that the first fit did not see.
+    lively = np.abs(samples.signed) * samples.held_out
+    start = _STRETCH * np.bincount((drive.times / _STRETCH).astype(int), lively).argmax()
+    times = np.linspace(start, min(start + _STRETCH, drive.times[-1]), 1000)
+    signed, size = (
+        drive.sample(drive.lagged(u, found.lag or 1e-9), times - found.delay)
+        for u in (drive.commands, np.abs(drive.commands))
+    )
+    centre, spread = (high + low) / 2 * signed, (high - low) / 2 * size + offset
     history.fill_between(times, centre - spread, centre + spread, alpha=0.2, label="bounds", **band)
     history.plot(times, drive.sample(drive.commands, times), color=GREY, lw=1, label="command")
-    history.plot(times, part.angles, ".", ms=3, color=ORANGE, label="wheel")
+    near = (drive.times >= times[0]) & (drive.times <= times[-1])
+    history.plot(drive.times[near], drive.angles[near], ".", ms=3, color=ORANGE, label="wheel")
     history.set(xlabel="time in the log, without its gaps (s)", ylabel="angle (rad)")
     history.legend(frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     figure.savefig(to, dpi=110)

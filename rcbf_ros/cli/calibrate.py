@@ -9,12 +9,12 @@ from pathlib import Path
 
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import number
-from rcbf_ros.cli.output import make_room
 from rcbf_ros.logs import is_bag
 from rcbf_ros.logs.signal import UNITS, Request, Signal
 from rcbf_ros.logs.tables import read_tables
 from rcbf_ros.params.files import read_node
 from rcbf_ros.params.schema import build
+from rcbf_ros.report.output import make_room
 from rcbf_ros.vehicle.bicycle import understeer
 from rcbf_ros.vehicle.parameters import FilterParameters
 

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from rcbf_ros.cli.errors import require
-from rcbf_ros.cli.output import make_room
 from rcbf_ros.cli.processes import run_over_ros
+from rcbf_ros.report.output import make_room
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import load_scenario, shipped_scenarios
 
@@ -15,18 +15,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     choices = f"a scenario file, or one of {', '.join(shipped_scenarios())} (default: paper)"
     parser.add_argument("scenario", nargs="?", default="paper", metavar="SCENARIO", help=choices)
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: rcbf_out/SCENARIO")
+    parser.add_argument("--record", action="store_true", help="write an MCAP bag of each run")
 
 
 def run(options: argparse.Namespace) -> int:
     scenario = load_scenario(options.scenario)
-    require("ros", "rclpy", "matplotlib")
+    require("ros", "rclpy", "matplotlib", *["rosbags"] * options.record)
     from rcbf_ros.sim.figure import draw
 
     folder = options.out or Path("rcbf_out", scenario.name)
     folder.mkdir(parents=True, exist_ok=True)
     print(scenario.title, flush=True)
     runs = [scenario.run(name) for name in scenario.runs]
-    results = dict(zip(scenario.runs, run_over_ros(runs), strict=True))
+    bags = [folder / f"bag_{name}" for name in scenario.runs if options.record]
+    results = dict(zip(scenario.runs, run_over_ros(runs, bags), strict=True))
     width = max(len(name) for name in ("run", *results))
     print(f"\n{'run':{width}}  clearance  peak command  altered  guaranteed")
     for name, result in results.items():
@@ -36,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     summaries = {name: result.summary() for name, result in results.items()}
     summary.write_text(json.dumps(summaries, indent=2) + "\n")
     draw(scenario.title, runs[0].check()[1], results, figure)
-    print(f"\nin SI units; wrote {summary} and {figure}")
+    print(f"\nin SI units; wrote {', '.join(map(str, [*bags, summary]))} and {figure}")
     return 0
 
 

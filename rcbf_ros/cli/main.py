@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from rcbf_ros.cli import calibrate, demo, parameters
+from rcbf_ros.cli import calibrate, demo, hil, parameters, replay, verify
 from rcbf_ros.cli.errors import CommandError
 from rcbf_ros.logs.signal import LogError
 from rcbf_ros.params.schema import ParameterError
@@ -13,7 +13,7 @@ from rcbf_ros.params.schema import ParameterError
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="rcbf", description="Tools for the rcbf_ros filter.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (demo, calibrate, parameters):
+    for module in (demo, calibrate, verify, hil, replay, parameters):
         summary = (module.__doc__ or "").splitlines()[0]
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=summary, description=summary)

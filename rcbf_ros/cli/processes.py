@@ -1,88 +1,106 @@
-"""Starts a run's nodes as processes on loopback, and leaves none of them behind."""
+"""Starts nodes as processes, and leaves none of them behind."""
 
-import ctypes
 import os
-import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from rcbf_ros.cli.errors import CommandError
 from rcbf_ros.params.files import write_sections
+from rcbf_ros.process import die_with_parent
+from rcbf_ros.sim.bench import recording
 from rcbf_ros.sim.loopback import loopback_environment
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import Run
 
 _AT_ONCE = 4
-_PR_SET_PDEATHSIG = 1
 
 
-def run_over_ros(runs: Sequence[Run]) -> list[Result]:
-    """Play each run in lockstep. A few go at once, since each mostly waits for messages."""
-    results = []
-    for first in range(0, len(runs), _AT_ONCE):
-        with ExitStack() as stack:
-            batch = [_Nodes(run, stack) for run in runs[first : first + _AT_ONCE]]
-            results += [nodes.result() for nodes in batch]
-    return results
+class Nodes:
+    """`stack` stops them. Their output goes to files in `folder`, or with `quiet` off, to ours."""
 
+    def __init__(self, stack: ExitStack, namespace: str = "") -> None:
+        self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        unique = f"rcbf_demo_{os.getpid()}/run{self.folder.name.encode().hex()}"
+        self._namespace, self._stack = f"/{namespace.strip('/') or unique}", stack
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
-class _Nodes:
-    """The filter, the driver and the simulator of one run. `stack` stops them."""
-
-    def __init__(self, run: Run, stack: ExitStack) -> None:
-        self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        self._output = self._folder / "result.json"
-        simulated = run.simulator | {"lockstep": True, "output": str(self._output)}
-        nodes = {
-            "filter": run.safety_filter | {"lockstep": True, "autostart": True},
-            "driver": simulated,
-            "sim": simulated,
-        }
-        self._processes = {}
+    def start(
+        self,
+        nodes: Mapping[str, Mapping[str, Any]],
+        environment: Mapping[str, str],
+        remappings: Sequence[str] = (),
+        quiet: bool = True,
+    ) -> None:
         for name, parameters in nodes.items():
-            write_sections(self._folder / f"{name}.yaml", {"/**": parameters})
-            self._processes[name] = _start(name, self._folder)
-            stack.callback(_stop, self._processes[name])
-        world = run.check()[1]
-        self._deadline = time.monotonic() + 60 + 0.05 * world.duration * world.rate
+            write_sections(file := self.folder / f"{name}.yaml", {"/**": parameters})
+            command = [sys.executable, "-m", f"rcbf_ros.nodes.{name}_node", "--ros-args"]
+            command += ["--params-file", str(file)]
+            for rule in (
+                f"__ns:={self._namespace}",
+                f"/clock:={self._namespace}/clock",
+                *remappings,
+            ):
+                command += ["-r", rule]
+            with (self.folder / f"{name}.log").open("wb") as log:
+                self._processes[name] = subprocess.Popen(
+                    command,
+                    env={**os.environ, **environment, "ROS_LOG_DIR": str(self.folder)},
+                    stdin=subprocess.DEVNULL,
+                    stdout=log if quiet else None,
+                    stderr=log if quiet else None,
+                    preexec_fn=die_with_parent,
+                )
+            self._stack.callback(_stop, self._processes[name])
 
-    def result(self) -> Result:
-        while not (ended := [n for n, p in self._processes.items() if p.poll() is not None]):
-            if time.monotonic() > self._deadline:
+    def wait(self, deadline: float = float("inf")) -> int:
+        """For the simulator's exit status. Any other node that ends first is an error."""
+        while not (
+            ended := {n: p.poll() for n, p in self._processes.items() if p.poll() is not None}
+        ):
+            if time.monotonic() > deadline:
                 raise CommandError("the nodes did not finish; does UDP work on 127.0.0.1?")
             time.sleep(0.02)
         for process in self._processes.values():
             process.terminate()
-        if "sim" in ended and self._output.exists():
-            return Result.load(self._output)
-        log = (self._folder / f"{ended[0]}.log").read_text()
-        raise CommandError(f"rcbf_{ended[0]} ended before the run did\n{log}")
+        if (status := ended.get("sim")) is not None and status >= 0:
+            return status
+        raise self.failure(next(iter(ended)))
+
+    def failure(self, name: str) -> CommandError:
+        log = (self.folder / f"{name}.log").read_text()
+        return CommandError(f"rcbf_{name} ended before the run did\n{log}".rstrip())
 
 
-def _start(name: str, folder: Path) -> subprocess.Popen[bytes]:
-    namespace = f"/rcbf_demo_{os.getpid()}/run{folder.name.encode().hex()}"  # heard by no other run
-    command = [sys.executable, "-m", f"rcbf_ros.nodes.{name}_node", "--ros-args"]
-    command += ["--params-file", str(folder / f"{name}.yaml")]
-    command += ["-r", f"__ns:={namespace}", "-r", f"/clock:={namespace}/clock"]
-    with (folder / f"{name}.log").open("wb") as log:
-        return subprocess.Popen(
-            command,
-            env=os.environ | loopback_environment() | {"ROS_LOG_DIR": str(folder)},
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
-        )
+def run_over_ros(runs: Sequence[Run], bags: Sequence[Path] = ()) -> list[Result]:
+    """Play each run on loopback, and record it if `bags` says where.
 
-
-def _die_with_parent() -> None:
-    """Covers the one case that `_stop` cannot: this process being killed outright."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    In lockstep a few go at once, since each mostly waits for messages.
+    """
+    worlds = [run.check()[1] for run in runs]
+    at_once, results = 1 if any(world.needs_real_time for world in worlds) else _AT_ONCE, []
+    for first in range(0, len(runs), at_once):
+        with ExitStack() as stack:
+            batch = {k: Nodes(stack) for k in range(len(runs))[first : first + at_once]}
+            for k, nodes in batch.items():
+                timing = {"lockstep": not worlds[k].needs_real_time}
+                filtering = runs[k].safety_filter | timing | {"autostart": True}
+                simulated = runs[k].simulator | timing | {"output": str(nodes.folder / "result")}
+                simulated |= recording(filtering, bags[k]) if bags else {}
+                parameters = {"filter": filtering, "driver": simulated, "sim": simulated}
+                nodes.start(parameters, loopback_environment())
+            for k, nodes in batch.items():
+                longest = worlds[k].duration * max(0.05 * worlds[k].rate, 2)
+                nodes.wait(time.monotonic() + 60 + longest)
+                if not (nodes.folder / "result").exists():
+                    raise nodes.failure("sim")
+                results.append(Result.load(nodes.folder / "result"))
+    return results
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

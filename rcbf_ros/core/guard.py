@@ -56,6 +56,9 @@ class Guard(ABC):
         for source in self.inputs:
             source.clear()
 
+    def overrule(self, now: float, command: Values) -> None:  # noqa: B027
+        """The actuator got this on the last tick, and not what the filter decided."""
+
     def succeed(self, old: Any) -> None:
         """Take over, on the move, from a guard of the same kind with other parameters."""
         self._last_tick = old._last_tick

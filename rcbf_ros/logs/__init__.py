@@ -3,6 +3,7 @@
 from pathlib import Path
 
 BAG_SUFFIXES = (".mcap", ".db3")
+PARAMS_IN_BAG = "params.yaml"  # the filter's, in a bag that the simulator recorded
 
 
 def is_bag(path: Path) -> bool:

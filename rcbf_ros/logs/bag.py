@@ -67,10 +67,6 @@ class Bag:
             for connection, time, data in reader.messages(connections):
                 yield connection.topic, time * 1e-9, reader.deserialize(data, connection.msgtype)
 
-    def notes(self) -> dict[str, str]:
-        """The bag's custom data."""
-        return self._metadata().get("custom_data") or {}
-
     def _files(self) -> list[Path]:
         files = self.path.iterdir() if self.path.is_dir() else [self.path]
         return sorted(file for file in files if file.suffix in BAG_SUFFIXES)

@@ -51,7 +51,10 @@ class Codec:
         self._stamp = stamp_field(kind)
 
     def read(self, message: Any) -> Values:
-        values = tuple([channel.field.get(message) / channel.scale for channel in self.channels])
+        return self.checked(tuple([c.field.get(message) / c.scale for c in self.channels]))
+
+    @staticmethod
+    def checked(values: Values) -> Values:
         if not math.hypot(*values) < 1e9:
             raise Fault(Reason.COMMAND_INVALID, f"the command has {values}, which is not finite")
         return values

@@ -15,6 +15,7 @@ class DriverNode(Node):
         self.finished = rclpy.Future()
         self._rig, self._answered = make_rig(self), None
         self._publisher = self.create_publisher(self._rig.codec.type, "cmd_nominal", qos.RELIABLE)
+        self._listeners = 1 + bool(self._rig.parameters.record.folder)  # the filter, and the bag
         topic, state = list(self._rig.messages.items())[-1]
         profile = qos.RELIABLE if self._rig.parameters.lockstep else qos.NEWEST
         self.create_subscription(type(state), topic, self._on_state, profile)
@@ -25,7 +26,7 @@ class DriverNode(Node):
     def _on_state(self, message: Any) -> None:
         # In lockstep the first state is repeated until every node has been discovered.
         repeated = self._rig.parameters.lockstep and message.header.stamp == self._answered
-        if not repeated and self._publisher.get_subscription_count():
+        if not repeated and self._publisher.get_subscription_count() >= self._listeners:
             self._answered = message.header.stamp if self._rig.parameters.lockstep else None
             self._publisher.publish(self._rig.codec.make(*self._rig.drive(message)))
 

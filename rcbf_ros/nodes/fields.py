@@ -31,6 +31,10 @@ def message_type(name: str, parameter: str) -> Any:
     return getattr(module, kind)
 
 
+def type_name(kind: Any) -> str:
+    return f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+
+
 def _installed() -> list[str]:
     folders = (folder for entry in sys.path for folder in Path(entry).glob("*/msg/__init__.py"))
     return sorted({folder.parents[1].name for folder in folders})
@@ -55,6 +59,7 @@ class Field:
         known, (array, _, index) = fields_of(message()), path.rpartition(".")
         element = re.fullmatch(r"sequence<(\w+).*>|(\w+)\[\d+\]", known.get(array, ""))
         self.index = int(index) if element and index.isdigit() else None
+        self.spelt = path
         self.path = path if self.index is None else array
         self.kind = element[1] or element[2] if element and index.isdigit() else known.get(path, "")
         if not self.kind or (real and self.kind not in REALS):

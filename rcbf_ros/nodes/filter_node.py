@@ -11,25 +11,15 @@ from rclpy.clock import Clock
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 
-from rcbf_ros.custom.parameters import CustomParameters
 from rcbf_ros.nodes import runtime
-from rcbf_ros.nodes.custom import CustomSystem
 from rcbf_ros.nodes.frames import Frames
 from rcbf_ros.nodes.parameters import declare, family, values_of
 from rcbf_ros.nodes.relay import Relay
-from rcbf_ros.nodes.robot import RobotSystem
-from rcbf_ros.nodes.steering import SteeringSystem
 from rcbf_ros.nodes.system import System
+from rcbf_ros.nodes.systems import SYSTEMS
 from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
-from rcbf_ros.robot.parameters import RobotParameters
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
-_SYSTEMS: dict[Any, Any] = {
-    FilterParameters: SteeringSystem,
-    RobotParameters: RobotSystem,
-    CustomParameters: CustomSystem,
-}
 # These decide which topics exist, and of which types.
 _WIRING = (
     "command.",
@@ -47,7 +37,7 @@ class FilterNode(LifecycleNode):
         super().__init__("safety_filter", automatically_declare_parameters_from_overrides=True)
         self.finished = rclpy.Future()
         self._schema = family(self).filter
-        self._kind = _SYSTEMS[self._schema]
+        self._kind = SYSTEMS[self._schema]
         self._settings = declare(self, self._schema)
         self._frames = Frames(self)
         self._relay: Relay | None = None

@@ -18,7 +18,7 @@ from rcbf_ros.vehicle.odometry import Odometer
 
 
 class Frames:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node | None) -> None:
         self._node = node
         self.world: str | None = None  # the odometry's frame, once there is any
         self.child = ""

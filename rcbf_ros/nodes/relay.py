@@ -13,7 +13,7 @@ from rcbf_ros.nodes.reporter import Reporter
 from rcbf_ros.nodes.system import System
 from rcbf_ros.params.schema import ParameterError
 
-_GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
+GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
 _SILENT = SubscriptionEventCallbacks(use_default_callbacks=False)
 
 
@@ -42,7 +42,7 @@ class Relay:
 
     def activate(self) -> None:
         self._active = True
-        self._wait(_GRACE)
+        self._wait(GRACE)
 
     def deactivate(self) -> None:
         """Send a stop, and see it delivered."""
@@ -114,7 +114,7 @@ class Relay:
         if fresh:
             self._nominal = message
         self._tick(now, fresh)
-        self._wait(_GRACE)
+        self._wait(GRACE)
 
     def _on_timer(self) -> None:
         if self._active:

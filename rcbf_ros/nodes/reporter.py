@@ -14,6 +14,7 @@ from rcbf_ros.core.guard import Verdict
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
+from rcbf_ros.nodes.fields import type_name
 from rcbf_ros.nodes.system import System
 
 _QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
@@ -108,8 +109,7 @@ class Reporter:
         """DDS connects nothing, and says nothing, when a publisher has another type."""
         found = set()
         for subscription in self._subscriptions:
-            kind, topic = subscription.msg_type, subscription.topic_name
-            expected = f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+            expected, topic = type_name(subscription.msg_type), subscription.topic_name
             for info in self._node.get_publishers_info_by_topic(topic):
                 if info.topic_type != expected:
                     found.add(f"{topic} is published as {info.topic_type}, expected {expected}")

@@ -30,14 +30,19 @@ class Rig(ABC):
     messages: dict[str, Any]  # by topic; the last is the state, which the driver answers
 
     @abstractmethod
-    def measure(self) -> None:
-        """Bring `messages` up to date."""
+    def measure(self) -> float | None:
+        """Bring `messages` up to date. Gives the state's age, or None if none arrives."""
 
     @abstractmethod
     def drive(self, state: Any) -> Values: ...
 
-    def advance(self, verdict: Verdict) -> None:
+    def advance(self, verdict: Verdict, latency: float) -> None:
+        """`latency` is how far into the tick the command came."""
         self.simulation.advance(verdict)
+
+    def halted(self, command: Values) -> Values:
+        """What the plant does by itself when commands cease."""
+        return (0.0,) * len(command)
 
 
 class _MobileRig(Rig, ABC):
@@ -57,21 +62,24 @@ class _SteeringRig(_MobileRig):
             BaselineDriver(p),
         )
 
-    def measure(self) -> None:
-        convert.write_odometry(self.messages["odom"], self.simulation.measure())
-        convert.write_obstacles(
-            self.messages["obstacles"], self.simulation.world.obstacles(self.simulation.time)
-        )
+    def measure(self) -> float | None:
+        convert.write_obstacles(self.messages["obstacles"], self.simulation.visible())
+        if reading := self.simulation.measure():
+            convert.write_odometry(self.messages["odom"], reading[1])
+        return reading[0] if reading else None
 
     def drive(self, state: Odometry) -> Values:
         return self._driver.command(
             convert.read_odometry(state), convert.seconds(state.header.stamp)
         )
 
-    def advance(self, verdict: Verdict) -> None:
+    def advance(self, verdict: Verdict, latency: float) -> None:
         steering, speed = verdict.command
         decision = Decision(steering, False, verdict.reason, verdict.stop, verdict.barrier)
-        self.simulation.advance(verdict.nominal[0], decision, speed)
+        self.simulation.advance(verdict.nominal[0], decision, speed, latency)
+
+    def halted(self, command: Values) -> Values:
+        return command[0], 0.0
 
 
 class _RobotRig(_MobileRig):
@@ -83,9 +91,10 @@ class _RobotRig(_MobileRig):
         scan.header.frame_id, scan.angle_max = "base_link", float(robot.ANGLES[-1])
         self.messages = {"scan": scan} | self.messages
 
-    def measure(self) -> None:
+    def measure(self) -> float:
         convert.write_odometry(self.messages["odom"], self.simulation.motion)
         self.messages["scan"].ranges = array("f", self.simulation.scan())
+        return 0.0
 
     def drive(self, state: Odometry) -> Values:
         return robot.drive(self.parameters, convert.read_odometry(state))
@@ -97,8 +106,9 @@ class _CustomRig(Rig):
         self._state, self.codec = codecs(p, len(p.start), len(p.nominal))
         self.measure()
 
-    def measure(self) -> None:
+    def measure(self) -> float:
         self.messages = {"state": self._state.make(*self.simulation.state.tolist())}
+        return 0.0
 
     def drive(self, state: Any) -> Values:
         return self.parameters.nominal

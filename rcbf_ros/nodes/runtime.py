@@ -18,8 +18,8 @@ from rcbf_ros.params.schema import ParameterError
 class Program(Protocol):
     finished: rclpy.Future  # a node that ends by itself sets this
 
-    def close(self) -> None:
-        """Last words, while publishing still works."""
+    def close(self) -> int | None:
+        """Last words, while publishing still works. It may give the exit status."""
 
 
 def run(make_node: Callable[[], Program], name: str) -> int:
@@ -44,11 +44,11 @@ def run(make_node: Callable[[], Program], name: str) -> int:
         while not (signalled or node.finished.done()):
             executor.spin_until_future_complete(node.finished, timeout_sec=0.05)
     finally:
-        node.close()
+        status = node.close()
         executor.shutdown()
         node.destroy_node()
         rclpy.try_shutdown()
-    return 0
+    return status or 0
 
 
 def best_executor() -> Any:

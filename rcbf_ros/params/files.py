@@ -164,10 +164,12 @@ def write_sections(path: FilePath, sections: Mapping[str, Mapping[str, Any]]) ->
 
 def spell(value: Any) -> str:
     if isinstance(value, list | tuple):
-        kinds = {type(item) for item in value}
+        kinds = {float if isinstance(item, float) else type(item) for item in value}
         if len(kinds) > 1:  # numbers become reals; any other mix is left for the schema to refuse
             value = map(float if kinds == {int, float} else str, value)
         return f"[{', '.join(map(spell, value))}]"
-    if isinstance(value, bool | int | float):
+    if isinstance(value, float):  # NumPy's are of this type too
+        return yaml.safe_dump(float(value)).split()[0]
+    if isinstance(value, bool | int):
         return yaml.safe_dump(value).split()[0]
     return json.dumps("null" if value is None else str(value), ensure_ascii=False)

@@ -47,7 +47,7 @@ def one_of(*choices: str) -> Rule:
     return Rule(f"one of {', '.join(choices)}", lambda x: x in choices)
 
 
-def same_length(group: str, **lists: Numbers) -> None:
+def same_length(group: str, **lists: Numbers | Names) -> None:
     if len({len(items) for items in lists.values()}) > 1:
         got = ", ".join(f"{len(items)} in {group}.{name}" for name, items in lists.items())
         raise ParameterError(f"{group}: expected lists of one length, got {got}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.guard import Values, Verdict
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.velocity import VelocityFilter
@@ -28,6 +28,10 @@ class RobotGuard(MobileGuard):
 
     def halt(self, now: float) -> Verdict:
         return Verdict(self.command.value or (0.0, 0.0), (0.0, 0.0), Reason.INACTIVE, stop=True)
+
+    def overrule(self, now: float, command: Values) -> None:
+        self._filter.sent.pop()
+        self._filter.record(now, *command)
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)

@@ -17,7 +17,7 @@ class FaultyActuator:
         self._in_flight: deque[tuple[float, float]] = deque()  # arrival time, command
         self._command = 0.0
         self._switch_at, self._strong = 0.0, False
-        self.wheel = 0.0
+        self.wheel, self.strength = 0.0, 1.0
         self.left_sector_at: float | None = None  # when it first broke the stated bounds
 
     def send(self, time: float, command: float) -> None:
@@ -27,7 +27,7 @@ class FaultyActuator:
         """The mean wheel angle over the step. `hazard_side` is +1 for a hazard on the left."""
         while self._in_flight and self._in_flight[0][0] < time + step / 2:
             self._command = self._in_flight.popleft()[1]
-        target = self._distort(self._command, time, hazard_side)
+        target = self.strength * self._distort(self._command, time, hazard_side)
         excess = self._sector.excess(self._command, target) - self._stated.offset
         if excess > 1e-9 and self.left_sector_at is None:
             self.left_sector_at = time

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +21,7 @@ _OTHER_COLOURS = (SKY, BLUE, GREEN, PINK, ORANGE, BLACK)
 
 
 @styled
-def draw(title: str, world: Any, results: Mapping[str, Result], to: Path) -> None:
+def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | BinaryIO) -> None:
     """`world` is the simulator's parameters."""
     figure = Figure(figsize=(10, 6.4), layout="constrained")
     axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])

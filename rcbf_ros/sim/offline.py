@@ -13,20 +13,22 @@ from rcbf_ros.vehicle.guard import SteeringGuard
 from rcbf_ros.vehicle.state import Decision
 
 
-def simulate(run: Run, plant: Plant | None = None) -> Result:
+def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> Result:
     """`plant` takes the place of the one that the parameters name."""
     filtering, simulated = run.check()
     if isinstance(simulated, RobotWorld):
         return _simulate_robot(filtering, simulated)
     guard, driver = SteeringGuard(filtering), BaselineDriver(simulated)
-    simulation = Simulation(simulated)
+    simulation, nominal, speed = Simulation(simulated), 0.0, 0.0
     simulation.plant = plant or simulation.plant
-    while not simulation.done:
-        now, motion = simulation.time, simulation.measure()
-        nominal, speed = driver.command(motion, now)
-        guard.odometer.put(motion, now, now)
-        guard.sources["obstacles"].put(simulation.world.obstacles(now), now, now)
-        guard.command.put((nominal, speed), now, now)
+    while not (simulation.done or (until_hit and simulation.result.clearance < 0)):
+        now = simulation.time
+        if reading := simulation.measure():
+            stamp, motion = now - reading[0], reading[1]
+            nominal, speed = driver.command(motion, stamp)
+            guard.odometer.put(motion, stamp, now)
+            guard.command.put((nominal, speed), now, now)
+        guard.sources["obstacles"].put(simulation.visible(), now, now)
         verdict = guard.tick(now)
         decision = Decision(
             verdict.command[0], False, verdict.reason, verdict.stop, verdict.barrier

@@ -1,6 +1,7 @@
 """The parameters of the simulator and its driver. docs/parameters.md is written from this file."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 
 from rcbf_ros.params.interface import SYSTEMS, Command
@@ -13,6 +14,7 @@ from rcbf_ros.params.schema import (
     POSITIVE,
     SIZES,
     TEXT,
+    Names,
     Numbers,
     ParameterError,
     Rule,
@@ -21,10 +23,19 @@ from rcbf_ros.params.schema import (
     parameter,
     same_length,
 )
-from rcbf_ros.vehicle.parameters import Actuator, Braking, Estimate, PathSource, Road, Vehicle
+from rcbf_ros.vehicle.parameters import (
+    Actuator,
+    Braking,
+    Estimate,
+    PathSource,
+    Road,
+    Vehicle,
+    Wheel,
+)
 
 NONLINEARITIES = ("worst", "gain", "varying", "switching", "saturation", "dead_zone")
 DRIVERS = ("keep", "ram", "left", "right", "jerk")
+FAULTS = ("dropout", "delay", "noise", "weaken")
 MAX_TICKS = 2_000_000  # every tick of a run is kept in memory
 SEED = Rule("a whole number, 0 or more", lambda x: x >= 0)
 
@@ -75,6 +86,54 @@ class Plant:
     acceleration: float = parameter(2.0, "m/s^2", NON_NEGATIVE, "Toward a higher commanded speed.")
 
 
+@dataclass(frozen=True)
+class Faults:
+    kind: Names = parameter(
+        (),
+        "",
+        Rule(f"a list of {', '.join(FAULTS)}", set(FAULTS).issuperset),
+        "One entry per fault; see simulator.md.",
+    )
+    start: Numbers = parameter((), "s", SIZES, "From the start of the run.")
+    duration: Numbers = parameter((), "s", SIZES, "How long each lasts.")
+    size: Numbers = parameter(
+        (), "", SIZES, "In s for `delay`, m for `noise`, a share for `weaken`."
+    )
+
+    def __post_init__(self) -> None:
+        same_length(
+            "faults", kind=self.kind, start=self.start, duration=self.duration, size=self.size
+        )
+
+    def rows(self) -> Iterator[tuple[str, float, float, float]]:
+        return zip(self.kind, self.start, self.duration, self.size, strict=True)
+
+
+@dataclass(frozen=True)
+class Judging:
+    folder: str = parameter(
+        "", "", TEXT, "Where a run in real time leaves its verdict. Empty for none."
+    )
+    deadline: float = parameter(
+        0.0, "s", NON_NEGATIVE, "For the answer to a state. At 0, one period."
+    )
+    missed: float = parameter(0.01, "", between(0, 1), "The share of deadlines that may be missed.")
+    behind: float = parameter(
+        0.1, "s", POSITIVE, "Falling further behind real time voids the verdict."
+    )
+    patience: float = parameter(120.0, "s", LIMIT, "So does waiting longer for the other nodes.")
+
+
+@dataclass(frozen=True)
+class Recording:
+    folder: str = parameter(
+        "", "", TEXT, "A new folder for an MCAP bag of the run. Empty for none."
+    )
+    params: str = parameter(
+        "", "", TEXT, "The filter's parameter file, to keep a copy of in the bag."
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunParameters:
     """What every simulator has."""
@@ -86,6 +145,16 @@ class RunParameters:
     )
     duration: float = parameter(60.0, "s", POSITIVE, "The run ends after this long.")
     output: str = parameter("", "", TEXT, "A new JSON file for the result. Empty for none.")
+    watchdog: float = parameter(
+        0.5, "s", LIMIT, "In real time, the vehicle brakes when the filter is silent for this long."
+    )
+    verdict: Judging
+    record: Recording
+
+    @property
+    def needs_real_time(self) -> str:
+        """The parameter that rules lockstep out, if any."""
+        return "verdict.folder" if self.verdict.folder else ""
 
     def __post_init__(self) -> None:
         if self.duration * self.rate > MAX_TICKS:
@@ -97,7 +166,14 @@ class SimulatorParameters(RunParameters):
     seed: int = parameter(0, "", SEED, "For everything that is random.")
     start: Start
     end: float = parameter(math.inf, "m", LIMIT, "The run ends this far from its start.")
+    sight: float = parameter(
+        math.inf, "m", LIMIT, "Obstacles further from the centre of gravity go unreported."
+    )
+    rack: bool = parameter(
+        False, "", FLAG, "Steer by the angle on `wheel_angle`, which `wheel` describes."
+    )
     plant: Plant
+    faults: Faults
     nonlinearity: Nonlinearity
     obstacles: Obstacles
     driver: Driver
@@ -108,6 +184,13 @@ class SimulatorParameters(RunParameters):
     estimate: Estimate
     braking: Braking
     command: Command
+    wheel: Wheel
+
+    @property
+    def needs_real_time(self) -> str:
+        """In lockstep the filter ticks once for each state, so it could not miss one."""
+        late = {"dropout", "delay"}.intersection(self.faults.kind)
+        return "rack" if self.rack else "faults.kind" if late else super().needs_real_time
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -117,3 +200,5 @@ class SimulatorParameters(RunParameters):
             )
         if not self.command.speed_field:
             raise ParameterError("command.speed_field: the simulator needs one")
+        if self.rack and not self.wheel.type:
+            raise ParameterError("wheel.type: expected the type of the rack's measured angle")

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from rcbf_ros.families import family_of
-from rcbf_ros.params.files import anchor_files, config_folder, read_sections
-from rcbf_ros.params.schema import ParameterError, build, leaves
+from rcbf_ros.params.files import anchor_files, config_folder, read_sections, write_sections
+from rcbf_ros.params.schema import ParameterError, build, flatten, leaves
 
 FORMAT_VERSION = 1
 MAX_RUNS = 32
@@ -26,6 +26,16 @@ class Run:
         """The filter's parameters and the simulator's."""
         family = family_of(self.safety_filter)
         return build(family.filter, self.safety_filter), build(family.simulator, self.simulator)
+
+
+def make_run(safety_filter: Mapping[str, Any], simulator: Mapping[str, Any]) -> Run:
+    """The simulated vehicle is the one that the filter was told of, unless `simulator` says."""
+    filtering = flatten(safety_filter)
+    shared = {leaf.name for leaf in leaves(family_of(filtering).simulator)}
+    shared -= {name for name in shared if name.startswith("obstacles.")}
+    run = Run(filtering, {k: v for k, v in filtering.items() if k in shared} | flatten(simulator))
+    run.check()
+    return run
 
 
 @dataclass(frozen=True)
@@ -49,13 +59,7 @@ class Scenario:
             if node not in nodes:
                 raise ParameterError(f"{key}: expected a parameter under {' or '.join(NODES)}")
             nodes[node][parameter] = value
-        # The simulated vehicle is the one that the filter was told of, unless it says otherwise.
-        shared = {leaf.name for leaf in leaves(family_of(nodes["safety_filter"]).simulator)}
-        shared -= {name for name in shared if name.startswith("obstacles.")}
-        inherited = {k: v for k, v in nodes["safety_filter"].items() if k in shared}
-        run = Run(nodes["safety_filter"], inherited | nodes["simulator"])
-        run.check()
-        return run
+        return make_run(*nodes.values())
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -79,6 +83,13 @@ def load_scenario(name_or_path: str) -> Scenario:
     except ParameterError as error:
         raise ParameterError(f"{path}: {error}") from None
     return scenario
+
+
+def save_scenario(path: Path, title: str, run: Run) -> None:
+    """The simulator's section holds only what it would not inherit."""
+    own = {k: v for k, v in run.simulator.items() if run.safety_filter.get(k) != v}
+    header = {"format_version": FORMAT_VERSION, "title": title}
+    write_sections(path, {"scenario": header, "safety_filter": run.safety_filter, "simulator": own})
 
 
 def _parse(path: Path, sections: dict[str, dict[str, Any]]) -> Scenario:

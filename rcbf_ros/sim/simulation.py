@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
-from dataclasses import astuple
 
 import numpy as np
 
+from rcbf_ros.core.types import Array
 from rcbf_ros.sim.actuator import FaultyActuator
+from rcbf_ros.sim.faults import FaultyOdometry, strength
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.plant import LinearPlant, Plant, SingleTrackPlant
 from rcbf_ros.sim.result import Result
@@ -27,7 +28,8 @@ class Simulation:
             else SingleTrackPlant(p.vehicle, self.world.path, start, p.plant.friction)
         )
         self.actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
-        self._random = np.random.default_rng([p.seed, 1])
+        self.rack: float | None = None  # a measured wheel angle, in place of that actuator
+        self._odometry = FaultyOdometry(p, self.world.path)
         self._speeds = deque([(0.0, p.start.speed)])  # when each speed command takes effect
         self._steps = split_tick(1 / p.rate, p.actuator.delay)
         self._ticks = 0
@@ -42,16 +44,20 @@ class Simulation:
         p = self._parameters
         return self.time >= p.duration or self.plant.state.s - p.start.s >= p.end
 
-    def measure(self) -> Motion:
-        """The motion as odometry gives it: each component wrong by all that `estimate` allows."""
-        bounds = astuple(self._parameters.estimate)
-        if not any(bounds):
-            return self.plant.motion
-        errors = np.multiply(bounds, self._random.choice([-1, 1], len(bounds)))
-        return self.world.path.motion(LateralState(*(astuple(self.plant.state) + errors).tolist()))
+    def measure(self) -> tuple[float, Motion] | None:
+        """The odometry that arrives on this tick, if any, and its age."""
+        return self._odometry.read(self.time, self.plant.state, self.plant.motion)
 
-    def advance(self, nominal: float, decision: Decision, speed: float) -> None:
-        """Hold the filter's command for one tick."""
+    def visible(self) -> Array:
+        rows, m = self.world.obstacles(self.time), self.plant.motion
+        if (sight := self._parameters.sight) == math.inf:
+            return rows
+        return rows[np.hypot(rows[:, 0] - m.x, rows[:, 1] - m.y) - rows[:, 2] <= sight]
+
+    def advance(
+        self, nominal: float, decision: Decision, speed: float, latency: float = 0.0
+    ) -> None:
+        """Hold the filter's command for one tick. It is sent `latency` into that tick."""
         time, state = self.time, self.plant.state
         self.result.record(
             time=time,
@@ -63,12 +69,16 @@ class Simulation:
             barrier=decision.barrier,
             reason=decision.reason.name,
         )
-        self.actuator.send(time, decision.steering)
-        self._speeds.append((time + self._parameters.braking.delay, speed))
+        self.actuator.strength = share = strength(self._parameters.faults, time)
+        if self.rack is None:
+            self.actuator.send(time + latency, decision.steering)
+        self._speeds.append((time + latency + self._parameters.braking.delay, speed))
         for step in self._steps:
             clearance, side = self.world.nearest_hazard(self.plant.motion, self.plant.state, time)
             self.result.clearance = min(self.result.clearance, clearance)
-            wheel = self.actuator.advance(time, step, side)
+            wheel = (
+                self.actuator.advance(time, step, side) if self.rack is None else share * self.rack
+            )
             self.plant.advance(wheel, self._next_speed(time, step), step)
             time += step
         self.result.left_sector_at = self.actuator.left_sector_at

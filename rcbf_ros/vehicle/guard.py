@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import Any
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.guard import Values, Verdict
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Input
 from rcbf_ros.vehicle.bicycle import cornering_gain, steady_slip
@@ -42,6 +42,9 @@ class SteeringGuard(MobileGuard):
         super().forget()
         self.route.value, self.located, self._reckoned = route, None, None
 
+    def overrule(self, now: float, command: Values) -> None:
+        self.filter.history.append(now, command[0])
+
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.filter.history.copy(old.filter.history)
@@ -63,7 +66,7 @@ class SteeringGuard(MobileGuard):
 
         decision = self.filter.step(state, nominal, discs, now, age)
         if p.shadow:
-            self.filter.history.append(now, nominal)
+            self.overrule(now, (nominal,))
         reason, stop, detail = decision.reason, decision.stop, ""
         if stop and not reason.is_fault and speed < 0 and motion.forward <= STANDSTILL:
             reason, stop = Reason.REVERSING, False  # backing away is the only way out

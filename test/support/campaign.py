@@ -3,8 +3,7 @@
 import numpy as np
 
 from rcbf_ros import Reason
-from rcbf_ros.params.schema import flatten
-from rcbf_ros.sim.scenario import Scenario
+from rcbf_ros.sim.scenario import make_run
 from rcbf_ros.vehicle.bicycle import cornering_gain
 from rcbf_ros.vehicle.parameters import Vehicle
 from support.vehicles import OVERSTEERING, SEDAN, SMALL, TRUCK
@@ -16,11 +15,6 @@ VEHICLES = {
     "oversteering": (OVERSTEERING, (8, 30)),
 }
 KINDS = ("static", "moving", "uncertain", "rectangle", "accelerating", "wall")
-
-
-def make_run(safety_filter, simulator):
-    common = flatten({"safety_filter": safety_filter, "simulator": simulator})
-    return Scenario("test", "", common, {}).run()
 
 
 def draw(kind, vehicle, seed):

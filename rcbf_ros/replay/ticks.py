@@ -1,0 +1,110 @@
+"""What the filter did on each tick of a replay, and the episodes in which it stepped in."""
+
+import math
+from array import array
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
+
+FORMAT_VERSION = 1
+SAME = 1e-6  # a float32 field rounds a command by less
+_PAUSE = 0.3  # s; a shorter one does not end an episode
+
+
+@dataclass(frozen=True)
+class Episode:
+    start: float  # s from the first tick
+    duration: float
+    reason: str  # the most frequent; one that withdraws the guarantee outranks the others
+    change: list[float]  # the largest, on each input
+    stop: bool
+    guaranteed: bool  # throughout
+    detail: str
+
+
+class Ticks:
+    def __init__(self, inputs: list[str]) -> None:
+        self.inputs = inputs  # each one's name and unit
+        self._rows, self._width = array("d"), 4 + 3 * len(inputs)
+        self._details: dict[Reason, str] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows) // self._width
+
+    def add(self, time: float, verdict: Verdict) -> None:
+        self._rows.extend((time, verdict.reason.value, verdict.stop, verdict.barrier))
+        self._rows.extend((*verdict.nominal, *verdict.command, *[math.nan] * len(self.inputs)))
+        self._details.setdefault(verdict.reason, verdict.detail)
+
+    def published(self, command: Values) -> None:
+        """What the bag says that the filter sent on the last tick."""
+        self._rows[-len(self.inputs) :] = array("d", command[: len(self.inputs)])
+
+    def columns(self) -> dict[str, Array]:
+        table = np.frombuffer(self._rows).reshape(-1, self._width)
+        found = dict(zip(("time", "reason", "stop", "barrier"), table.T, strict=False))
+        parts = np.split(table[:, 4:], 3, axis=1)
+        return found | dict(zip(("nominal", "command", "published"), parts, strict=True))
+
+    def episodes(self) -> list[Episode]:
+        c = self.columns()
+        time, change = c["time"] - c["time"][0], c["command"] - c["nominal"]
+        vouched = c["reason"] < Reason.DISABLED.value
+        active = (change.any(1) | (c["stop"] > 0) | ~vouched).nonzero()[0]
+        if not len(active):
+            return []
+        found, fault = [], c["reason"][active] >= Reason.STATE_MISSING.value
+        breaks = (np.abs(np.diff(time[active])) > _PAUSE) | (np.diff(fault) != 0)
+        for ticks in np.split(active, breaks.nonzero()[0] + 1):
+            gravest = ticks if vouched[ticks].all() else ticks[~vouched[ticks]]
+            reason = Reason(Counter(c["reason"][gravest].tolist()).most_common(1)[0][0])
+            largest = np.take_along_axis(change[ticks], np.abs(change[ticks]).argmax(0)[None], 0)
+            episode = Episode(
+                start=float(time[ticks[0]]),
+                duration=float(time[min(ticks[-1] + 1, len(time) - 1)] - time[ticks[0]]),
+                reason=reason.name,
+                change=largest[0].tolist(),
+                stop=bool(c["stop"][ticks].any()),
+                guaranteed=reason.guaranteed,
+                detail=self._details[reason],
+            )
+            found.append(episode)
+        return found
+
+    def summary(self) -> dict[str, Any]:
+        c = self.columns()
+        differences = np.abs(c["published"] - c["command"]).max(1)
+        differences = differences[np.isfinite(differences)]
+        reasons = Counter(map(Reason, c["reason"].tolist()))
+        return {
+            "format_version": FORMAT_VERSION,
+            "start": float(c["time"][0]),
+            "duration": float(np.ptp(c["time"])),
+            "ticks": len(self),
+            "altered": float((c["command"] != c["nominal"]).any(1).mean()),
+            "guaranteed": sum(n for reason, n in reasons.items() if reason.guaranteed) / len(self),
+            "reasons": {reason.name: n for reason, n in reasons.items()},
+            "compared": len(differences),
+            "differing": int((differences > SAME).sum()),
+            "largest_difference": float(differences.max(initial=0.0)),
+            "interventions": [vars(episode) for episode in self.episodes()],
+        }
+
+    def save(self, path: Path) -> None:
+        """As CSV. No cell holds a user's text."""
+        c, kinds = self.columns(), ("nominal", "command", "published")
+        suffixes = [f"_{k}" for k in range(len(self.inputs))] if self.inputs[1:] else [""]
+        with path.open("x") as file:
+            names = [kind + suffix for kind in kinds for suffix in suffixes]
+            print("time", *names, "barrier", "stop", "reason", sep=",", file=file)
+            numbers = np.column_stack([c["time"], *(c[kind] for kind in kinds), c["barrier"]])
+            for row, stop, reason in zip(numbers, c["stop"], c["reason"], strict=True):
+                cells = (repr(x) if math.isfinite(x) else "" for x in row.tolist())
+                print(*cells, int(stop), Reason(reason).name, sep=",", file=file)
