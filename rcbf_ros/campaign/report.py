@@ -89,7 +89,7 @@ def _sight(findings: Findings) -> list[Section]:
         "worst. Distances are from the centre of gravity to the obstacle's edge. Add the distance "
         "that the vehicle covers while your perception works."
     )
-    return [Section("How far ahead an obstacle must be seen", text, table, png(figure))]
+    return [Section("How far ahead an obstacle must be seen", text, table, png(figure), gist=True)]
 
 
 def _tolerance(findings: Findings) -> list[Section]:
@@ -115,7 +115,7 @@ def _tolerance(findings: Findings) -> list[Section]:
         "at the hazard. Each figure is the worst that still gave no hit, by bisection over one or "
         "two runs. No guarantee applies past the configured value, and other runs may hit sooner."
     )
-    return [Section("How much worse than configured the actuator may be", text, table)]
+    return [Section("How much worse than configured the actuator may be", text, table, gist=True)]
 
 
 @styled

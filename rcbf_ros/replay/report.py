@@ -38,8 +38,8 @@ def page(
 ) -> Page:
     episodes = summary["interventions"]
     stepped = sum(x["stop"] or any(x["change"]) for x in episodes)
-    times = {0: "never", 1: "once"}.get(stepped, f"{stepped} times")
-    verdict = f"In {summary['duration']:.1f} s the filter would have stepped in: {times}"
+    times = {0: "at no time", 1: "once"}.get(stepped, f"{stepped} times")
+    verdict = f"In {summary['duration']:.1f} s the filter steps in {times}"
     tone = "good" if all(check.outcome == "pass" for check in checks(summary)) else "unsure"
     changes = np.abs([x["change"] for x in episodes] or [[0.0] * len(ticks.inputs)]).max(0)
     facts = {
@@ -78,6 +78,7 @@ def page(
             "When, why and by how much",
             more * (len(episodes) > _MAX_ROWS) if episodes else "Never.",
             table,
+            gist=True,
         ),
         reasons_section(summary["reasons"]),
     ]

@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 
 from rcbf_ros.core.reason import Reason
 
+_GIST = 21  # rows of a table that a terminal gets
+
 
 @dataclass(frozen=True)
 class Section:
@@ -18,6 +20,7 @@ class Section:
     text: str = ""
     table: Sequence[Sequence[str]] = ()  # its first row is the header
     figure: bytes = b""  # a PNG
+    gist: bool = False  # its table is for the terminal too
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,17 @@ class Page:
 
     def text(self) -> str:
         """The gist, for a terminal."""
-        width = max(map(len, self.facts))
-        lines = [self.verdict, *(f"  {name:{width}}  {x}" for name, x in self.facts.items())]
-        return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
+        blocks = [[self.verdict, *_aligned(list(self.facts.items()))]]
+        blocks += [
+            [s.title, *_aligned(s.table[:_GIST])] for s in self.sections if s.gist and s.table[1:]
+        ]
+        blocks += [[f"note: {note}" for note in self.notes]] if self.notes else []
+        return "\n\n".join(map("\n".join, blocks)) + "\n"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows]
 
 
 def reasons_section(reasons: Mapping[str, int]) -> Section:
