@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from rcbf_ros.params.files import config_folder
+from rcbf_ros.sim.scenario import load_scenario, save_scenario
 
 pytest.importorskip("launch_ros", reason="launch_ros is not on PyPI; see docs/development.md")
 
@@ -106,3 +107,23 @@ def generate_launch_description():
     printed = launch(tmp_path / "own.launch.py").communicate(timeout=60)[0]
     assert "not valid YAML" not in printed
     assert "actuator.sector" in printed
+
+
+@pytest.mark.parametrize(
+    ("file", "method", "verdict"),
+    [
+        ("hil_computer.launch.py", "lookahead", "pass"),
+        ("hil_rack.launch.py", "lookahead", "pass"),
+        ("hil_computer.launch.py", "none", "fail"),
+    ],
+)
+def test_hardware_in_the_loop_exits_with_its_verdict(launch, tmp_path, file, method, verdict):
+    changes = {"verdict.deadline": 1.0, "verdict.behind": 5.0, "wheel.timeout": 5.0, "end": 110.0}
+    changes = {f"simulator.{name}": value for name, value in changes.items()}
+    run = load_scenario("bench").run(None, changes | {"safety_filter.method": method})
+    save_scenario(tmp_path / "mine.yaml", "test", run)
+    process = launch(file, f"scenario:={tmp_path / 'mine.yaml'}", f"out:={tmp_path}")
+    printed = process.communicate(timeout=120)[0]
+    assert json.loads((tmp_path / "verdict.json").read_text())["verdict"] == verdict, printed
+    assert (process.returncode == 0) == (verdict == "pass")
+    assert ("rcbf_rack" in printed) == ("rack" in file)

@@ -94,7 +94,7 @@ def without_lag(drive: Drive, timing: Timing, logged: Samples) -> tuple[Samples,
 
 
 def find_bounds(samples: Samples, noise: float, coverage: float) -> tuple[float, float, float]:
-    """The sector's ends, and the offset that noise does not explain.
+    """The sector's ends, and the offset; zero if noise alone explains it.
 
     Each end is the slope of the line that bounds its side most tightly at a small command.
     """
@@ -104,34 +104,46 @@ def find_bounds(samples: Samples, noise: float, coverage: float) -> tuple[float,
         raise LogError("the log excites too little: the command never stays on one side")
     samples = samples[:: math.ceil(len(samples.signed) / _MAX_SAMPLES)]
     u, y = np.abs(samples.signed), samples.angles * np.sign(samples.signed)
-    doubt = samples.slack + noise * ndtri(min(share, 0.9999))
-    offsets, lines = top * np.append(0.0, np.geomspace(1e-3, 1.0, 50)), []
-    large = (y / u)[u >= np.median(u)]
+    noise *= float(ndtri(min(share, 0.9999)))
     # A wide dead zone, or a poor log, would otherwise leave the actuator no least gain at all.
-    typical, floor = float(np.median(large)), min(np.median(large) / 2, np.quantile(large, 0.1))
-    for side in (-1, 1):
-        slopes = np.array([np.quantile((side * y - doubt - o) / u, share) for o in offsets])
-        cost = slopes * _SMALL * top + offsets + (side < 0) * 1e6 * np.maximum(slopes + floor, 0)
-        lines.append((side * float(slopes[cost.argmin()]), float(offsets[cost.argmin()])))
-    (low, below), (high, above) = lines
-    return min(low, typical), max(high, typical), max(below, above)
+    large = (y / u)[u >= np.median(u)]
+    floor = min(np.median(large) / 2, np.quantile(large, 0.1))
+
+    def line(side: int) -> tuple[float, float]:
+        offsets, beyond = (
+            top * np.append(0.0, np.geomspace(1e-3, 1.0, 25)),
+            side * y - samples.slack - noise,
+        )
+        for _ in range(3):  # ever more finely
+            slopes = np.array([np.quantile((beyond - o) / u, share) for o in offsets])
+            cost = (
+                slopes * _SMALL * top + offsets + (side < 0) * 1e6 * np.maximum(slopes + floor, 0)
+            )
+            best = int(cost.argmin())
+            found = side * float(slopes[best]), float(offsets[best])
+            offsets = np.linspace(
+                offsets[max(best - 1, 0)], offsets[min(best + 1, len(cost) - 1)], 11
+            )
+        return found
+
+    (low, below), (high, above) = line(-1), line(1)
+    offset = max(below, above)
+    return min(low, high), max(low, high), offset + noise if offset else 0.0
 
 
-def gains_near_zero(drive: Drive, timing: Timing) -> tuple[float, float]:
-    """For a gain that depends on the command alone: the least and the greatest at small ones.
+def gains_near_zero(drive: Drive, timing: Timing, dead_zone: float) -> tuple[float, float]:
+    """Bounds that the least and the greatest gain must reach, from a curve fitted to the command.
 
-    The command mostly rushes through zero, so no single sample shows these, and a fit of all does.
+    The command mostly rushes through zero, so no single sample shows the gain there, and a fit of
+    all does. Trim, and a dead zone of this width, are left to the offset.
     """
     drive = drive.excerpt()
     u, seen = drive.commands, ~drive.held_out
-    knots = np.abs(u).max() * np.array([0.15, 0.3, 0.5, 0.75])
-    sides = [np.maximum(u, 0), np.minimum(u, 0)]
-    bends = [np.maximum(side * u - knot, 0) for side in (1, -1) for knot in knots]
-    inputs = np.array([*sides, *bends, np.ones_like(u)])
+    knots = np.abs(u).max() * np.array([0.0, 0.15, 0.3, 0.5, 0.75])
+    bends = [side * np.maximum(side * u - knot, 0) for knot in knots for side in (1, -1)]
+    inputs = np.array([*bends, np.ones_like(u), np.clip(u, -dead_zone, dead_zone)])
     basis = drive.sample(drive.lagged(inputs, timing.lag), drive.times[seen] - timing.delay)
     inverse = np.linalg.inv(basis @ basis.T + 1e-12 * np.eye(len(basis)))
     weights = inverse @ (basis @ drive.angles[seen])
-    doubt = (
-        3 * np.std(drive.angles[seen] - weights @ basis) * np.sqrt(np.abs(inverse.diagonal()[:2]))
-    )
+    doubt = 3 * np.std(drive.angles[seen] - weights @ basis) * np.abs(inverse.diagonal()[:2]) ** 0.5
     return float((weights[:2] + doubt).min()), float((weights[:2] - doubt).max())

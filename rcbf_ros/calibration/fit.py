@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import binary_dilation, binary_opening
+from scipy.ndimage import binary_dilation, binary_opening, binary_propagation
 
 from rcbf_ros.calibration import bounds
 from rcbf_ros.calibration.bounds import Samples
@@ -72,13 +72,12 @@ def calibrate(
             "columns, their units, and that left is positive in both (a unit of -1 flips one)"
         )
     sharp, noise = bounds.without_lag(drive, timing, logged)
-
-    near_zero = bounds.gains_near_zero(drive, timing) if timing.static else (math.inf, 0.0)
+    _, strongest = bounds.gains_near_zero(drive, timing, 0.0)
 
     def fitted(sharp: Samples, logged: Samples, least: tuple[float, ...]) -> tuple[float, ...]:
         low, high, offset = bounds.find_bounds(sharp, noise, coverage)
-        high = max(high, near_zero[1])
-        low = low if offset else min(low, max(near_zero[0], low / 2))  # a dead zone is an offset
+        weakest, _ = bounds.gains_near_zero(drive, timing, offset / gain)
+        low, high = min(low, max(weakest, low / 2)), max(high, strongest)
         low = min(max(low - margin, low / 2, 0.01), least[0])
         high = max(high + margin, low, least[1])
         offset = max(float(np.quantile(logged.excess(low, high), coverage)), offset, least[2])
@@ -115,9 +114,12 @@ def calibrate(
 def _without_stalls(drive: Drive, logged: Samples) -> Drive:
     """A logged speed is often the motor's, and goes on when the vehicle is stuck."""
     steered = np.abs(logged.signed) > logged.amplitude / 2
-    idle = steered & (np.abs(logged.angles) < 0.25 * np.abs(logged.gain * logged.signed))
+    idle = np.abs(logged.angles) < 0.25 * logged.gain * np.maximum(
+        logged.size, logged.amplitude / 4
+    )
     count = max(round(_STALL / float(np.median(np.diff(drive.times)))), 3)
-    stalled = binary_dilation(binary_opening(idle, np.ones(count)), np.ones(2 * count + 1))
+    stalled = binary_propagation(binary_opening(idle & steered, np.ones(count)), mask=idle)
+    stalled = binary_dilation(stalled, np.ones(2 * count + 1))
     return drive if stalled.mean() > 0.5 else drive.only(~stalled)
 
 

@@ -26,7 +26,6 @@ class Timing:
     delay: float
     lag: float
     certain: bool  # the log tells the two apart
-    static: bool  # the gain seems to depend on the command alone
 
 
 def find_timing(drive: Drive) -> Timing:
@@ -50,7 +49,7 @@ def find_timing(drive: Drive) -> Timing:
     rival = minimize_scalar(
         cost, bounds=(delay - 0.04, delay), args=(other,), options={"xatol": 2e-4}
     )
-    return Timing(delay, lag, certain=bool(rival.fun > least + 15), static=least == fits[0][0])
+    return Timing(delay, lag, certain=bool(rival.fun > least + 15))
 
 
 class _Misfit:

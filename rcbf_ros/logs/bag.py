@@ -14,6 +14,12 @@ from rcbf_ros.logs import BAG_SUFFIXES
 from rcbf_ros.logs.signal import LogError
 from rcbf_ros.params.files import MAX_YAML_BYTES, parse_yaml, read_text
 
+# How a topic's name stands in the file. SQLite runs it together with its type.
+_TOPIC = {
+    ".mcap": re.compile(rb"(/[\w/]{1,255})\x03\0\0\0cdr"),
+    ".db3": re.compile(rb"(/[\w/]{1,255}?/msg/\w+?)cdr"),
+}
+
 
 class Bag:
     """Messages have the fields of their ROS types, whether or not those are installed."""
@@ -104,13 +110,9 @@ class Bag:
         found: dict[str, tuple[str, int | None]] = {}
         for file in self._files():
             with file.open("rb") as stream:
-                if (
-                    file.suffix == ".db3"
-                ):  # each topic and its type are adjoining text near the start
-                    rows = re.findall(rb"(/[\w/]+?/msg/\w+?)cdr", stream.read(1 << 18))
-                    found |= {row.decode(): ("", None) for row in rows}
-                    continue
-                reader = McapReader(file)
+                names = _TOPIC[file.suffix].findall(stream.read(1 << 22))
+                found |= {name.decode(): ("", None) for name in names}
+                reader = McapReader(file)  # for compressed chunks
                 reader.bio, reader.data_start, reader.data_end = stream, 8, file.stat().st_size
                 with contextlib.suppress(Exception):  # it scans up to the damage
                     reader.meta_scan()

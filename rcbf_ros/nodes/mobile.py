@@ -47,6 +47,8 @@ class MobileSystem(System, ABC):
 
     def placement(self, name: str, message: Any, stamp: float) -> Array:
         """The pose of the message's frame. If it is not known yet, each new state tries again."""
+        if self.parameters.lockstep and stamp > self.guard.state.stamp:
+            self._unresolved.add(name)  # or the result would depend on which came first
         try:
             return self.frames.pose(
                 message.header.frame_id, stamp, self.parameters, self.guard.odometer

@@ -85,6 +85,7 @@ class RealTime(Loop):
         if self._started == math.inf:
             if not (missing := self._missing(now)):
                 self._started = now
+                self._node.get_logger().info("under way")
             elif self._p.verdict.folder and now > self._created + self._p.verdict.patience:
                 self._judge.spoil(f"it gave up waiting for {missing}")
                 self._node.finished.set_result(None)
@@ -97,7 +98,10 @@ class RealTime(Loop):
 
     def _missing(self, now: float) -> str:
         if not self._status:
-            return "the filter's status; check the addresses, the namespace and ROS_DOMAIN_ID"
+            return (
+                "the filter's status; check the addresses, the namespace and ROS_DOMAIN_ID, "
+                "and that no two hosts share an /etc/machine-id"
+            )
         if self._status.stop:
             return f"the filter, which asks for a stop: {self._status.detail}"
         if now - self._commanded > 2 * self._period:

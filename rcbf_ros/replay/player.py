@@ -96,11 +96,27 @@ class Player:
             self._retake(statuses.popleft(), waiting)
 
     def _retake(self, event: Event, waiting: dict[str, deque[Event]]) -> None:
-        (_, recorded, status), command = event, self._guard.command
+        status, command = event[2], self._guard.command
         now, reason = stamp_of(status), Reason(status.reason)
         if len(status.nominal) != len(self.ticks.inputs):
             raise LogError(f"{self._bag.path}: was recorded with another kind of system")
-        newest = now - status.state_age + 1e-5  # the stamp of the state that it took
+        for name, _, message in sorted(self._due(event, waiting), key=lambda due: due[1]):
+            if name == "cmd_nominal":
+                self._command(message, now)
+            else:
+                self._receive(name, message, now)
+        if reason is Reason.INACTIVE:
+            return
+        rest = (command.value or (0.0, 0.0))[len(status.nominal) : len(self._system.codec.channels)]
+        command.put((*status.nominal.tolist(), *rest), now, now)
+        if reason.name.startswith("COMMAND_"):
+            command.reject(Fault(reason, status.detail))
+        self._tick(now, tuple(status.command.tolist()), status.shadow)
+
+    def _due(self, event: Event, waiting: dict[str, deque[Event]]) -> Iterator[Event]:
+        """Takes out what the filter had received when it sent this status."""
+        _, recorded, status = event
+        newest = (now := stamp_of(status)) - status.state_age + 1e-5  # of the state that it took
         for name, queue in waiting.items():
             while queue:
                 _, time, message = queue[0]
@@ -109,18 +125,7 @@ class Player:
                 refused = stamp > now + CLOCK_SKEW and time <= recorded
                 if not (refused or (stamp <= newest if stamp else time <= recorded)):
                     break
-                queue.popleft()
-                if name == "cmd_nominal":
-                    self._command(message, now)
-                else:
-                    self._receive(name, message, now)
-        if reason is Reason.INACTIVE:
-            return
-        rest = (command.value or (0.0, 0.0))[len(status.nominal) : len(self._system.codec.channels)]
-        command.put((*status.nominal.tolist(), *rest), now, now)
-        if reason.name.startswith("COMMAND_"):
-            command.reject(Fault(reason, status.detail))
-        self._tick(now, tuple(status.command.tolist()), status.shadow)
+                yield queue.popleft()
 
     def _tick(self, now: float, published: Values | None = None, shadow: bool = False) -> None:
         """The filter goes on from the command that really drove the vehicle, and not its own."""

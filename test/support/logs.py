@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 COMMANDS = ("sines", "steps", "chirp", "wander")
-ACTUATORS = ("sides", "varying", "switching", "compressing", "rippled", "constant")
+ACTUATORS = ("sides", "varying", "switching", "compressing", "rippled", "constant", "expanding")
 
 
 def command_of(kind, time, rng):
@@ -30,6 +30,7 @@ def share_of(kind, u, time, rng):
         "sides": u > 0,
         "varying": (1 + np.sin(2 * np.pi * time / rng.uniform(2, 15))) / 2,
         "compressing": 1 - np.minimum(np.abs(u) / 0.8, 1) ** 2,
+        "expanding": np.minimum(np.abs(u) / 0.8, 1) ** 2,
         "rippled": (1 + np.sin(8 * u)) / 2,
         "constant": 0 * u,
     }[kind]

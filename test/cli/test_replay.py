@@ -1,0 +1,91 @@
+import json
+
+import numpy as np
+import pytest
+
+from rcbf_ros.cli.main import main
+from rcbf_ros.cli.processes import run_over_ros
+from rcbf_ros.sim.scenario import load_scenario
+from support.vehicles import SEDAN, parameter_file
+
+pytest.importorskip("rclpy", reason="needs ROS 2, or the `ros` extra")
+pytest.importorskip("rosbags", reason="needs the `tools` extra")
+from support import bags
+
+CAR = {
+    "vehicle": SEDAN,
+    "actuator": {"sector": [0.7, 1.3], "delay": 0.04, "max_angle": 0.2},
+    "scan": {"enabled": True},
+    "command": {"type": bags.DRIVE, "steering_field": "steer", "speed_field": "speed"},
+}
+
+
+def replay(bag, *options):
+    out = bag.with_name(f"{bag.name}_replay")
+    assert main(["replay", str(bag), "--out", str(out), *map(str, options)]) == 0
+    ticks = np.genfromtxt(out / "ticks.csv", delimiter=",", names=True)
+    return json.loads((out / "summary.json").read_text()), ticks
+
+
+def test_a_recorded_demo_gives_the_commands_that_were_published(ros, tmp_path):
+    car = load_scenario("highway").run("lookahead", {"simulator.end": 130})
+    robot = load_scenario("robot").run(None, {"simulator.duration": 5})
+    results = run_over_ros([car, robot], [tmp_path / "car", tmp_path / "robot"])
+
+    summary, ticks = replay(tmp_path / "car")
+    assert ticks["command"].tolist() == results[0].trace["command"]
+    assert (summary["compared"], summary["differing"]) == (len(ticks), 0)
+    assert [x["reason"] for x in summary["interventions"]] == ["OBSTACLE"]
+    _, ticks = replay(tmp_path / "robot")
+    assert ticks[["command_0", "command_1"]].tolist() == list(
+        map(tuple, results[1].trace["command"])
+    )
+
+    warier = parameter_file(tmp_path, car.safety_filter | {"lookahead.margin": 1.0})
+    assert replay(tmp_path / "car", "--params", warier)[0]["differing"] > 0
+
+
+def drive():
+    """At 20 m/s straight at a post 120 m off. The odometry is away from 1 s to 1.6 s."""
+    link = bags.message(
+        "geometry_msgs/msg/TransformStamped",
+        header__frame_id="base",
+        child_frame_id="laser",
+        transform__translation__x=2.0,
+        transform__translation__y=0.3,
+        transform__rotation__w=1.0,
+    )
+    yield "/tf_static", 1000.0, bags.message("tf2_msgs/msg/TFMessage", transforms=[link])
+    for k in range(250):
+        time, x = 1000 + k / 50, 0.4 * k
+        if not 50 <= k < 80:
+            pose = {"pose__pose__position__x": x, "pose__pose__orientation__w": 1.0}
+            frames = {"header__frame_id": "map", "child_frame_id": "base"}
+            odometry = bags.message(
+                "nav_msgs/msg/Odometry", time, twist__twist__linear__x=20.0, **pose, **frames
+            )
+            yield "/ekf/state", time + 0.001, odometry
+        ranges = {"ranges": np.float32([118 - x]), "range_max": 200.0, "angle_increment": 0.01}
+        yield (
+            "/car/scan",
+            time + 0.002,
+            bags.message("sensor_msgs/msg/LaserScan", time, header__frame_id="laser", **ranges),
+        )
+        yield "/drive", time + 0.003, bags.message(bags.DRIVE, time, speed=20.0)
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, storage):
+    bag, params = bags.write(tmp_path / "<b>", drive(), storage), parameter_file(tmp_path, CAR)
+    for options, complaint in (([], "--params"), (["--params", str(params)], "/drive  other_msgs")):
+        assert main(["replay", str(bag), *options]) == 2
+        assert complaint in capsys.readouterr().err
+
+    summary, ticks = replay(bag, "--params", params, "--topic", "cmd_nominal=/drive")
+    stale, swerve = summary["interventions"][0], summary["interventions"][-1]
+    assert (stale["reason"], stale["stop"]) == ("STATE_STALE", True)
+    assert (stale["start"], stale["duration"]) == pytest.approx((1.2, 0.4), abs=0.03)
+    assert (swerve["reason"], swerve["guaranteed"]) == ("OBSTACLE", True)
+    assert 2.5 < swerve["start"] < 4.9
+    assert swerve["change"] == [ticks["command"].min()]  # the post is on the left
+    assert "Replay of &lt;b&gt;" in (tmp_path / "<b>_replay/report.html").read_text()
