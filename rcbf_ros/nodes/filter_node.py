@@ -55,7 +55,7 @@ class FilterNode(LifecycleNode):
     def on_configure(self, state: Any) -> TransitionCallbackReturn:
         try:
             system = self._kind(self._settings, self._frames)
-            _warm_up(system)
+            system.warm_up()
             self._relay = Relay(self, system)
         except Exception as error:
             self._refusal = str(error)
@@ -65,6 +65,7 @@ class FilterNode(LifecycleNode):
         # A full collection walks every imported module, and would stall a tick for tens of ms.
         gc.collect()
         gc.freeze()
+        _trim_heap()
         return SUCCESS
 
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
@@ -114,7 +115,7 @@ class FilterNode(LifecycleNode):
                 system = self._kind(settings, self._frames)
                 if self._next:
                     self._next[1].cancel()
-                self._next = system, self._worker.submit(_warm_up, system)
+                self._next = system, self._worker.submit(system.warm_up)
                 self._poll.reset()
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -128,14 +129,14 @@ class FilterNode(LifecycleNode):
                 return
             self._relay.hand_over(system)
             self.get_logger().info("the new parameters are in force")
+            self._worker.submit(_trim_heap)
         self._next = None
         self._poll.cancel()
 
 
-def _warm_up(system: System) -> None:
-    system.warm_up()
-    # glibc would hold on to some 25 MB that tabulating a model needed only briefly.
-    if trim := getattr(ctypes.pythonapi, "malloc_trim", None):
+def _trim_heap() -> None:
+    """glibc would hold on to some 25 MB that tabulating a model needed only briefly."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
 
 

@@ -1,0 +1,54 @@
+"""Calibration of known actuators, and of long logs. Usage: calibrate.py [SEEDS [HOURS...]]"""
+
+import timing  # noqa: F401  # isort: skip
+
+import dataclasses
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from rcbf_ros.calibration.drive import align
+from rcbf_ros.calibration.fit import calibrate
+from rcbf_ros.logs.signal import make_signal
+from support.logs import ACTUATORS, COMMANDS, draw, misses, save
+
+
+def accuracy(seeds: int) -> None:
+    for command in COMMANDS:
+        failed, kinds = 0, Counter()
+        for actuator in ACTUATORS:
+            for seed in range(100, 100 + seeds):
+                rows, truth = draw(command, actuator, seed)
+                signals = (make_signal("", rows[:, 0], column) for column in rows[:, 1:].T)
+                found = dataclasses.asdict(calibrate(align(*signals), 0.999, 0.05)[0])
+                broken = misses(found, truth)
+                failed += bool(broken)
+                kinds.update(f"{actuator}: {name}" for name in broken)
+        print(f"{command}: {failed} of {seeds * len(ACTUATORS)} miss {dict(kinds)}", flush=True)
+
+
+def size(hours: float) -> None:
+    rows, truth = draw("steps", "varying", 0, duration=3600 * hours)
+    with tempfile.TemporaryDirectory() as folder:
+        log, began = save(Path(folder, "log.csv"), rows), time.perf_counter()
+        line = [sys.executable, "-m", "rcbf_ros.cli.main", "calibrate", log, "--json"]
+        child = subprocess.Popen(
+            line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+        found, peak = json.load(child.stdout), os.wait4(child.pid, 0)[2].ru_maxrss * 1024
+        print(
+            f"{hours:g} h, {log.stat().st_size / 1e6:.0f} MB of CSV: "
+            f"{time.perf_counter() - began:.0f} s, {peak / 1e6:.0f} MB, misses {misses(found, truth)}"
+        )
+
+
+if __name__ == "__main__":
+    seeds, *lengths = sys.argv[1:] or ["10", "1", "10"]
+    for length in lengths:
+        size(float(length))
+    accuracy(int(seeds))
