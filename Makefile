@@ -1,18 +1,21 @@
 PYTHON ?= python3
 VENV ?= .venv
+JOBS ?= logical
 BIN := $(VENV)/bin
 # The environment is self-contained: keep a sourced ROS installation out of it.
 unexport PYTHONPATH LD_LIBRARY_PATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # Modules are compiled on first use, which is quicker than compiling all that is installed.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint smoke docs
+.PHONY: install demo test lint smoke docs
+
+install: $(VENV)/installed
 
 demo: $(VENV)/installed
 	$(BIN)/rcbf demo $(SCENARIO)
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

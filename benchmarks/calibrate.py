@@ -41,10 +41,8 @@ def size(hours: float) -> None:
             line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
         found, peak = json.load(child.stdout), os.wait4(child.pid, 0)[2].ru_maxrss * 1024
-        print(
-            f"{hours:g} h, {log.stat().st_size / 1e6:.0f} MB of CSV: "
-            f"{time.perf_counter() - began:.0f} s, {peak / 1e6:.0f} MB, misses {misses(found, truth)}"
-        )
+        print(f"{hours:g} h, {log.stat().st_size / 1e6:.0f} MB of CSV:", end=" ")
+        print(f"{time.perf_counter() - began:.0f} s, {peak / 1e6:.0f} MB", *misses(found, truth))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def main() -> None:
     rclpy.init()
     print(f"{'':28}p50, p99 and maximum in ms: filter | echo | ratio")
     for name, (rate, changes) in CASES.items():
-        with started(changes) as (ours, pid), started(None) as (echo, _):
+        with started(changes) as (ours, pid), started(changes, echo=True) as (echo, _):
             # In turns, so that both meet the same machine.
             turns = [(ours.run(rate, 2.0), echo.run(rate, 2.0)) for _ in range(4)]
             trips = [np.concatenate(side) for side in zip(*turns, strict=True)]

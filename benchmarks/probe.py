@@ -46,15 +46,15 @@ while True: executor.spin_until_future_complete(rclpy.Future(), timeout_sec=0.05
 
 
 @contextmanager
-def started(changes: dict | None) -> Iterator[tuple["Probe", int]]:
-    """The filter with these changes to its parameters, or for None, a bare echo node."""
+def started(changes: dict, echo: bool = False) -> Iterator[tuple["Probe", int]]:
+    """The filter with these changes to its parameters, or a bare echo node, and a probe."""
     namespace = f"/benchmark_{time.monotonic_ns()}"
     with tempfile.TemporaryDirectory() as folder:
-        write_sections(Path(folder, "p"), {"/**": flatten(PARAMETERS) | (changes or {})})
-        program = ["-c", ECHO] if changes is None else ["-m", "rcbf_ros.nodes.filter_node"]
+        write_sections(Path(folder, "p"), {"/**": flatten(PARAMETERS) | changes})
+        program = ["-c", ECHO] if echo else ["-m", "rcbf_ros.nodes.filter_node"]
         options = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", f"{folder}/p"]
         process = subprocess.Popen([sys.executable, *program, *options], stderr=subprocess.DEVNULL)
-        probe = Probe(namespace, scan="scan.enabled" in (changes or {}))
+        probe = Probe(namespace, scan="scan.enabled" in changes)
         try:
             while not np.isfinite(probe.run(100, 0.3)).all():
                 assert process.poll() is None

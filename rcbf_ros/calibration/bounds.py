@@ -138,12 +138,12 @@ def gains_near_zero(drive: Drive, timing: Timing, dead_zone: float) -> tuple[flo
     all does. Trim, and a dead zone of this width, are left to the offset.
     """
     drive = drive.excerpt()
-    u, seen = drive.commands, ~drive.held_out
+    u, angles = drive.commands, drive.angles
     knots = np.abs(u).max() * np.array([0.0, 0.15, 0.3, 0.5, 0.75])
     bends = [side * np.maximum(side * u - knot, 0) for knot in knots for side in (1, -1)]
     inputs = np.array([*bends, np.ones_like(u), np.clip(u, -dead_zone, dead_zone)])
-    basis = drive.sample(drive.lagged(inputs, timing.lag), drive.times[seen] - timing.delay)
+    basis = drive.sample(drive.lagged(inputs, timing.lag), drive.times - timing.delay)
     inverse = np.linalg.inv(basis @ basis.T + 1e-12 * np.eye(len(basis)))
-    weights = inverse @ (basis @ drive.angles[seen])
-    doubt = 3 * np.std(drive.angles[seen] - weights @ basis) * np.abs(inverse.diagonal()[:2]) ** 0.5
+    weights = inverse @ (basis @ angles)
+    doubt = 3 * np.std(angles - weights @ basis) * np.abs(inverse.diagonal()[:2]) ** 0.5
     return float((weights[:2] + doubt).min()), float((weights[:2] - doubt).max())

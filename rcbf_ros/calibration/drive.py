@@ -39,26 +39,25 @@ class Drive:
         return Drive(self.step, self.commands, times, self.angles[which], _held_out(len(times)))
 
     def excerpt(self, duration: float = 180.0) -> "Drive":
-        """The stretch of this length in which the command moves most."""
-        count = round(duration / self.step)
-        if len(self.commands) <= count + 1:
-            return self
-        heard = np.zeros(len(self.commands), bool)
-        heard[np.minimum(self.times // 1 / self.step, len(heard) - 1).astype(int)] = True
-        seconds = heard.nonzero()[0]  # the first step of each second that has a sample
-        moved = np.zeros(len(heard))
-        moved[seconds] = np.add.reduceat(np.abs(np.diff(self.commands, append=0.0)), seconds)
-        moved = np.cumsum(moved)
-        first = int((moved[count:] - moved[:-count]).argmax())
-        start = first * self.step
-        inside = (self.times > start + _SETTLE) & (self.times < start + duration)
-        return Drive(
-            self.step,
-            self.commands[first : first + count],
-            self.times[inside] - start,
-            self.angles[inside],
-            self.held_out[inside],
-        )
+        """Of the samples that are not held out, the stretch in which the command moves most."""
+        times, angles = self.times[~self.held_out], self.angles[~self.held_out]
+        first, count = 0, round(duration / self.step)
+        if len(self.commands) > count + 1:
+            # Each sample answers for the moves since the last, or for a second of them.
+            steps = np.minimum(times / self.step, len(self.commands) - 1).astype(int)
+            moved = np.cumsum(np.abs(np.diff(self.commands, prepend=self.commands[0])))
+            since = np.maximum(np.r_[0, steps[:-1]], steps - round(1 / self.step))
+            moved = np.cumsum(np.bincount(steps, moved[steps] - moved[since], len(moved)))
+            first = int((moved[count:] - moved[:-count]).argmax())
+            times = times - first * self.step
+            inside = (times > _SETTLE) & (times < duration)
+            times, angles = times[inside], angles[inside]
+        if len(times) < _LEAST // 2:
+            raise LogError(
+                f"the log excites too little: {len(times)} samples show the command move"
+            )
+        commands = self.commands[first : first + count + 1]
+        return Drive(self.step, commands, times, angles, np.zeros(len(times), bool))
 
 
 def align(command: Signal, measured: Signal) -> Drive:

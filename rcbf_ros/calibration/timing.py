@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
 from rcbf_ros.calibration.drive import Drive
+from rcbf_ros.logs.signal import LogError
 
 LONGEST = 1.0  # s, of either, as the parameters allow
 _MAX_RATE = 125.0  # Hz; faster samples are thinned
@@ -54,10 +55,14 @@ def find_timing(drive: Drive) -> Timing:
 
 class _Misfit:
     def __init__(self, drive: Drive) -> None:
-        self._drive, seen = drive, (~drive.held_out).nonzero()[0]
+        self._drive, seen = drive, np.arange(len(drive.times))
         spacing = float(np.median(np.diff(drive.times)))
         seen = seen[:: (thinning := math.ceil(1 / (_MAX_RATE * spacing)))]
-        size = min(max(round(_BLOCK / spacing / thinning), 16), len(seen) // 3)
+        size = max(round(_BLOCK / spacing / thinning), 16)
+        if len(seen) < 3 * size:
+            raise LogError(
+                f"the log is too short: {len(seen) * spacing * thinning:.1f} s can be fitted"
+            )
         blocks = seen[: len(seen) - len(seen) % (3 * size)].reshape(-1, size)
         self._times, self._angles = drive.times[blocks], drive.angles[blocks]
         self._floor = size * (1e-3 * self._angles.std()) ** 2 + 1e-300

@@ -1,6 +1,7 @@
 """`rcbf`: parses the command line and turns expected failures into one line."""
 
 import argparse
+import io
 import signal
 import sys
 
@@ -21,6 +22,8 @@ def main(arguments: list[str] | None = None) -> int:
         command.set_defaults(run=module.run)
     options = parser.parse_args(arguments)
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that clean-up runs
     try:
         return options.run(options)

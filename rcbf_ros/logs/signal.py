@@ -63,6 +63,8 @@ def make_signal(label: str, times: Array, values: Array) -> Signal:
     """Drops gaps and repeated rows, and sorts. Times that cannot be put in order raise LogError."""
     present = np.isfinite(times) & np.isfinite(values)
     times, values, notes = times[present], values[present], []
+    if not present.all():
+        notes.append(f"{label}: left out {(~present).sum()} rows with no time or no value")
     if len(times) > MAX_SAMPLES:
         raise LogError(f"{label}: {len(times)} samples, past the limit of {MAX_SAMPLES}")
     if (np.diff(times) <= 0).any():

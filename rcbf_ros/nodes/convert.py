@@ -8,7 +8,6 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
-from transforms3d.euler import euler2quat, quat2euler
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
@@ -29,12 +28,12 @@ def to_stamp(time: float) -> Time:
 
 
 def read_yaw(q: Quaternion, invalid: Reason) -> float:
-    size = math.hypot(q.w, q.x, q.y, q.z)
+    size = math.hypot(w := q.w, x := q.x, y := q.y, z := q.z)
     if not size < 1e9:
         raise Fault(invalid, "an orientation is not finite")
     if size < 1e-3:
         raise Fault(Reason.ZERO_QUATERNION, "an orientation is the zero quaternion")
-    return quat2euler((q.w, q.x, q.y, q.z))[2]
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def read_odometry(message: Odometry) -> Motion:
@@ -49,7 +48,7 @@ def write_odometry(message: Odometry, motion: Motion) -> None:
     pose, twist = message.pose.pose, message.twist.twist
     pose.position.x, pose.position.y = motion.x, motion.y
     q = pose.orientation
-    q.w, q.x, q.y, q.z = euler2quat(0.0, 0.0, motion.yaw).tolist()
+    q.w, q.z = math.cos(motion.yaw / 2), math.sin(motion.yaw / 2)
     twist.linear.x, twist.linear.y = motion.forward, motion.sideways
     twist.angular.z = motion.yaw_rate
 

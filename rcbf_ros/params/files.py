@@ -18,6 +18,7 @@ from rcbf_ros.params.schema import ParameterError, flatten
 FilePath = str | PathLike[str]
 MAX_YAML_BYTES = 1 << 20
 MAX_YAML_VALUES = 100_000  # after aliases are expanded
+_BLANKS = (("\t", "tabs"), ("\N{NO-BREAK SPACE}", "no-break spaces"))
 
 
 @contextmanager
@@ -82,7 +83,10 @@ def parse_yaml(text: str) -> Any:
     try:
         tree = yaml.load(text, _Loader)
     except (yaml.YAMLError, RecursionError) as error:
-        raise ParameterError(f"not valid YAML: {error}") from None
+        mark = getattr(error, "problem_mark", None)
+        near = "".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
+        hints = "".join(f"\nreplace the {name} with spaces" for c, name in _BLANKS if c in near)
+        raise ParameterError(f"not valid YAML: {error}{hints}") from None
     pending, count = [tree], 0
     while pending:
         item, count = pending.pop(), count + 1

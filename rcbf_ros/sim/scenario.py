@@ -100,7 +100,7 @@ def _parse(path: Path, sections: dict[str, dict[str, Any]]) -> Scenario:
     header = anchor_files(sections.pop("scenario"), path)
     if (version := header.pop("format_version", None)) != FORMAT_VERSION:
         raise ParameterError(f"format_version: got {version!r}, expected {FORMAT_VERSION}")
-    title = str(header.pop("title", path.stem))
+    title = str(header.pop("title", None) or path.stem)
     runs: dict[str, dict[str, Any]] = {}
     for key, value in header.items():
         if not (match := re.fullmatch(r"runs\.([\w-]+)\.(.+)", key)):

@@ -80,3 +80,9 @@ def test_it_warns(command, noise, warning):
 def test_a_log_that_cannot_answer_is_refused(scales, complaint):
     with pytest.raises(LogError, match=complaint):
         fit(*(draw("steps", "constant", seed=0)[0] * scales).T)
+
+
+def test_a_long_log_whose_liveliest_part_is_held_out():
+    rows, truth = draw("steps", "sides", seed=6, duration=4200, rate=25)
+    rows[:, 1:] *= np.where(np.abs(rows[:, :1] - 525) < 100, 1.0, 0.6)
+    assert misses(fit(*rows.T), truth) == []

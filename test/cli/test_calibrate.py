@@ -1,4 +1,6 @@
 import json
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,3 +79,11 @@ def test_a_bag_whole_and_truncated(tmp_path, calibrate, storage):
         assert "truncated or damaged" in complaint
         assert "/joints" in complaint
         (bag / "metadata.yaml").unlink(missing_ok=True)
+
+
+def test_the_guides_log(tmp_path, capsys, calibrate):
+    runpy.run_path(str(Path(__file__).parents[2] / "examples/make_log.py"))
+    (tmp_path / "log.csv").write_text(capsys.readouterr().out)
+    found = calibrate(tmp_path / "log.csv")
+    assert misses(found, {"sector": (0.8, 1.15), "delay": 0.06, "lag": 0.08}) == []
+    assert found["warnings"] == []

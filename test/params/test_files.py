@@ -57,3 +57,11 @@ def test_what_is_written_reads_back(tmp_path):
     values = {"a.b": [0.5, 1], "field": "y", "tiny": 1e-9, "limit": float("inf"), "on": False}
     write_sections(tmp_path / "out.yaml", {"/**": values})
     assert read_sections(tmp_path / "out.yaml") == {"/**": values}
+
+
+@pytest.mark.parametrize(("blank", "name"), [("\t", "tabs"), ("\N{NO-BREAK SPACE}", "no-break")])
+def test_an_invisible_character_is_named(tmp_path, blank, name):
+    text = f"safety_filter:\n  ros__parameters:\n    rate: 5\n{blank}method:{blank}none\n    a: 1"
+    (tmp_path / "p.yaml").write_text(text, encoding="utf-8")
+    with pytest.raises(ParameterError, match=name):
+        read_node(tmp_path / "p.yaml", "safety_filter")
