@@ -18,6 +18,10 @@ def clearance_of(record: Record) -> float:
     return math.inf if record["clearance"] is None else record["clearance"]
 
 
+def failure_file(record: Record) -> str:
+    return f"failures/run-{record['task'][1]}.yaml"
+
+
 @dataclass
 class Tally:
     runs: int = 0

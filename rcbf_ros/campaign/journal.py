@@ -29,7 +29,7 @@ class Journal:
             first = self._parse(file.readline(), 1)
             if other := [name for name, x in self._header.items() if first.get(name) != x]:
                 what = {"values": "parameters"}.get(other[0], other[0])
-                raise ParameterError(f"{self.path}: cannot resume, since it has other {what}")
+                raise ParameterError(f"{self.path}: cannot resume; it differs in its {what}")
             for number, line in enumerate(iter(file.readline, b""), 2):
                 if line.endswith(b"\n"):
                     yield self._parse(line, number)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from rcbf_ros.campaign.findings import Findings, clearance_of
+from rcbf_ros.campaign.findings import Findings, clearance_of, failure_file
 from rcbf_ros.campaign.plan import Record, cases_for
 from rcbf_ros.params.files import spell
 from rcbf_ros.report.junit import Check
@@ -17,10 +17,6 @@ from rcbf_ros.sim.figure import draw
 from rcbf_ros.sim.offline import simulate
 
 
-def failure_file(index: int) -> str:
-    return f"failures/run-{index}.yaml"
-
-
 def checks(findings: Findings, complete: bool) -> list[Check]:
     found = []
     for (speed, hazard), tally in sorted(findings.groups.items()):
@@ -28,9 +24,7 @@ def checks(findings: Findings, complete: bool) -> list[Check]:
             f"{tally.hits} of {tally.runs} runs hit; least clearance {_metres(tally.clearance)}"
         )
         if tally.hits:
-            detail += (
-                f"; play the worst with `rcbf demo {failure_file(tally.closest[0]['task'][1])}`"
-            )
+            detail += f"; play the worst with `rcbf demo {failure_file(tally.closest[0])}`"
         found.append(
             Check(f"{hazard} at {speed:g} m/s", detail, "failure" if tally.hits else "pass")
         )
@@ -150,7 +144,7 @@ def _closest(findings: Findings) -> Section:
             *(record[k] for k in ("hazard", "driver", "actuator")),
         ]
         share = f"{math.floor(100 * record['guaranteed'])}% of ticks"
-        table.append([str(index), _metres(gap), *labels, share, failure_file(index) * (gap < 0)])
+        table.append([str(index), _metres(gap), *labels, share, failure_file(record) * (gap < 0)])
     index = findings.total.closest[0]["task"][1]
     run, image = findings.plan.case(index).run, io.BytesIO()
     filtering, world = run.check()

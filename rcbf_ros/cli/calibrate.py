@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from rcbf_ros.cli.errors import CommandError, require
-from rcbf_ros.cli.options import number
+from rcbf_ros.cli.options import add_out, number
 from rcbf_ros.logs import is_bag
 from rcbf_ros.logs.signal import UNITS, Request, Signal
 from rcbf_ros.logs.tables import read_tables
@@ -30,13 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("logs", nargs="+", type=Path, metavar="LOG", help="CSV files, their folder, or a ROS 2 bag")
     add("--json", action="store_true", help="print the result as JSON")
-    add(
-        "--out",
-        type=Path,
-        default=Path("rcbf_out/calibrate"),
-        metavar="DIR",
-        help="default: %(default)s",
-    )
+    add_out(parser, "calibrate")
     add(
         "--coverage",
         type=number(0.5, 1),

@@ -3,9 +3,9 @@
 import argparse
 import re
 from contextlib import ExitStack
-from pathlib import Path
 
 from rcbf_ros.cli.errors import CommandError, require
+from rcbf_ros.cli.options import add_out
 from rcbf_ros.cli.processes import Nodes
 from rcbf_ros.sim.bench import NAMESPACE, RACKS, ROLES, bench_nodes
 from rcbf_ros.sim.link import LOOPBACK, link_environment
@@ -33,9 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--peer", action="append", default=[], metavar="IP", help="each other host's")
     add("--namespace", default=NAMESPACE, help="of every node (default: %(default)s)")
     add("--record", action="store_true", help="write an MCAP bag")
-    add(
-        "--out", type=Path, default=Path("rcbf_out/hil"), metavar="DIR", help="default: %(default)s"
-    )
+    add_out(parser, "hil")
 
 
 def run(options: argparse.Namespace) -> int:

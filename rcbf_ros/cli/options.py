@@ -1,8 +1,9 @@
-"""Types for argparse."""
+"""What the subcommands' options share."""
 
 import argparse
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 
@@ -20,3 +21,10 @@ def number(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
         return value
 
     return parse
+
+
+def add_out(parser: argparse.ArgumentParser, name: str) -> None:
+    folder = Path("rcbf_out", name)
+    parser.add_argument(
+        "--out", type=Path, default=folder, metavar="DIR", help=f"default: {folder}"
+    )

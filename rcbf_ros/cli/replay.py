@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rcbf_ros.cli.errors import CommandError, require
+from rcbf_ros.cli.options import add_out
 from rcbf_ros.families import family_of
 from rcbf_ros.logs import PARAMS_IN_BAG, is_bag
 from rcbf_ros.params.files import read_node
@@ -23,13 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=TOPIC",
         help="the bag's topic for one of the node's, such as cmd_nominal=/drive; empty for none",
     )
-    add(
-        "--out",
-        type=Path,
-        default=Path("rcbf_out/replay"),
-        metavar="DIR",
-        help="default: %(default)s",
-    )
+    add_out(parser, "replay")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -42,16 +37,20 @@ def run(options: argparse.Namespace) -> int:
     require("ros", "rclpy", "rosbags", "jinja2", "matplotlib", "tqdm")
     from rcbf_ros.logs.bag import Bag
     from rcbf_ros.replay import report
+    from rcbf_ros.replay.feeder import Feeder
     from rcbf_ros.replay.player import Player
 
     with Bag(path) as bag:
         values, parameters = _parameters(options.params, path)
-        player = Player(parameters, bag, remappings)
-        player.play(progress(player.events(), bag.count(player.topics.values()), "message"))
-    notes = [f"Read {', '.join(player.topics.values())}.", *player.doubts()]
-    summary = player.ticks.summary()
-    page = report.page(player.ticks, summary, path.absolute().name, values, notes)
-    player.ticks.save(make_room(options.out / "ticks.csv"))
+        feeder = Feeder(parameters, bag, remappings)
+        events = progress(feeder.events(), bag.count(feeder.topics.values()), "message")
+        ticks = Player(feeder).play(events)
+    notes = [f"Read {', '.join(feeder.topics.values())}."]
+    if not feeder.has_hazards:
+        notes.append("Neither the bag nor the parameters hold a hazard to guard against.")
+    summary = ticks.summary()
+    page = report.page(ticks, summary, path.absolute().name, values, notes)
+    ticks.save(make_room(options.out / "ticks.csv"))
     write_report(options.out, page, "rcbf replay", report.checks(summary), summary)
     return 0
 

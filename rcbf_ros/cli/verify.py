@@ -1,21 +1,18 @@
 """Test a parameter file in a seeded campaign of simulated runs, without ROS."""
 
 import argparse
-import itertools
 import sys
-from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from rcbf_ros.campaign import workers
-from rcbf_ros.campaign.findings import Findings, clearance_of
-from rcbf_ros.campaign.journal import Journal
-from rcbf_ros.campaign.plan import Plan, Record, cases_for
+from rcbf_ros.campaign.campaign import Campaign
+from rcbf_ros.campaign.findings import failure_file
+from rcbf_ros.campaign.plan import Plan, cases_for
 from rcbf_ros.cli.errors import CommandError, require
-from rcbf_ros.cli.options import number
+from rcbf_ros.cli.options import add_out, number
 from rcbf_ros.params.files import read_node
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.report.output import make_room, progress, write_report
-from rcbf_ros.sim.scenario import save_scenario
+from rcbf_ros.report.output import progress, write_report
 
 MAX_RUNS = 1_000_000
 MAX_SPEEDS = 20
@@ -34,13 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in m/s (default: to suit the vehicle's size)",
     )
     add("--no-search", action="store_true", help="skip the searches for sight and for tolerance")
-    add(
-        "--out",
-        type=Path,
-        default=Path("rcbf_out/verify"),
-        metavar="DIR",
-        help="default: %(default)s",
-    )
+    add_out(parser, "verify")
     add("--resume", action="store_true", help="go on with the campaign in DIR")
     where = parser.add_mutually_exclusive_group().add_argument
     where(
@@ -59,58 +50,40 @@ def run(options: argparse.Namespace) -> int:
         require("dask", "distributed")
     from rcbf_ros.campaign import report
 
-    findings, journal = Findings(plan, options.runs), Journal(folder / "runs.jsonl", plan)
-    searches = [] if options.no_search else list(plan.searches())
-
-    def keep(record: Record) -> None:
-        if record["task"][0] == "run" and clearance_of(record) < 0:
-            (path := folder / report.failure_file(record["task"][1])).parent.mkdir(exist_ok=True)
-            if not path.exists():
-                _save(path, plan, record)
-        findings.add(record)
-
-    with (
-        workers.cluster(options.scheduler)
-        if options.scheduler
-        else workers.local(options.jobs) as pool
-    ):
-        if options.resume:
-            for record in journal.resume():
-                keep(record)
-        else:
-            for name in ("runs.jsonl", "failures"):
-                make_room(folder / name)
-            journal.start()
-        tasks = itertools.chain((("run", index) for index in range(options.runs)), searches)
-        left = (task for task in tasks if not findings.has(task))
-        done, total = findings.total.runs + len(findings.searches), options.runs + len(searches)
-        stopped: BaseException | None = None
-        try:
-            for record in progress(workers.perform_all(pool, plan, left), total, "task", done):
-                journal.append(record)
-                keep(record)
-        except (KeyboardInterrupt, BrokenExecutor) as error:
-            stopped = error
-
-    if findings.total.runs:
-        _save(make_room(folder / "closest.yaml"), plan, findings.total.closest[0])
-    page, checks = (
-        report.page(findings, options.params.name, not stopped),
-        report.checks(findings, not stopped),
+    campaign = Campaign(plan, options.runs, not options.no_search, folder)
+    stopped, findings = _carry_out(campaign, plan, options), campaign.findings
+    campaign.save_closest()
+    complete = stopped is None
+    page = report.page(findings, options.params.name, complete)
+    write_report(
+        folder, page, "rcbf verify", report.checks(findings, complete), findings.summary(complete)
     )
-    write_report(folder, page, "rcbf verify", checks, findings.summary(not stopped))
     if findings.total.hits:
-        worst = folder / report.failure_file(findings.total.closest[0]["task"][1])
-        print(f"play the worst with: rcbf demo {worst}")
+        print(f"play the worst with: rcbf demo {folder / failure_file(findings.total.closest[0])}")
     if stopped:
         print("go on from here with --resume", file=sys.stderr)
-        raise stopped if isinstance(stopped, KeyboardInterrupt) else CommandError("a worker died")
+        raise stopped
     return int(findings.total.hits > 0)
 
 
-def _save(path: Path, plan: Plan, record: Record) -> None:
-    title = "Run {task[1]}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
-    save_scenario(path, title.format(**record), plan.case(record["task"][1]).run)
+def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> BaseException | None:
+    """Gives what stopped it early, if anything."""
+    where = workers.cluster(options.scheduler) if options.scheduler else workers.local(options.jobs)
+    with where as pool:
+        if options.resume:
+            campaign.resume()
+        else:
+            campaign.start()
+        done = campaign.size - sum(1 for _ in campaign.left())
+        records = workers.perform_all(pool, plan, campaign.left())
+        try:
+            for record in progress(records, campaign.size, "task", done):
+                campaign.keep(record)
+        except KeyboardInterrupt as interrupt:
+            return interrupt
+        except Exception as error:  # what was finished is worth a report all the same
+            return CommandError(f"a worker failed: {type(error).__name__}: {error}")
+    return None
 
 
 def _plan(options: argparse.Namespace) -> Plan:

@@ -57,6 +57,8 @@ class FilterNode(LifecycleNode):
             system = self._kind(self._settings, self._frames)
             system.warm_up()
             self._relay = Relay(self, system)
+            for doubt in system.doubts():
+                self.get_logger().warning(doubt)
         except Exception as error:
             self._refusal = str(error)
             if not self._settings.autostart:

@@ -42,6 +42,11 @@ class SteeringSystem(MobileSystem):
             )
             self.topics["wheel_angle"] = Topic(kind, self._read_wheel, None)
 
+    def doubts(self) -> list[str]:
+        if self.parameters.vehicle.radius or self.parameters.vehicle.length:
+            return []
+        return ["the body is taken for a point: give vehicle.radius, or its length and width"]
+
     def warm_up(self) -> None:
         p, method = self.parameters, self.guard.filter.method
         if isinstance(method, Lookahead):

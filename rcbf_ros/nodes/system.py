@@ -48,6 +48,10 @@ class System:
         """In lockstep: whether everything that the simulator sent for this instant is here."""
         return self.guard.state.stamp == stamp
 
+    def doubts(self) -> list[str]:
+        """About parameters that are allowed, but seldom meant."""
+        return []
+
     def warm_up(self) -> None:
         """Do now whatever would otherwise delay a tick. May run in another thread."""
 

@@ -90,7 +90,7 @@ def test_an_interrupted_campaign_keeps_its_runs_and_resumes(reference, tmp_path,
     with journal.open("a") as file:
         file.write('{"task": ["run", 1')  # as a power cut leaves it
     assert main(verify(tmp_path, *QUICK, "--seed", 4, "--resume")) == 2
-    assert "other seed" in capsys.readouterr().err
+    assert "its seed" in capsys.readouterr().err
     assert main(verify(tmp_path, *QUICK, "--runs", 20, "--resume")) == 0
     assert summary(tmp_path) == summary(reference)
 
