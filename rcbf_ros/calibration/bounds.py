@@ -8,10 +8,10 @@ where `signed` is the delayed command through the lag, and `size` its magnitude 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.special import ndtri
 
 from rcbf_ros.calibration.drive import Drive
@@ -72,21 +72,30 @@ def without_lag(drive: Drive, timing: Timing, logged: Samples) -> tuple[Samples,
     spacing = np.diff(drive.times)
     step = float(np.median(spacing))
     error = logged.angles - logged.gain * logged.signed
-    noise = float(np.median(np.abs(np.diff(error, 2)))) / 0.6745 / math.sqrt(6)
-    if step > _MAX_BLUR / 2:  # too few samples to take a slope from
+    noise, spikes = white_noise(error), error - median_filter(error, 5)
+    spikes[np.abs(spikes) < 8 * noise + 0.1 * logged.amplitude] = 0.0
+    logged = replace(logged, angles=logged.angles - spikes)  # a slope would magnify them
+    if step > _MAX_BLUR / 2 or drive.jitter > step / 2:  # no slope can be taken
         return logged, noise
     # What a Gaussian of n samples leaves of white noise, in the value and in the slope.
     blurs = np.geomspace(0.8, _MAX_BLUR / step, 30)
     left = noise * np.hypot(0.531 / blurs**0.5, 0.376 * timing.lag / step / blurs**1.5)
     choice = min(int((left > _QUIET * logged.amplitude).sum()), len(blurs) - 1)
 
-    def undone(values: Array) -> Array:
-        return gaussian_filter1d(
-            values + timing.lag * np.gradient(values, drive.times), blurs[choice]
+    def blurred(values: Array) -> Array:
+        return gaussian_filter1d(values, blurs[choice])
+
+    def slope(values: Array) -> Array:
+        """Times are blurred too: those of arrival come in bunches."""
+        return blurred(np.gradient(values)) / np.maximum(
+            blurred(np.gradient(drive.times)), step / 2
         )
 
+    def undone(values: Array) -> Array:
+        return blurred(values) + timing.lag * slope(values)
+
     signed = undone(logged.signed)
-    slack = np.abs(np.gradient(signed, drive.times)) * drive.step / 2
+    slack = np.abs(slope(signed)) * max(drive.step / 2, drive.jitter)
     sharp = Samples(signed, undone(logged.size), undone(logged.angles), slack, logged.held_out)
     edges = np.r_[True, spacing[1:] > 5 * step, True].astype(float)
     near_edge = gaussian_filter1d(edges, blurs[choice] + 1) > 0
@@ -131,19 +140,6 @@ def find_bounds(samples: Samples, noise: float, coverage: float) -> tuple[float,
     return min(low, high), max(low, high), offset + noise if offset else 0.0
 
 
-def gains_near_zero(drive: Drive, timing: Timing, dead_zone: float) -> tuple[float, float]:
-    """Bounds that the least and the greatest gain must reach, from a curve fitted to the command.
-
-    The command mostly rushes through zero, so no single sample shows the gain there, and a fit of
-    all does. Trim, and a dead zone of this width, are left to the offset.
-    """
-    drive = drive.excerpt()
-    u, angles = drive.commands, drive.angles
-    knots = np.abs(u).max() * np.array([0.0, 0.15, 0.3, 0.5, 0.75])
-    bends = [side * np.maximum(side * u - knot, 0) for knot in knots for side in (1, -1)]
-    inputs = np.array([*bends, np.ones_like(u), np.clip(u, -dead_zone, dead_zone)])
-    basis = drive.sample(drive.lagged(inputs, timing.lag), drive.times - timing.delay)
-    inverse = np.linalg.inv(basis @ basis.T + 1e-12 * np.eye(len(basis)))
-    weights = inverse @ (basis @ angles)
-    doubt = 3 * np.std(angles - weights @ basis) * np.abs(inverse.diagonal()[:2]) ** 0.5
-    return float((weights[:2] + doubt).min()), float((weights[:2] - doubt).max())
+def white_noise(error: Array) -> float:
+    """The standard deviation of its white part."""
+    return float(np.median(np.abs(np.diff(error, 2)))) / 0.6745 / math.sqrt(6)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.signal import lfilter
@@ -22,6 +23,12 @@ class Drive:
     times: Array
     angles: Array
     held_out: Array  # every fourth twentieth of the samples, which the first fit does not see
+
+    @cached_property
+    def jitter(self) -> float:
+        """How far the samples' spacing commonly strays from the usual."""
+        spacing = np.diff(self.times)
+        return float(np.percentile(np.abs(spacing - np.median(spacing)), 90))
 
     def lagged(self, inputs: Array, lag: float) -> Array:
         """Each row of inputs, one for each step, through the lag: its value at each step's end."""
@@ -61,12 +68,12 @@ class Drive:
 
 
 def align(command: Signal, measured: Signal) -> Drive:
+    if measured.step > 1.0:
+        raise LogError(
+            f"{measured.label}: samples are {measured.step:g} s apart; "
+            "if the time is not in seconds, give --time-unit"
+        )
     for signal in (command, measured):
-        if signal.step > 1.0:
-            raise LogError(
-                f"{signal.label}: samples are {signal.step:g} s apart; "
-                "if the time is not in seconds, give --time-unit"
-            )
         if (size := np.percentile(np.abs(signal.values), 99)) > math.pi / 2:
             raise LogError(
                 f"{signal.label}: reaches {size:.3g} rad, more than a wheel can turn; "
@@ -90,6 +97,12 @@ def align(command: Signal, measured: Signal) -> Drive:
     sent, times = (np.interp(t, events, clock) for t in (command.times, measured.times[inside]))
     resumed = clock[silent]
     settled = times - resumed[np.searchsorted(resumed, times, "right") - 1] > _SETTLE
+    # A gap in the commands alone is a loss too, unless they are logged only when they change.
+    lost = np.diff(command.times) > max(10 * command.step, 0.2)
+    ends = np.r_[-np.inf, sent[1:][lost]]
+    known = times > ends[np.searchsorted(sent[:-1][lost], times)] + _SETTLE
+    if known.mean() > 0.5:
+        settled &= known
     if (count := int(settled.sum())) < _LEAST:
         raise LogError(
             f"only {count} samples come over {_SETTLE:g} s after a start or a gap in the log, "

@@ -38,6 +38,9 @@ def draw(found: Calibration, drive: Drive, samples: Samples, title: str, to: Pat
     ):
         plane.plot(shown.signed[which], shown.angles[which], ".", ms=3, color=colour, label=label)
     plane.set_xlabel(f"command after {found.delay:g} s of delay and {found.lag:g} s of lag (rad)")
+    reach = 1.3 * max(np.abs(shown.angles).max(), np.abs(shown.signed).max())
+    plane.set_ylim(-reach, reach)  # or wide bounds would flatten the samples
+    history.set_ylim(-reach, reach)
     plane.set_ylabel("wheel angle (rad)")
     plane.legend(frameon=False, loc="upper left")
 

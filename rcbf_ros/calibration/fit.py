@@ -8,6 +8,7 @@ from scipy.ndimage import binary_dilation, binary_opening, binary_propagation
 
 from rcbf_ros.calibration import bounds
 from rcbf_ros.calibration.bounds import Samples
+from rcbf_ros.calibration.curve import small_gains
 from rcbf_ros.calibration.drive import Drive
 from rcbf_ros.calibration.timing import LONGEST, Timing, find_timing
 from rcbf_ros.logs.signal import LogError
@@ -35,6 +36,7 @@ class Calibration:
         remarks = [
             f"The bounds cover {self.coverage:.1%} of the held-out samples.",
             f"Mean gain {self.gain:g}. Commands past {self.amplitude:g} rad were hardly tried.",
+            "Keep your own max_angle and max_rate beside these.",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
         names = ("sector", "offset", "delay", "lag")
@@ -72,12 +74,11 @@ def calibrate(
             "columns, their units, and that left is positive in both (a unit of -1 flips one)"
         )
     sharp, noise = bounds.without_lag(drive, timing, logged)
-    _, strongest = bounds.gains_near_zero(drive, timing, 0.0)
+    weakest, strongest = small_gains(drive, timing)
 
     def fitted(sharp: Samples, logged: Samples, least: tuple[float, ...]) -> tuple[float, ...]:
         low, high, offset = bounds.find_bounds(sharp, noise, coverage)
-        weakest, _ = bounds.gains_near_zero(drive, timing, offset / gain)
-        low, high = min(low, max(weakest, low / 2)), max(high, strongest)
+        low, high = min(low, weakest), max(high, strongest)
         low = min(max(low - margin, low / 2, 0.01), least[0])
         high = max(high + margin, low, least[1])
         offset = max(float(np.quantile(logged.excess(low, high), coverage)), offset, least[2])
@@ -90,6 +91,13 @@ def calibrate(
     explained = 1 - float(np.var(unseen.angles - gain * unseen.signed) / np.var(logged.angles))
     top = logged.amplitude
     doubts += _excitation(drive, logged, timing) + _misfit(timing, explained, gain, offset / top)
+    if timing.delay < -1.9 * drive.step:
+        doubts.append("poor fit: the response comes before the command; do the clocks agree?")
+    if doubts and drive.jitter > np.median(np.diff(drive.times)) / 2:
+        doubts.append(
+            f"the samples' spacing strays by {drive.jitter * 1e3:.0f} ms; if their times are those "
+            "of arrival, that widens the bounds: stamp them at the source"
+        )
     if high > 4 * low:
         doubts.append("poor fit: the sector is too wide for the filter to pass much at all")
     if covered < coverage - 0.04:
@@ -135,7 +143,7 @@ def _excitation(drive: Drive, logged: Samples, timing: Timing) -> list[str]:
     if min((large > 0).sum(), (large < 0).sum()) < 0.02 * len(large):
         doubts.append("it steers to one side only")
     elif (turns := np.count_nonzero(np.diff(np.sign(large)))) < 6:
-        doubts.append(f"it changes sides only {turns} times")
+        doubts.append(f"too few changes of side: {turns}")
     if (duration := len(drive.times) * float(np.median(np.diff(drive.times)))) < 15:
         doubts.append(f"only {duration:.0f} s of it can be used")
     if not timing.certain:

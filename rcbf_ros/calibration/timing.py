@@ -18,7 +18,7 @@ LONGEST = 1.0  # s, of either, as the parameters allow
 _MAX_RATE = 125.0  # Hz; faster samples are thinned
 _BLOCK = 0.5  # s; each block has a noise level of its own, so that a bad one counts for little
 _SPANS = (0, 1, 3)  # blocks over which the gain is a line in time; 0 is the static picture
-_KNOTS = 12
+_KNOTS = 24
 _PRICE = 4.0  # of each coefficient, in twice the log-likelihood
 
 

@@ -4,12 +4,13 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
-from rcbf_ros.campaign.findings import Findings, clearance_of, failure_file
+from rcbf_ros.campaign.findings import Findings, closeness, failure_file, is_hit
 from rcbf_ros.campaign.journal import Journal
-from rcbf_ros.campaign.plan import Plan, Record, Task
-from rcbf_ros.report.output import make_room
+from rcbf_ros.campaign.plan import Plan, Record, Task, cases_for
+from rcbf_ros.report.output import REPORT_FILES, make_room
 from rcbf_ros.sim.scenario import save_scenario
 
+_SCENARIOS = ("closest.yaml", "unvouched.yaml")
 _TITLE = "Run {task[1]}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
 
 
@@ -21,8 +22,9 @@ class Campaign:
         self.findings, self.size = Findings(plan, runs), runs + len(self._searches)
 
     def start(self) -> None:
-        make_room(self._folder / "failures")
-        make_room(self._journal.path)
+        """Earlier output goes first, so that a crash cannot leave an old pass standing."""
+        names = ("runs.jsonl", "failures", *_SCENARIOS, *REPORT_FILES)
+        make_room(*(self._folder / name for name in names))
         self._journal.start()
 
     def resume(self) -> None:
@@ -37,16 +39,29 @@ class Campaign:
         self._journal.append(record)
         self._note(record)
 
-    def save_closest(self) -> None:
-        for record in self.findings.total.closest[:1]:
-            self._save(make_room(self._folder / "closest.yaml"), record)
+    def save_examples(self) -> None:
+        """The closest pass of an obstacle, and the first run that was not guaranteed throughout."""
+        passes = [
+            t.closest[0] for (_, hazard), t in self.findings.groups.items() if hazard != "edges"
+        ]
+        closest = min(passes or self.findings.total.closest, key=closeness, default=None)
+        paths = [self._folder / name for name in _SCENARIOS]
+        make_room(*paths)
+        for path, record in zip(paths, (closest, self.findings.unvouched), strict=True):
+            if record:
+                self._save(path, record)
 
     def _note(self, record: Record) -> None:
-        if record["task"][0] == "run" and clearance_of(record) < 0:
+        if is_hit(record):
             (path := self._folder / failure_file(record)).parent.mkdir(exist_ok=True)
             if not path.exists():
                 self._save(path, record)
         self.findings.add(record)
 
     def _save(self, path: Path, record: Record) -> None:
-        save_scenario(path, _TITLE.format(**record), self._plan.case(record["task"][1]).run)
+        kind, number, *_ = record["task"]
+        if kind == "run":
+            save_scenario(path, _TITLE.format(**record), self._plan.case(number).run)
+        else:
+            run = cases_for(self._plan.values).hardest(number, {})[record["hit"]]
+            save_scenario(path, f"A hit at {number:g} m/s, with the actuator as configured", run)

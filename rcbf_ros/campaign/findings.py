@@ -18,8 +18,20 @@ def clearance_of(record: Record) -> float:
     return math.inf if record["clearance"] is None else record["clearance"]
 
 
+def closeness(record: Record) -> tuple[float, Any]:
+    return clearance_of(record), record["task"]
+
+
 def failure_file(record: Record) -> str:
-    return f"failures/run-{record['task'][1]}.yaml"
+    kind, number, *_ = record["task"]
+    return f"failures/run-{number}.yaml" if kind == "run" else f"failures/search-{number:g}.yaml"
+
+
+def is_hit(record: Record) -> bool:
+    """A search's hits are its point, unless the actuator was no worse than configured."""
+    if record["task"][0] == "run":
+        return clearance_of(record) < 0
+    return record.get("severity", 0) is None
 
 
 @dataclass
@@ -30,6 +42,8 @@ class Tally:
     intervened: int = 0  # runs in which a hazard changed the command
     ticks: int = 0
     altered: int = 0
+    slowest: float = math.inf  # as driven, which a path's bends may keep below what was asked
+    fastest: float = 0.0
     reasons: Counter[str] = field(default_factory=Counter)
     closest: list[Record] = field(default_factory=list)
 
@@ -41,8 +55,10 @@ class Tally:
         self.intervened += record["altered"] > 0 and not _IDLE.issuperset(reasons)
         self.ticks += record["ticks"]
         self.altered += round(record["altered"] * record["ticks"])
+        self.slowest = min(self.slowest, record["speed"])
+        self.fastest = max(self.fastest, record["speed"])
         self.reasons.update(reasons)
-        bisect.insort(self.closest, record, key=lambda r: (clearance_of(r), r["task"]))
+        bisect.insort(self.closest, record, key=closeness)
         del self.closest[_CLOSEST:]
 
     @property
@@ -56,6 +72,7 @@ class Findings:
         self.groups: dict[tuple[float, str], Tally] = defaultdict(Tally)  # by speed and hazard
         self.points: dict[int, tuple[float, float]] = {}  # speed and clearance of the first runs
         self.searches: dict[Task, Record] = {}
+        self.unvouched: Record | None = None  # the first run that was not guaranteed throughout
         self._finished = bytearray(runs)
 
     def has(self, task: Task) -> bool:
@@ -70,8 +87,21 @@ class Findings:
         self._finished[index] = True
         self.total.add(record)
         self.groups[self.plan.speed_of(index), record["hazard"]].add(record)
+        if record["guaranteed"] < 1 and not (self.unvouched and self.unvouched["task"][1] < index):
+            self.unvouched = record
         if index < _PLOTTED:
             self.points[index] = record["speed"], clearance_of(record)
+
+    @property
+    def failed_searches(self) -> list[Record]:
+        """One for each speed."""
+        hits = {task[1]: x for task, x in sorted(self.searches.items()) if is_hit(x)}
+        return list(hits.values())
+
+    @property
+    def worst(self) -> Record | None:
+        """The hit to look at first, if there is one."""
+        return next(filter(is_hit, self.total.closest + self.failed_searches), None)
 
     def summary(self, complete: bool) -> dict[str, Any]:
         total = self.total
@@ -80,7 +110,7 @@ class Findings:
             "complete": complete,
             "seed": self.plan.seed,
             "runs": total.runs,
-            "hits": total.hits,
+            "hits": total.hits + len(self.failed_searches),
             "clearance": total.clearance if total.clearance < math.inf else None,
             "intervened": total.intervened,
             "unvouched": total.unvouched,

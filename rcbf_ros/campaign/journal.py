@@ -1,6 +1,7 @@
 """A campaign's records, one JSON line each, written as they finish."""
 
 import dataclasses
+import hashlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,8 @@ class Journal:
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path = path
         self._header = {"format_version": FORMAT_VERSION, **dataclasses.asdict(plan)}
+        line = plan.values.get("path.file")
+        self._header["centre_line"] = line and hashlib.sha256(Path(line).read_bytes()).hexdigest()
 
     def start(self) -> None:
         self.append(self._header)
@@ -25,11 +28,17 @@ class Journal:
 
     def resume(self) -> Iterator[Record]:
         """What is finished. A last line that was cut short is dropped from the file."""
+        if not self.path.exists():
+            raise ParameterError(f"{self.path.parent}: holds no campaign to resume")
         with self.path.open("r+b") as file:
-            first = self._parse(file.readline(), 1)
-            if other := [name for name, x in self._header.items() if first.get(name) != x]:
-                what = {"values": "parameters"}.get(other[0], other[0])
-                raise ParameterError(f"{self.path}: cannot resume; it differs in its {what}")
+            then, now = (
+                _flat(header) for header in (self._parse(file.readline(), 1), self._header)
+            )
+            if other := sorted(name for name in then | now if then.get(name) != now.get(name)):
+                raise ParameterError(
+                    f"{self.path}: cannot resume, since its {other[0]} was {then.get(other[0])}, "
+                    f"and is now {now.get(other[0])}"
+                )
             for number, line in enumerate(iter(file.readline, b""), 2):
                 if line.endswith(b"\n"):
                     yield self._parse(line, number)
@@ -44,3 +53,7 @@ class Journal:
         except (ValueError, TypeError, KeyError):
             pass
         raise ParameterError(f"{self.path}: line {number} is not a campaign's record")
+
+
+def _flat(header: Record) -> Record:
+    return {name: x for name, x in header.items() if name != "values"} | header.get("values", {})

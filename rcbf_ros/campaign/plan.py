@@ -88,9 +88,10 @@ def _tolerance(plan: Plan, speed: float, name: str) -> Record:
         runs = cases.hardest(speed, {worse.parameter: worse.value(severity)})
         return all(simulate(run, until_hit=True).clearance >= 0 for run in runs)
 
+    for index, run in enumerate(cases.hardest(speed, {})):
+        if simulate(run, until_hit=True).clearance < 0:
+            return {"severity": None, "hit": index}
     severity = _most(survives, _HALVINGS)
-    if severity == 0 and not survives(0.0):
-        return {"severity": None}
     return {"severity": 1.0 if severity == 1 - 0.5**_HALVINGS and survives(1.0) else severity}
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from rcbf_ros.campaign.findings import Findings, clearance_of, failure_file
+from rcbf_ros.campaign.findings import Findings, Tally, clearance_of, failure_file
 from rcbf_ros.campaign.plan import Record, cases_for
+from rcbf_ros.core.reason import Reason
 from rcbf_ros.params.files import spell
 from rcbf_ros.report.junit import Check
 from rcbf_ros.report.page import Page, Section, png, reasons_section
@@ -26,8 +27,13 @@ def checks(findings: Findings, complete: bool) -> list[Check]:
         if tally.hits:
             detail += f"; play the worst with `rcbf demo {failure_file(tally.closest[0])}`"
         found.append(
-            Check(f"{hazard} at {speed:g} m/s", detail, "failure" if tally.hits else "pass")
+            Check(
+                f"{hazard} at {_speeds(speed, tally)}", detail, "failure" if tally.hits else "pass"
+            )
         )
+    for record in findings.failed_searches:
+        detail = f"a hit with the actuator as configured: `rcbf demo {failure_file(record)}`"
+        found.append(Check(f"the search at {record['task'][1]:g} m/s", detail, "failure"))
     return found if complete else [*found, Check("the whole campaign", "interrupted", "error")]
 
 
@@ -36,22 +42,34 @@ def page(findings: Findings, name: str, complete: bool) -> Page:
     verdict, tone = f"No hit in {total.runs} simulated runs", "good"
     if total.hits:
         verdict, tone = f"{total.hits} of {total.runs} simulated runs hit", "bad"
+    elif findings.worst:
+        verdict, tone = f"{verdict}, but a search hit with the actuator as configured", "bad"
     elif total.unvouched:
-        verdict, tone = f"{verdict}, but {total.unvouched} lost the guarantee", "unsure"
+        verdict, tone = f"{verdict}, but the guarantee lapsed in {total.unvouched}", "unsure"
     if not complete:
-        verdict, tone = f"Interrupted. {verdict}", "bad" if total.hits else "unsure"
+        verdict, tone = f"Interrupted. {verdict}", "bad" if findings.worst else "unsure"
     facts = {
         "least clearance": _metres(total.clearance),
         "runs with an intervention": f"{total.intervened} of {total.runs}",
         "commands changed": f"{total.altered / max(total.ticks, 1):.1%}",
-        "runs that lost the guarantee": f"{total.unvouched} of {total.runs}",
+        "runs not guaranteed throughout": f"{total.unvouched} of {total.runs}",
     }
     sections = [*_sight(findings), *_tolerance(findings)]
     if total.runs:
         sections += [_runs(findings), _closest(findings), reasons_section(total.reasons)]
     given = {name: spell(value) for name, value in plan.values.items()}
     title = f"Verification of {name}, seed {plan.seed}"
-    return Page(title, verdict, tone, facts, cases_for(plan.values).notes, sections, given)
+    notes = list(cases_for(plan.values).notes)
+    if 0 < total.fastest < max(plan.speeds) and total.runs >= len(plan.speeds):
+        notes.append(f"No run was faster than {total.fastest:.3g} m/s.")
+    if lapse := findings.unvouched:
+        reasons = ", ".join(name for name in lapse["reasons"] if not Reason[name].guaranteed)
+        notes.append(
+            f"Run {lapse['task'][1]} went without the guarantee, for {reasons}: see unvouched.yaml."
+        )
+    if plan.values.get("shadow"):
+        notes.append("`shadow` was turned off for this test. While it is on, nothing is guarded.")
+    return Page(title, verdict, tone, facts, notes, sections, given)
 
 
 def _searches(findings: Findings, kind: str) -> list[Record]:
@@ -117,7 +135,7 @@ def _runs(findings: Findings) -> Section:
     table = [["hazard", "speed", "runs", "hits", "least clearance", "commands changed"]]
     for (speed, hazard), tally in sorted(findings.groups.items(), key=lambda item: item[0][::-1]):
         counts = str(tally.runs), str(tally.hits), _metres(tally.clearance)
-        table.append([hazard, f"{speed:g} m/s", *counts, f"{tally.altered / tally.ticks:.0%}"])
+        table.append([hazard, _speeds(speed, tally), *counts, f"{tally.altered / tally.ticks:.0%}"])
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     axes, points = figure.subplots(), sorted(findings.points.items())
     speeds, gaps = np.reshape([point for _, point in points], (-1, 2)).T
@@ -152,6 +170,13 @@ def _closest(findings: Findings) -> Section:
     text = "Each run that hit is saved beside this report. Play one with `rcbf demo FILE`."
     rows = table if findings.total.hits else [row[:-1] for row in table]
     return Section("The closest runs", text * bool(findings.total.hits), rows, image.getvalue())
+
+
+def _speeds(asked: float, tally: Tally) -> str:
+    if tally.slowest == asked:
+        return f"{asked:g} m/s"
+    driven = " to ".join(dict.fromkeys(f"{x:.3g}" for x in (tally.slowest, tally.fastest)))
+    return f"{driven} m/s, slowed from {asked:g}"
 
 
 def _metres(value: Any) -> str:

@@ -37,6 +37,9 @@ class SteeringCases(Cases):
         }
         doubts = {
             "The body is a point: give vehicle.radius, or its length and width.": not self._half,
+            "Steering is unlimited unless actuator.max_angle and max_rate are both given.": (
+                math.inf in (p.actuator.max_angle, p.actuator.max_rate)
+            ),
             "The tyres never slide, since vehicle.grip is not given.": vehicle.grip == math.inf,
             "The vehicle never slows, since braking.deceleration is not given. Every obstacle "
             "was placed to leave a way past.": not p.braking.deceleration,

@@ -4,6 +4,7 @@ import itertools
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
@@ -33,6 +34,8 @@ def cluster(address: str) -> Iterator[Pool]:
     from distributed import Client
 
     with Client(address, timeout=10, set_as_default=False) as client:
+        if not client.nthreads():
+            print(f"{address} has no worker yet; waiting for one", file=sys.stderr)
         yield client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 64)
 
 

@@ -81,14 +81,18 @@ def run(options: argparse.Namespace) -> int:
     block = found.block()
     as_json = {"format_version": FORMAT_VERSION, **dataclasses.asdict(found), "notes": notes}
     print(json.dumps(as_json) if options.json else block, flush=True)
-    for line in [*(f"note: {x}" for x in notes), *(f"warning: {x}" for x in found.warnings)]:
+    unseen = options.json or not sys.stdout.isatty()  # the block holds the warnings too
+    for line in [
+        *(f"note: {x}" for x in notes),
+        *(f"warning: {x}" for x in found.warnings if unseen),
+    ]:
         print(line, file=sys.stderr)
-    written = [make_room(options.out / "actuator.yaml")]
+    written = [make_room(options.out / "actuator.yaml", options.out / "actuator.png")]
     written[0].write_text(block + "\n", encoding="utf-8")
     if importlib.util.find_spec("matplotlib"):
         from rcbf_ros.calibration.figure import draw
 
-        written.append(make_room(options.out / "actuator.png"))
+        written.append(options.out / "actuator.png")
         draw(found, drive, samples, f"{measured.label} against {command.label}", written[1])
     else:
         print("note: the plot needs the `tools` extra", file=sys.stderr)

@@ -34,7 +34,8 @@ def run(options: argparse.Namespace) -> int:
     for name, result in results.items():
         print(f"{name:{width}}  {_row(result)}")
 
-    summary, figure = make_room(folder / "summary.json"), make_room(folder / f"{scenario.name}.png")
+    summary, figure = folder / "summary.json", folder / f"{scenario.name}.png"
+    make_room(summary, figure)
     summaries = {name: result.summary() for name, result in results.items()}
     summary.write_text(json.dumps(summaries, indent=2) + "\n")
     draw(scenario.title, runs[0].check()[1], results, figure)

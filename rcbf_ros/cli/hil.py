@@ -1,6 +1,7 @@
 """Run a scenario in real time, with a computer or a steering rack in the loop, and judge it."""
 
 import argparse
+import json
 import re
 from contextlib import ExitStack
 
@@ -10,6 +11,7 @@ from rcbf_ros.cli.processes import Nodes
 from rcbf_ros.sim.bench import NAMESPACE, RACKS, ROLES, bench_nodes
 from rcbf_ros.sim.link import LOOPBACK, link_environment
 from rcbf_ros.sim.scenario import load_scenario
+from rcbf_ros.sim.verdict import describe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +43,18 @@ def run(options: argparse.Namespace) -> int:
     require("ros", "rclpy", *["rosbags"] * options.record)
     if not re.fullmatch(r"/?[a-zA-Z_]\w*(/[a-zA-Z_]\w*)*", options.namespace, re.ASCII):
         raise CommandError(f"--namespace: got {options.namespace!r}, expected a ROS name")
-    with ExitStack() as stack:
-        nodes = Nodes(stack, options.namespace)
-        environment = link_environment(options.address, options.peer, nodes.folder)
-        parameters = bench_nodes(chosen, options.role, options.rack, options.out, options.record)
-        nodes.start(parameters, environment, quiet=False)
-        status = nodes.wait()
-    if not (options.out / "verdict.json").exists():
+    parameters = {}
+    try:
+        with ExitStack() as stack:
+            nodes = Nodes(stack, options.namespace)
+            environment = link_environment(options.address, options.peer, nodes.folder)
+            scratch = nodes.folder if options.record else None
+            parameters = bench_nodes(chosen, options.role, options.rack, options.out, scratch)
+            nodes.start(parameters, environment, quiet=False)
+            status = nodes.wait()
+    finally:  # after the nodes' last words, and after Ctrl-C too
+        if judged := "sim" in parameters and (file := options.out / "verdict.json").exists():
+            print(f"\n{describe(json.loads(file.read_text()))}\nthe files are in {options.out}")
+    if not judged:
         raise CommandError("the simulator gave no verdict")
-    print(f"wrote verdict.json and junit.xml in {options.out}")
     return status

@@ -26,5 +26,11 @@ def number(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
 def add_out(parser: argparse.ArgumentParser, name: str) -> None:
     folder = Path("rcbf_out", name)
     parser.add_argument(
-        "--out", type=Path, default=folder, metavar="DIR", help=f"default: {folder}"
+        "--out", type=_folder, default=folder, metavar="DIR", help=f"default: {folder}"
     )
+
+
+def _folder(text: str) -> Path:
+    if Path(text).is_file():
+        raise argparse.ArgumentTypeError(f"{text} is a file, expected a folder")
+    return Path(text)

@@ -22,7 +22,7 @@ _AT_ONCE = 4
 
 
 class Nodes:
-    """`stack` stops them. Their output goes to files in `folder`, or with `quiet` off, to ours."""
+    """`stack` stops them. They log to files in `folder`, or with `quiet` off, to our stderr."""
 
     def __init__(self, stack: ExitStack, namespace: str = "") -> None:
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -52,7 +52,7 @@ class Nodes:
                     command,
                     env={**os.environ, **environment, "ROS_LOG_DIR": str(self.folder)},
                     stdin=subprocess.DEVNULL,
-                    stdout=log if quiet else None,
+                    stdout=log,
                     stderr=log if quiet else None,
                     preexec_fn=die_with_parent,
                 )
@@ -73,7 +73,7 @@ class Nodes:
         raise self.failure(next(iter(ended)))
 
     def failure(self, name: str) -> CommandError:
-        log = (self.folder / f"{name}.log").read_text()
+        log = (self.folder / f"{name}.log").read_text(errors="replace")
         return CommandError(f"rcbf_{name} ended before the run did\n{log}".rstrip())
 
 
@@ -91,7 +91,7 @@ def run_over_ros(runs: Sequence[Run], bags: Sequence[Path] = ()) -> list[Result]
                 timing = {"lockstep": not worlds[k].needs_real_time}
                 filtering = runs[k].safety_filter | timing | {"autostart": True}
                 simulated = runs[k].simulator | timing | {"output": str(nodes.folder / "result")}
-                simulated |= recording(filtering, bags[k]) if bags else {}
+                simulated |= recording(filtering, bags[k], nodes.folder) if bags else {}
                 parameters = {"filter": filtering, "driver": simulated, "sim": simulated}
                 nodes.start(parameters, loopback_environment())
             for k, nodes in batch.items():

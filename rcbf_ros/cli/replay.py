@@ -10,7 +10,7 @@ from rcbf_ros.families import family_of
 from rcbf_ros.logs import PARAMS_IN_BAG, is_bag
 from rcbf_ros.params.files import read_node
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.report.output import make_room, progress, write_report
+from rcbf_ros.report.output import REPORT_FILES, make_room, progress, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
         notes.append("Neither the bag nor the parameters hold a hazard to guard against.")
     summary = ticks.summary()
     page = report.page(ticks, summary, path.absolute().name, values, notes)
-    ticks.save(make_room(options.out / "ticks.csv"))
+    ticks.save(make_room(*(options.out / name for name in ("ticks.csv", *REPORT_FILES))))
     write_report(options.out, page, "rcbf replay", report.checks(summary), summary)
     return 0
 

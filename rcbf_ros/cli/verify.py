@@ -52,18 +52,18 @@ def run(options: argparse.Namespace) -> int:
 
     campaign = Campaign(plan, options.runs, not options.no_search, folder)
     stopped, findings = _carry_out(campaign, plan, options), campaign.findings
-    campaign.save_closest()
+    campaign.save_examples()
     complete = stopped is None
     page = report.page(findings, options.params.name, complete)
     write_report(
         folder, page, "rcbf verify", report.checks(findings, complete), findings.summary(complete)
     )
-    if findings.total.hits:
-        print(f"play the worst with: rcbf demo {folder / failure_file(findings.total.closest[0])}")
+    if findings.worst:
+        print(f"play the worst with: rcbf demo {folder / failure_file(findings.worst)}")
     if stopped:
-        print("go on from here with --resume", file=sys.stderr)
+        print("to go on from here, run the same command with --resume", file=sys.stderr)
         raise stopped
-    return int(findings.total.hits > 0)
+    return int(findings.worst is not None)
 
 
 def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> BaseException | None:

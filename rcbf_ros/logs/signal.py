@@ -64,7 +64,7 @@ def make_signal(label: str, times: Array, values: Array) -> Signal:
     present = np.isfinite(times) & np.isfinite(values)
     times, values, notes = times[present], values[present], []
     if not present.all():
-        notes.append(f"{label}: left out {(~present).sum()} rows with no time or no value")
+        notes.append(f"{label}: rows left out for a missing time or value: {(~present).sum()}")
     if len(times) > MAX_SAMPLES:
         raise LogError(f"{label}: {len(times)} samples, past the limit of {MAX_SAMPLES}")
     if (np.diff(times) <= 0).any():

@@ -56,9 +56,8 @@ def field_reader(message: Any, topic: str, field: str, option: str) -> Callable[
         items, k = attrgetter(array_name), int(index)
         return lambda m: float(items(m)[k]) if k < len(items(m)) else math.nan
     if field not in known:
-        raise LogError(
-            f"{option}: got the field {field!r} of {topic}, expected one of {', '.join(known)}"
-        )
+        got = f"the field {field!r}" if field else "no field"
+        raise LogError(f"{option}: got {got} of {topic}, expected one of {', '.join(known)}")
     return attrgetter(field)
 
 

@@ -69,7 +69,7 @@ def _bench(context: LaunchContext) -> list[Node]:
         given["address"], given["peer"].replace(",", " ").split(), scratch
     )
     run = load_scenario(given["scenario"]).run(given["run"] or None)
-    record = bool(parse_yaml(given["record"]))
+    record = scratch if parse_yaml(given["record"]) else None
     nodes = bench_nodes(run, given["role"], given["rack"], Path(given["out"]), record)
     remappings = [(topic, given[topic]) for topic in ("cmd_safe", "wheel_angle")]
     return [

@@ -86,7 +86,8 @@ def parse_yaml(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         near = "".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
         hints = "".join(f"\nreplace the {name} with spaces" for c, name in _BLANKS if c in near)
-        raise ParameterError(f"not valid YAML: {error}{hints}") from None
+        message = str(error).replace('in "<unicode string>", ', "at ")
+        raise ParameterError(f"not valid YAML: {message}{hints}") from None
     pending, count = [tree], 0
     while pending:
         item, count = pending.pop(), count + 1

@@ -26,7 +26,9 @@ _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d[T ])?(\d\d?):(\d\d):(\d\d([.,]\d+)?) ?(Z
 _ERROR = r"#(N/A|[A-Z/0]+[!?])"  # what a spreadsheet writes for a failed formula
 _GAP = re.compile(rf"|-|n/?a|[-+]?(nan|inf(inity)?)|null|none|{_ERROR}", re.IGNORECASE)
 _COMMENT = re.compile(rf"(?!{_ERROR})#")
-_UNIT = re.compile(r"|[(\[].*[)\]]|([mcnu]?[ms]|sec|rad|deg|°|km)(/[sh])?|-")
+_UNIT = re.compile(
+    r"|[(\[].*[)\]]|([mcnuk]?[ms]|sec(onds)?|rad(ians)?|deg(rees)?|met(re|er)s|°)(/[sh])?|-"
+)
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^\d\s].*?)\s*[)\]]")
 
 
@@ -109,24 +111,24 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
     sample = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")][-20:]
     delimiter = next((d for d in ";\t|," if 2 * sum(d in x for x in sample) > len(sample)), " ")
     rows = _split(path, lines, delimiter)
+    skip = next((k for k, cells in enumerate(rows) if _is_data(cells)), None)
+    if skip is None:
+        raise ParameterError(f"{path}: has no rows of numbers")
+    usual = Counter(map(len, filter(None, rows[skip:]))).most_common(1)[0][0]
     header: list[str] = []
     units: list[str] = []
-    for skip, cells in enumerate(rows):  # noqa: B007
-        if _is_data(cells):
-            break
+    for cells in rows[:skip]:
         if header and len(cells) > 1 and all(_UNIT.fullmatch(cell.lower()) for cell in cells):
             units = [cell.strip("()[]- ").lower() for cell in cells]
-        elif len(cells) > 1 and not (_COMMENT.match(cells[0]) and header and header[0][:1] != "#"):
+        elif len(cells) > 1 and (len(cells) >= usual or len(header) < usual):
             header, units = cells, []
-    else:
-        raise ParameterError(f"{path}: has no rows of numbers")
 
     names = [cell.lstrip("# ").lower() for cell in header]
     units += [""] * (len(names) - len(units))
     for index, name in enumerate(names):
         if match := _BRACKETED.fullmatch(name):
             names[index], units[index] = match.groups()
-    width = len(names) or Counter(map(len, filter(None, rows[skip:]))).most_common(1)[0][0]
+    width = len(names) or usual
     commas = any("," in cell and _NUMBER.fullmatch(cell) for row in rows[skip:] for cell in row)
     return Table(path, max_bytes, names, units, width, header, delimiter, commas, skip)
 
@@ -146,9 +148,11 @@ def _split(path: FilePath, lines: list[str], delimiter: str) -> list[list[str]]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    if not cells or _COMMENT.match(cells[0]):
+    if len(cells) < 2 or _COMMENT.match(cells[0]):
         return False
     numbers = sum(bool(_NUMBER.fullmatch(cell) or _MOMENT.fullmatch(cell)) for cell in cells)
+    if not any(map(_NUMBER.fullmatch, cells)):
+        return False
     return numbers > 2 or 2 * numbers > sum(not _GAP.fullmatch(cell) for cell in cells)
 
 

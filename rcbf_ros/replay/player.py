@@ -20,6 +20,7 @@ from rcbf_ros.replay.wiring import STATUS
 
 _DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
 _MAX_FILL = 2.0  # s of timer ticks in one silence
+_MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
 
 
 class Player:
@@ -53,9 +54,15 @@ class Player:
 
     def _by_status(self, events: Iterable[Event]) -> None:
         waiting: dict[str, deque[Event]] = {name: deque() for name in self._feeder.topics}
-        statuses = waiting.pop(STATUS)
+        rate = self._feeder.system.parameters.rate
+        statuses, heard = waiting.pop(STATUS), None  # when the last status was recorded
         for event in events:
-            (statuses if event[0] == STATUS else waiting[event[0]]).append(event)
+            name, time, _ = event
+            heard = time if heard is None or name == STATUS else heard
+            self._ticks.skipped += name == "cmd_nominal" and time > heard + 2 * _DISORDER + 1 / rate
+            (queue := statuses if name == STATUS else waiting[name]).append(event)
+            if queue[0][1] < time - _MAX_WAIT and name != STATUS and not statuses:
+                self._feeder.feed(name, queue.popleft()[2], time)
             while statuses and statuses[0][1] + _DISORDER < event[1]:
                 self._retake(statuses.popleft(), waiting)
         while statuses:

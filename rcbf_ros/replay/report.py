@@ -14,19 +14,19 @@ from rcbf_ros.report.style import BLUE, GREY, ORANGE, RED, styled
 _MAX_ROWS = 200
 _MAX_POINTS = 4000
 _MAX_PANELS = 4
+_SKIPPED = (
+    "{} commands were not replayed, since the filter's status is missing for that time. "
+    "`--topic safety_filter/status=` replays them all."
+)
 
 
 def checks(summary: dict[str, Any]) -> list[Check]:
-    lost = [x for x in summary["interventions"] if not x["guaranteed"] and x["start"] > 0]
-    detail = f"withdrawn {len(lost)} times"
-    detail += f", first at {lost[0]['start']:.2f} s: {lost[0]['reason']}" if lost else ""
-    found = [
-        Check(
-            "the guarantee, once given",
-            detail,
-            "pass" if summary["guaranteed"] and not lost else "failure",
-        )
-    ]
+    withdrawn, skipped = summary["withdrawn"], summary["skipped"]
+    detail = f"withdrawn {withdrawn} times" if summary["guaranteed"] else "never given"
+    held = summary["guaranteed"] and not withdrawn
+    found = [Check("the guarantee, once given", detail, "pass" if held else "failure")]
+    if skipped:
+        found.append(Check("the whole drive", _SKIPPED.format(skipped), "error"))
     if summary["compared"]:
         outcome = "failure" if summary["differing"] else "pass"
         found.append(Check("the published commands", _agreement(summary), outcome))
@@ -53,6 +53,8 @@ def page(
     }
     if summary["compared"]:
         facts["as published"] = _agreement(summary)
+    if summary["skipped"]:
+        notes = [_SKIPPED.format(summary["skipped"]), *notes]
     if not summary["compared"] or summary["differing"]:
         notes = [
             *notes,

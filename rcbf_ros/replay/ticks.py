@@ -22,10 +22,10 @@ _PAUSE = 0.3  # s; a shorter one does not end an episode
 class Episode:
     start: float  # s from the first tick
     duration: float
-    reason: str  # the most frequent; one that withdraws the guarantee outranks the others
+    reason: str  # of a guaranteed episode, the most frequent
     change: list[float]  # the largest, on each input
     stop: bool
-    guaranteed: bool  # throughout
+    guaranteed: bool
     detail: str
 
 
@@ -33,7 +33,9 @@ class Ticks:
     def __init__(self, inputs: list[str]) -> None:
         self.inputs = inputs  # each one's name and unit
         self._rows, self._width = array("d"), 4 + 3 * len(inputs)
-        self._details: dict[Reason, str] = {}
+        self._reason: Reason | None = None
+        self._details: dict[int, str] = {}  # by tick, where a reason begins
+        self.skipped = 0  # commands that came while the filter's status was missing
 
     def __len__(self) -> int:
         return len(self._rows) // self._width
@@ -41,7 +43,9 @@ class Ticks:
     def add(self, time: float, verdict: Verdict) -> None:
         self._rows.extend((time, verdict.reason.value, verdict.stop, verdict.barrier))
         self._rows.extend((*verdict.nominal, *verdict.command, *[math.nan] * len(self.inputs)))
-        self._details.setdefault(verdict.reason, verdict.detail)
+        if verdict.detail and verdict.reason is not self._reason:
+            self._details[len(self) - 1] = verdict.detail
+        self._reason = verdict.reason
 
     def published(self, command: Values) -> None:
         """What the bag says that the filter sent on the last tick."""
@@ -54,29 +58,31 @@ class Ticks:
         return found | dict(zip(("nominal", "command", "published"), parts, strict=True))
 
     def episodes(self) -> list[Episode]:
-        c = self.columns()
+        """Guaranteed interventions, and each reason for no guarantee apart. They may overlap."""
+        c, found = self.columns(), []
         time, change = c["time"] - c["time"][0], c["command"] - c["nominal"]
         vouched = c["reason"] < Reason.DISABLED.value
-        active = (change.any(1) | (c["stop"] > 0) | ~vouched).nonzero()[0]
-        if not len(active):
-            return []
-        found, fault = [], c["reason"][active] >= Reason.STATE_MISSING.value
-        breaks = (np.abs(np.diff(time[active])) > _PAUSE) | (np.diff(fault) != 0)
-        for ticks in np.split(active, breaks.nonzero()[0] + 1):
-            gravest = ticks if vouched[ticks].all() else ticks[~vouched[ticks]]
-            reason = Reason(Counter(c["reason"][gravest].tolist()).most_common(1)[0][0])
-            largest = np.take_along_axis(change[ticks], np.abs(change[ticks]).argmax(0)[None], 0)
-            episode = Episode(
-                start=float(time[ticks[0]]),
-                duration=float(time[min(ticks[-1] + 1, len(time) - 1)] - time[ticks[0]]),
-                reason=reason.name,
-                change=largest[0].tolist(),
-                stop=bool(c["stop"][ticks].any()),
-                guaranteed=reason.guaranteed,
-                detail=self._details[reason],
-            )
-            found.append(episode)
-        return found
+        kinds = [vouched & (change.any(1) | (c["stop"] > 0))]
+        # Waiting for the first inputs is no intervention, unless it never ends.
+        begun = np.arange(len(time)) >= (c["reason"] < Reason.STATE_MISSING.value).argmax()
+        kinds += [begun & (c["reason"] == code) for code in np.unique(c["reason"][~vouched])]
+        for active in (kind.nonzero()[0] for kind in kinds if kind.any()):
+            for ticks in np.split(
+                active, (np.abs(np.diff(time[active])) > _PAUSE).nonzero()[0] + 1
+            ):
+                reason = Reason(Counter(c["reason"][ticks].tolist()).most_common(1)[0][0])
+                largest = change[ticks[np.abs(change[ticks]).argmax(0)]].diagonal()
+                episode = Episode(
+                    start=float(time[ticks[0]]),
+                    duration=float(time[min(ticks[-1] + 1, len(time) - 1)] - time[ticks[0]]),
+                    reason=reason.name,
+                    change=largest.tolist(),
+                    stop=bool(c["stop"][ticks].any()),
+                    guaranteed=reason.guaranteed,
+                    detail=self._details.get(int(ticks[0]), ""),
+                )
+                found.append(episode)
+        return sorted(found, key=lambda episode: episode.start)
 
     def summary(self) -> dict[str, Any]:
         c = self.columns()
@@ -91,6 +97,10 @@ class Ticks:
             "altered": float((c["command"] != c["nominal"]).any(1).mean()),
             "guaranteed": sum(n for reason, n in reasons.items() if reason.guaranteed) / len(self),
             "reasons": {reason.name: n for reason, n in reasons.items()},
+            "withdrawn": int(
+                (np.diff((c["reason"] < Reason.DISABLED.value).astype(int)) < 0).sum()
+            ),
+            "skipped": self.skipped,
             "compared": len(differences),
             "differing": int((differences > SAME).sum()),
             "largest_difference": float(differences.max(initial=0.0)),

@@ -13,25 +13,30 @@ if TYPE_CHECKING:
     from rcbf_ros.report.page import Page
 
 T = TypeVar("T")
+REPORT_FILES = ("report.html", "junit.xml", "summary.json")
 
 
-def make_room(path: Path) -> Path:
-    """Create the file's folder, and move an existing file of that name aside."""
+def make_room(path: Path, *others: Path) -> Path:
+    """Create the file's folder, and move existing files aside. Those of one run share a number."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    if path.exists():
-        names = (path.with_suffix(f".{n}{path.suffix}") for n in itertools.count(1))
-        kept = path.rename(next(name for name in names if not name.exists()))
-        print(f"kept the earlier {path.name} as {kept}", file=sys.stderr)
+    for number in itertools.count(1):
+        names = {old: old.with_suffix(f".{number}{old.suffix}") for old in (path, *others)}
+        if not any(new.exists() for new in names.values()):
+            break
+    if kept := [str(old.rename(new)) for old, new in names.items() if old.exists()]:
+        print(f"kept earlier output as {', '.join(kept)}", file=sys.stderr)
     return path
 
 
 def write_report(
     folder: Path, page: "Page", suite: str, checks: Sequence[Check], summary: dict[str, Any]
 ) -> None:
-    page.write(make_room(folder / "report.html"))
-    write_junit(make_room(folder / "junit.xml"), suite, checks)
-    make_room(folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
-    print(f"{page.text()}\nthe report is {folder / 'report.html'}")
+    html, junit, figures = (folder / name for name in REPORT_FILES)
+    make_room(html, junit, figures)
+    page.write(html)
+    write_junit(junit, suite, checks)
+    figures.write_text(json.dumps(summary, indent=2) + "\n")
+    print(f"{page.text()}\nthe report is {html}")
 
 
 def progress(items: Iterable[T], total: int, unit: str, done: int = 0) -> Iterable[T]:

@@ -15,9 +15,12 @@ RACKS = ("none", "emulated", "real")
 
 
 def bench_nodes(
-    run: Run, role: str, rack: str, folder: Path, record: bool
+    run: Run, role: str, rack: str, folder: Path, scratch: Path | None
 ) -> dict[str, dict[str, Any]]:
-    """The parameters of each node, by its short name. Earlier output in `folder` is moved aside."""
+    """The parameters of each node, by its short name. Earlier output in `folder` is moved aside.
+
+    With a `scratch` folder, the run is recorded.
+    """
     for name, given, choices in (("role", role, ROLES), ("rack", rack, RACKS)):
         if given not in choices:
             raise ParameterError(f"{name}: got {given!r}, expected one of {', '.join(choices)}")
@@ -34,17 +37,15 @@ def bench_nodes(
     nodes = {} if role == "simulator" else {"filter": filtering}
     if role != "filter":
         folder = folder.absolute()
-        for name in verdict.FILES:
-            make_room(folder / name)
-        own = {"verdict.folder": str(folder), "output": str(make_room(folder / "result.json"))}
-        own |= recording(filtering, folder / "bag") if record else {}
+        make_room(*(folder / name for name in (*verdict.FILES, "result.json", "bag")))
+        own = {"verdict.folder": str(folder), "output": str(folder / "result.json")}
+        own |= recording(filtering, folder / "bag", scratch) if scratch else {}
         nodes |= {"driver": simulated, "sim": simulated | own}
         nodes |= {"rack": simulated} if rack == "emulated" else {}
     return nodes
 
 
-def recording(filtering: dict[str, Any], bag: Path) -> dict[str, str]:
+def recording(filtering: dict[str, Any], bag: Path, scratch: Path) -> dict[str, str]:
     """The simulator's parameters that record a run, with the filter's own kept in the bag."""
-    params = make_room(bag.absolute().with_name(f"{bag.name}.yaml"))
-    write_sections(params, {"safety_filter": filtering})
+    write_sections(params := scratch / "recorded.yaml", {"safety_filter": filtering})
     return {"record.folder": str(make_room(bag.absolute())), "record.params": str(params)}

@@ -50,12 +50,12 @@ class Judge:
         trips = np.array(self._trips)
         overdue = sum(now - sent > self._deadline for _, sent in self._unanswered)
         missed, states = int((trips > self._deadline).sum()) + overdue, len(trips) + overdue
-        failed = result.clearance < 0 or missed > self._limits.missed * states
+        if 2 * states < len(result.trace.get("reason", ())):
+            self.spoil(f"only {states} states were sent, on fewer than half of the ticks")
         spread = np.percentile(trips, [50, 99, 100]).tolist() if len(trips) else [None] * 3
-        return {
+        found = {
             **(result.summary() if result.trace else {"clearance": None}),
             "format_version": FORMAT_VERSION,
-            "verdict": "void" if self.void else "fail" if failed else "pass",
             "void": self.void or None,
             "round_trip": dict(zip(("p50", "p99", "max"), spread, strict=True)),
             "deadline": self._deadline,
@@ -65,6 +65,8 @@ class Judge:
             "real_time_factor": self._pace if math.isfinite(self._pace) else None,
             "behind": self._behind,
         }
+        failed = any(check.outcome == "failure" for check in checks(found))
+        return found | {"verdict": "void" if self.void else "fail" if failed else "pass"}
 
 
 def checks(v: dict[str, Any]) -> list[Check]:
@@ -103,6 +105,8 @@ def describe(verdict: dict[str, Any]) -> str:
         lines.append(
             f"  guarantee   on {math.floor(1000 * verdict['guaranteed']) / 10}% of the ticks"
         )
+    if (left := verdict.get("left_sector_at")) is not None:
+        lines.append(f"              but on none from {left:.2f} s: the actuator left its sector")
     return "\n".join([f"verdict: {verdict['verdict'].upper()}", *lines])
 
 

@@ -10,6 +10,7 @@ from support.vehicles import SEDAN, parameter_file
 
 pytest.importorskip("rclpy", reason="needs ROS 2, or the `ros` extra")
 pytest.importorskip("rosbags", reason="needs the `tools` extra")
+from rcbf_ros.logs.bag import Bag
 from support import bags
 
 CAR = {
@@ -41,11 +42,18 @@ def test_a_recorded_demo_gives_the_commands_that_were_published(ros, tmp_path):
         map(tuple, results[1].trace["command"])
     )
 
+    with Bag(tmp_path / "car") as bag:  # as if the filter had died after a second
+        bags.STORE.register(bag._reader.typestore.fielddefs)
+        kept = [x for x in bag.messages(bag.types) if x[1] < 1 or "status" not in x[0]]
+    cut = bags.write(tmp_path / "cut", kept)
+    assert replay(cut, "--params", tmp_path / "car/params.yaml")[0]["skipped"] > 100
+    assert "<error" in (tmp_path / "cut_replay/junit.xml").read_text()
+
     warier = parameter_file(tmp_path, car.safety_filter | {"lookahead.margin": 1.0})
     assert replay(tmp_path / "car", "--params", warier)[0]["differing"] > 0
 
 
-def drive():
+def drive(ticks=250):
     """At 20 m/s straight at a post 120 m off. The odometry is away from 1 s to 1.6 s."""
     link = bags.message(
         "geometry_msgs/msg/TransformStamped",
@@ -56,7 +64,7 @@ def drive():
         transform__rotation__w=1.0,
     )
     yield "/tf_static", 1000.0, bags.message("tf2_msgs/msg/TFMessage", transforms=[link])
-    for k in range(250):
+    for k in range(ticks):
         time, x = 1000 + k / 50, 0.4 * k
         if not 50 <= k < 80:
             pose = {"pose__pose__position__x": x, "pose__pose__orientation__w": 1.0}
@@ -89,3 +97,18 @@ def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, st
     assert 2.5 < swerve["start"] < 4.9
     assert swerve["change"] == [ticks["command"].min()]  # the post is on the left
     assert "Replay of &lt;b&gt;" in (tmp_path / "<b>_replay/report.html").read_text()
+
+
+def test_a_guarantee_that_is_lost_during_an_intervention_is_reported_when_it_is_lost(tmp_path):
+    bag = bags.write(
+        tmp_path / "bag", (x for x in drive(290) if x[1] > 1002 or x[0] == "/tf_static")
+    )
+    summary, _ = replay(
+        bag, "--params", parameter_file(tmp_path, CAR), "--topic", "cmd_nominal=/drive"
+    )
+    swerve, lost = (
+        next(x for x in summary["interventions"] if x["guaranteed"] == g) for g in (True, False)
+    )
+    assert (swerve["reason"], lost["reason"]) == ("OBSTACLE", "INFEASIBLE")
+    assert lost["start"] > swerve["start"] + 0.5
+    assert "<failure" in (tmp_path / "bag_replay/junit.xml").read_text()

@@ -7,12 +7,14 @@ from xml.etree import ElementTree
 
 import pytest
 
+from rcbf_ros.campaign.campaign import Campaign
 from rcbf_ros.campaign.findings import Findings
 from rcbf_ros.campaign.plan import Plan, perform
 from rcbf_ros.cli.main import main
 from rcbf_ros.cli.processes import run_over_ros
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.schema import flatten
+from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
 from support.vehicles import SEDAN, parameter_file
 
@@ -118,7 +120,6 @@ def test_the_searches_agree_with_the_physics():
     assert f"{sight['guaranteed']:.1f} m" in page(findings, "car", False).text()
     unguarded = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
     assert perform(unguarded, ("sight", 20.0))["clear"] is None
-    assert perform(unguarded, ("tolerance", 20.0, "delay (s)"))["severity"] is None
 
 
 @pytest.mark.parametrize("name", ["f1tenth", "autoware", "carla", "nav2", "circuit"])
@@ -126,3 +127,24 @@ def test_each_shipped_file_can_be_verified(name):
     values = read_node(config_folder() / f"{name}.yaml", "safety_filter")
     speed = {"f1tenth": 3.0, "nav2": 0.5}.get(name, 15.0)
     assert perform(Plan(values, 0, [speed]), ("run", 1))["clearance"] > 0
+
+
+def test_a_changed_centre_line_is_not_resumed_and_slowed_runs_say_so(tmp_path, capsys):
+    (line := tmp_path / "line.csv").write_text((config_folder() / "circuit.csv").read_text())
+    arguments = verify(
+        tmp_path, *QUICK, "--runs", 1, "--jobs", 1, car=CAR | {"path": {"file": "line.csv"}}
+    )
+    assert main(arguments) == 0
+    assert "slowed from 20" in (tmp_path / "junit.xml").read_text()
+    line.write_text(line.read_text().replace("5.00", "0.50"))
+    assert main([*arguments, "--resume"]) == 2
+    assert "centre_line" in capsys.readouterr().err
+
+
+def test_a_search_that_hits_as_configured_fails_the_campaign(tmp_path):
+    plan = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
+    campaign = Campaign(plan, 0, True, tmp_path)
+    campaign.start()
+    campaign.keep(perform(plan, ("tolerance", 20.0, "delay (s)")))
+    assert campaign.findings.summary(True)["hits"] == 1
+    assert simulate(load_scenario(str(tmp_path / "failures/search-20.yaml")).run()).clearance < 0

@@ -39,3 +39,12 @@ def test_the_verdict_and_its_junit(tmp_path, changes, expected, missed, outcomes
     verdict.save(found, tmp_path)
     tags = [element.tag for element in ElementTree.parse(tmp_path / "junit.xml").iter()]
     assert [tag for tag in tags if tag in ("failure", "error")] == outcomes
+
+
+def test_a_run_with_hardly_a_state_is_void():
+    judge, result = verdict.Judge(WORLD), Result(1.0)
+    judge.sent(0.0, 0.0)
+    judge.answered(0.0, 0.001)
+    for _ in range(100):
+        result.record(nominal=0.0, command=0.0, reason="STATE_STALE")
+    assert judge.verdict(result, 2.0)["verdict"] == "void"

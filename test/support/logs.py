@@ -4,7 +4,16 @@ import numpy as np
 from scipy.signal import lfilter
 
 COMMANDS = ("sines", "steps", "chirp", "wander")
-ACTUATORS = ("sides", "varying", "switching", "compressing", "rippled", "constant", "expanding")
+ACTUATORS = (
+    "sides",
+    "varying",
+    "switching",
+    "compressing",
+    "rippled",
+    "constant",
+    "expanding",
+    "dip",
+)
 
 
 def command_of(kind, time, rng):
@@ -31,6 +40,7 @@ def share_of(kind, u, time, rng):
         "varying": (1 + np.sin(2 * np.pi * time / rng.uniform(2, 15))) / 2,
         "compressing": 1 - np.minimum(np.abs(u) / 0.8, 1) ** 2,
         "expanding": np.minimum(np.abs(u) / 0.8, 1) ** 2,
+        "dip": 1 - np.exp(-((u / 0.2) ** 2)),
         "rippled": (1 + np.sin(8 * u)) / 2,
         "constant": 0 * u,
     }[kind]

@@ -63,10 +63,20 @@ def read(tmp_path, text, encoding="utf-8"):
         (CSV.replace("\n", "\r\n\r\n"), "utf-16"),
         (CSV.replace(",", ";").replace(".", ","), "utf-8-sig"),
         ("My track\n" + CSV.upper().replace(",", "\t"), "utf-8"),
+        ("My track, north loop\n2026-05-01 10:30:00\n" + CSV, "utf-8"),
+        ("x (metres),y,width (right),width (left)\n" + CSV.split("\n", 1)[1], "utf-8"),
         (CSV.split("\n", 1)[1], "utf-8"),
         ("x (m), y (m), right, left\n" + CSV.split("\n", 1)[1] + CSV.split("\n")[1], "utf-8"),
     ],
-    ids=["windows", "decimal commas", "title", "no header", "first point repeated"],
+    ids=[
+        "windows",
+        "decimal commas",
+        "title",
+        "two titles",
+        "brackets",
+        "no header",
+        "first point repeated",
+    ],
 )
 def test_a_centre_line_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == read(tmp_path, CSV)
