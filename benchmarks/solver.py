@@ -48,14 +48,15 @@ class Paper(cbfpy.CBFConfig):
     alpha_2 = alpha
 
 
-def paper(step: Callable, prepare: Callable) -> tuple[float, float]:
-    """The median time of a step over the paper's run, and the clearance on the worst-case plant."""
+def paper(step: Callable, prepare: Callable) -> tuple[Callable[[], float], float]:
+    """A timer of the median step over the paper's run, and the clearance on the worst plant."""
     simulation, driver, ticks = Simulation(WORLD), BaselineDriver(WORLD), []
     while not simulation.done:
         nominal, speed = driver.command(simulation.plant.motion, simulation.time)
         ticks.append(prepare(simulation.plant.state, nominal))
         simulation.advance(nominal, Decision(step(*ticks[-1]), False, Reason.DISABLED), speed)
-    return np.median([seconds(step, *tick) for tick in ticks * 3]), simulation.result.clearance
+    clearance = simulation.result.clearance
+    return lambda: np.median([seconds(step, *tick) for tick in ticks]), clearance
 
 
 def direct(nominal: np.ndarray, rows: list[RobustConstraint]) -> tuple:
@@ -105,14 +106,15 @@ def main() -> None:
     ours, clearance = paper(
         lambda x, u: steering.step(x, u, obstacles).steering, lambda *both: both
     )
-    print(f"recbf: a step takes {ours * 1e6:.1f} us, clearance {clearance:+.3f} m")
+    print(f"recbf: a step takes {ours() * 1e6:.1f} us, clearance {clearance:+.3f} m")
     for backend in ("qpax", "elastiqp"):
         filtered = cbfpy.CBF.from_config(Paper(backend)).safety_filter
         theirs, clearance = paper(
             lambda z, u, call=filtered: float(np.asarray(call(z, u))[0]),
             lambda x, u: (np.array(astuple(x)[:5]), np.array([u])),
         )
-        print(f"cbfpy with {backend}: {theirs / ours:.1f} times that, clearance {clearance:+.3f} m")
+        ratio = np.median([theirs() / ours() for _ in range(21)])  # in turns, on the same machine
+        print(f"cbfpy with {backend}: {ratio:.1f} times that, clearance {clearance:+.3f} m")
 
     print("rows  ours (us)  in multiples of that: Clarabel, its solver alone, CVXPY")
     for count in (1, 3, 10, 100, 1000):
@@ -126,8 +128,8 @@ def main() -> None:
             ]
             for _ in range(5)
         ]
-        ours, *others = np.median(rounds, axis=0)
-        print(f"{count:4} {ours * 1e6:10.0f}", *(f"{other / ours:8.1f}" for other in others))
+        own, *others = np.median(rounds, axis=0)
+        print(f"{count:4} {own * 1e6:10.0f}", *(f"{other / own:8.1f}" for other in others))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ are first cut down to a few.
 """
 
 import math
-from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -86,17 +85,16 @@ class ExponentialBarrier:
             drift = (slip * x.e_dot + turn * x.psi_dot) / x.speed + heading * x.psi
             drift += bend * (turn - x.speed * x.speed)
 
-        def hazard(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> tuple[Any, ...]:
-            """h, h', h'' with no steering, and g."""
+        hazards = []  # h, h', h'' with no steering, g
+        few = isinstance(now.obstacles, list)
+        # Many obstacles go through at once, as columns.
+        for s, e, radius, s_dot, e_dot in now.obstacles if few else [now.obstacles.T]:
             ds = path.wrap(x.s - s) if curved else x.s - s
             de, vs, ve, reach = x.e - e, x.speed - s_dot, x.e_dot - e_dot, radius + body
             h, h_dot = ds * ds + de * de - reach * reach, 2 * (ds * vs + de * ve)
-            return h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain
-
-        if isinstance(now.obstacles, list):
-            hazards = list(starmap(hazard, now.obstacles))
-        else:
-            hazards = self._decisive(*hazard(*now.obstacles.T))
+            hazards.append((h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain))
+        if not few:
+            hazards = self._decisive(*hazards[0])
         discs = len(hazards)
         if left < math.inf:
             hazards.append((left - body - x.e, -x.e_dot, -drift, -gain))
