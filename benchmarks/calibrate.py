@@ -10,11 +10,15 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
 
 from rcbf_ros.calibration.drive import align
 from rcbf_ros.calibration.fit import calibrate
 from rcbf_ros.logs.signal import make_signal
+from support import bags
 from support.logs import ACTUATORS, COMMANDS, draw, misses, save
 
 
@@ -32,17 +36,28 @@ def accuracy(seeds: int) -> None:
         print(f"{command}: {failed} of {seeds * len(ACTUATORS)} miss {dict(kinds)}", flush=True)
 
 
+def as_bag(folder: str, rows: np.ndarray) -> list:
+    def events() -> Iterator[tuple]:
+        drive, wheel = bags.message(bags.DRIVE), bags.message("std_msgs/msg/Float64")
+        for stamp, drive.steer, wheel.data in rows:
+            yield from (("/command", stamp, drive), ("/measured", stamp, wheel))
+
+    return [bags.write(Path(folder, "bag"), events()), "--command", "command:steer"]
+
+
 def size(hours: float) -> None:
     rows, truth = draw("steps", "varying", 0, duration=3600 * hours)
-    with tempfile.TemporaryDirectory() as folder:
-        log, began = save(Path(folder, "log.csv"), rows), time.perf_counter()
-        line = [sys.executable, "-m", "rcbf_ros.cli.main", "calibrate", log, "--json"]
-        child = subprocess.Popen(
-            line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        )
-        found, peak = json.load(child.stdout), os.wait4(child.pid, 0)[2].ru_maxrss * 1024
-        print(f"{hours:g} h, {log.stat().st_size / 1e6:.0f} MB of CSV:", end=" ")
-        print(f"{time.perf_counter() - began:.0f} s, {peak / 1e6:.0f} MB", *misses(found, truth))
+    for kind in ("CSV", "MCAP"):
+        with tempfile.TemporaryDirectory() as folder:
+            log = [save(Path(folder, "log.csv"), rows)] if kind == "CSV" else as_bag(folder, rows)
+            line = [sys.executable, "-m", "rcbf_ros.cli.main", "calibrate", *log, "--json"]
+            began = time.perf_counter()
+            child = subprocess.Popen(
+                line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            )
+            found, peak = json.load(child.stdout), os.wait4(child.pid, 0)[2].ru_maxrss * 1024
+            took = f"{time.perf_counter() - began:.0f} s, {peak / 1e6:.0f} MB"
+            print(f"{hours:g} h as {kind}: {took}", *misses(found, truth), flush=True)
 
 
 if __name__ == "__main__":

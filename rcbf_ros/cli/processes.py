@@ -34,19 +34,13 @@ class Nodes:
         self,
         nodes: Mapping[str, Mapping[str, Any]],
         environment: Mapping[str, str],
-        remappings: Sequence[str] = (),
         quiet: bool = True,
     ) -> None:
         for name, parameters in nodes.items():
             write_sections(file := self.folder / f"{name}.yaml", {"/**": parameters})
             command = [sys.executable, "-m", f"rcbf_ros.nodes.{name}_node", "--ros-args"]
             command += ["--params-file", str(file)]
-            for rule in (
-                f"__ns:={self._namespace}",
-                f"/clock:={self._namespace}/clock",
-                *remappings,
-            ):
-                command += ["-r", rule]
+            command += ["-r", f"__ns:={self._namespace}", "-r", f"/clock:={self._namespace}/clock"]
             with (self.folder / f"{name}.log").open("wb") as log:
                 self._processes[name] = subprocess.Popen(
                     command,
