@@ -8,12 +8,15 @@ from typing import Any
 
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2.storage_mcap import McapReader
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys.store import Typestore
 
 from rcbf_ros.logs import BAG_SUFFIXES
 from rcbf_ros.logs.signal import LogError
 from rcbf_ros.params.files import MAX_YAML_BYTES, parse_yaml, read_text
 
+_MAX_SPARE = 64
 # How a topic's name stands in the file. SQLite runs it together with its type.
 _TOPIC = {
     ".mcap": re.compile(rb"(/[\w/]{1,255})\x03\0\0\0cdr"),
@@ -71,7 +74,11 @@ class Bag:
             )
         with self._reading():
             for connection, time, data in reader.messages(connections):
-                yield connection.topic, time * 1e-9, reader.deserialize(data, connection.msgtype)
+                yield (
+                    connection.topic,
+                    time * 1e-9,
+                    decode(reader.typestore, data, connection.msgtype)[0],
+                )
 
     def _files(self) -> list[Path]:
         files = self.path.iterdir() if self.path.is_dir() else [self.path]
@@ -118,6 +125,18 @@ class Bag:
                     reader.meta_scan()
                 found |= {c.topic: (c.msgtype, None) for c in reader.connections}
         return found
+
+
+def decode(store: Typestore, data: bytes, kind: str) -> tuple[Any, bytes]:
+    """The message, and its bytes. rclpy can leave four spare ones for each empty array."""
+    for _ in range(_MAX_SPARE):
+        try:
+            return store.deserialize_cdr(data, kind), data
+        except SerdeError as error:
+            if "size mismatch" not in str(error):
+                raise
+            data = data[:-4]
+    return store.deserialize_cdr(data, kind), data
 
 
 def _listing(topics: dict[str, Any]) -> str:

@@ -10,6 +10,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from rcbf_ros.logs import PARAMS_IN_BAG
+from rcbf_ros.logs.bag import decode
 from rcbf_ros.nodes.fields import message_type, type_name
 from rcbf_ros.sim.parameters import Recording
 
@@ -33,7 +34,9 @@ class Recorder:
         )
 
     def write(self, topic: str, time: float, message: Any) -> None:
-        self._writer.write(self._connections[topic], round(time * 1e9), serialize_message(message))
+        connection = self._connections[topic]
+        _, data = decode(self._types, serialize_message(message), connection.msgtype)
+        self._writer.write(connection, round(time * 1e9), data)
 
     def close(self) -> None:
         self._writer.close()

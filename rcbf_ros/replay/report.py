@@ -37,7 +37,10 @@ def page(
     ticks: Ticks, summary: dict[str, Any], name: str, values: dict[str, Any], notes: list[str]
 ) -> Page:
     episodes = summary["interventions"]
-    stepped = sum(x["stop"] or any(x["change"]) for x in episodes)
+    stepped, until = 0, -1.0
+    for x in episodes:  # those that overlap count once
+        if x["stop"] or any(x["change"]):
+            stepped, until = stepped + (x["start"] > until), max(until, x["start"] + x["duration"])
     times = {0: "at no time", 1: "once"}.get(stepped, f"{stepped} times")
     verdict = f"In {summary['duration']:.1f} s the filter steps in {times}"
     tone = "good" if all(check.outcome == "pass" for check in checks(summary)) else "unsure"

@@ -72,6 +72,8 @@ class Simulation:
         self.actuator.strength = share = strength(self._parameters.faults, time)
         if self.rack is None:
             self.actuator.send(time + latency, decision.steering)
+        elif share != 1 and self.actuator.left_sector_at is None:
+            self.actuator.left_sector_at = time  # it may have, and the filter's monitor cannot tell
         self._speeds.append((time + latency + self._parameters.braking.delay, speed))
         for step in self._steps:
             clearance, side = self.world.nearest_hazard(self.plant.motion, self.plant.state, time)

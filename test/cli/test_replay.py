@@ -1,4 +1,6 @@
 import json
+import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -112,3 +114,15 @@ def test_a_guarantee_that_is_lost_during_an_intervention_is_reported_when_it_is_
     assert (swerve["reason"], lost["reason"]) == ("OBSTACLE", "INFEASIBLE")
     assert lost["start"] > swerve["start"] + 0.5
     assert "<failure" in (tmp_path / "bag_replay/junit.xml").read_text()
+
+
+def test_a_users_system_is_recorded_and_replayed(ros, tmp_path, monkeypatch):
+    pytest.importorskip("sympy", reason="needs the `symbolic` extra")
+    examples = Path(__file__).parents[2] / "examples"
+    monkeypatch.syspath_prepend(examples)
+    monkeypatch.setenv("PYTHONPATH", str(examples), prepend=os.pathsep)
+    run = load_scenario(str(examples / "cart.yaml")).run("recbf", {"simulator.duration": 2})
+    (result,) = run_over_ros([run], [tmp_path / "cart"])
+    assert replay(tmp_path / "cart")[1]["command"].tolist() == [
+        u for (u,) in result.trace["command"]
+    ]
