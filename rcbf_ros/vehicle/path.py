@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import minimum_filter1d
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.vehicle.discs import planar, transformed
@@ -142,9 +141,8 @@ class CurvedPath(Path):
     def widths(self, s: Array, reach: float) -> Array:
         """The least width to each side from the s before to the next, and `reach` more."""
         if reach not in self._narrowed:
-            size = 2 * math.ceil(reach * len(self._s) / self.length) + 1
-            mode = "wrap" if self.closed else "nearest"
-            self._narrowed[reach] = [minimum_filter1d(w, size, mode=mode) for w in self._widths]
+            count = math.ceil(reach * len(self._s) / self.length)
+            self._narrowed[reach] = [_least_within(w, count, self.closed) for w in self._widths]
         index = np.minimum(np.searchsorted(self._s, self._on_table(s)), len(self._s) - 1)
         # From each sample to the next. The one interval that spans the lap's end gets its start.
         after = np.array([_least_between(w, index) for w in self._narrowed[reach]])
@@ -212,6 +210,15 @@ class CurvedPath(Path):
             s = s + (dx * cos + dy * sin) / np.maximum(1 - self.curvature(s) * e, 0.5)
         vx, vy = rows[:, 3], rows[:, 4]
         return np.column_stack([s, e, rows[:, 2], vx * cos + vy * sin, vy * cos - vx * sin])
+
+
+def _least_within(values: Array, count: int, closed: bool) -> Array:
+    """As SciPy's `minimum_filter1d`, whose import would take the node past 150 MB."""
+    count = min(count, len(values))
+    least, covered = np.pad(values, count, "wrap" if closed else "edge"), 1
+    while step := min(covered, 2 * count + 1 - covered):
+        least, covered = np.minimum(least[:-step], least[step:]), covered + step
+    return least
 
 
 def _least_between(values: Array, index: Any) -> Array:

@@ -3,11 +3,13 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from scipy.ndimage import minimum_filter1d
 
 from rcbf_ros import LateralState, Motion, Obstacle, ParameterError, Path, SteeringFilter
 from rcbf_ros.params.files import config_folder
 from rcbf_ros.vehicle.centre_line import load_path
 from rcbf_ros.vehicle.parameters import PathSource
+from rcbf_ros.vehicle.path import _least_within
 from support.vehicles import SEDAN, cruising
 
 ANGLES = np.linspace(0, math.tau, 80, endpoint=False)
@@ -97,3 +99,11 @@ def test_a_centre_line_reads_the_same_however_it_was_saved(tmp_path, text, encod
 def test_a_bad_centre_line_is_refused_with_the_cause(tmp_path, text, complaint):
     with pytest.raises(ParameterError, match=complaint):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize("count", [0, 1, 2, 7, 16, 49, 50, 400])
+def test_the_least_width_within_reach_is_scipys(count, closed):
+    widths = np.random.default_rng(count).uniform(1, 9, 50)
+    expected = minimum_filter1d(widths, 2 * count + 1, mode="wrap" if closed else "nearest")
+    assert np.array_equal(_least_within(widths, count, closed), expected)
