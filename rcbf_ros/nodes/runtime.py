@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -37,12 +38,18 @@ def run(make_node: Callable[[], Program], name: str) -> int:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
 
+    def heed_signals() -> None:
+        if signalled and not node.finished.done():
+            node.finished.set_result(None)
+
+    # Python handles a signal only while it runs, so an idle executor must be woken. Spinning in
+    # short turns would do that too, but rclpy leaks memory on each.
+    node.create_timer(0.05, heed_signals, clock=Clock(clock_type=ClockType.STEADY_TIME))
     executor = best_executor()
     executor.add_node(node)
     try:
-        # The timeout lets signals in; EventsExecutor.spin() would hang.
-        while not (signalled or node.finished.done()):
-            executor.spin_until_future_complete(node.finished, timeout_sec=0.05)
+        while not node.finished.done():  # with no timeout, EventsExecutor would hang
+            executor.spin_until_future_complete(node.finished, timeout_sec=3600.0)
     finally:
         status = node.close()
         executor.shutdown()
