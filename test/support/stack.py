@@ -49,8 +49,8 @@ class Stack:
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.log = folder / f"{self.namespace[1:]}.log"
         file = parameter_file(folder, parameters) if isinstance(parameters, dict) else parameters
-        line = [sys.executable, "-m", f"rcbf_ros.nodes.{module}", "--ros-args"]
-        line += ["--params-file", file, "-r", f"__ns:={self.namespace}", *arguments]
+        line = [sys.executable, "-X", "faulthandler", "-m", f"rcbf_ros.nodes.{module}"]
+        line += ["--ros-args", "--params-file", file, "-r", f"__ns:={self.namespace}", *arguments]
         for topic in ("clock", "diagnostics", "tf", "tf_static"):
             line += ["-r", f"/{topic}:={self.namespace}/{topic}"]
 
@@ -99,14 +99,21 @@ class Stack:
     def until(self, condition, patience=30):
         deadline = time.monotonic() + patience
         while not condition():
-            last = self.statuses[-1].detail if self.statuses else "no status"
-            assert time.monotonic() < deadline, f"gave up at {last}\n{self.log.read_text()}"
+            assert time.monotonic() < deadline, self._post_mortem()
             for topic, make in self.sources.items():
                 message = make()
                 self.publisher(topic, type(message)).publish(message)
             pause = time.monotonic() + 0.01
             while (left := pause - time.monotonic()) > 0:
                 self._executor.spin_once(timeout_sec=left)
+
+    def _post_mortem(self):
+        """Tells a node that hangs from one that DDS never connected. It ends the node."""
+        last = self.statuses[-1].detail if self.statuses else "no status"
+        matched = {topic: p.get_subscription_count() for topic, p in self._publishers.items()}
+        self.process.send_signal(signal.SIGABRT)  # so that it logs where it stands
+        self.process.wait()
+        return f"gave up at {last}; subscribers: {matched}\n{self.log.read_text()}"
 
     def wait(self, seconds):
         end = time.monotonic() + seconds
