@@ -9,10 +9,10 @@ import timing  # noqa: F401  # isort: skip
 import numpy as np
 
 from rcbf_ros import Decision, Reason
+from rcbf_ros.car.lookahead.model import Authority
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import Run, load_scenario
 from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.vehicle.lookahead.model import Authority
 
 LEAD = 7.0  # s from the start to the obstacle
 

@@ -6,10 +6,10 @@ import sys
 
 import numpy as np
 
+from rcbf_ros.params.interface import PathSource
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
-from rcbf_ros.vehicle.centre_line import load_path
-from rcbf_ros.vehicle.parameters import PathSource
+from rcbf_ros.world.centre_line import load_path
 
 
 def main(file: str) -> None:

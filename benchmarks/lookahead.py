@@ -5,10 +5,10 @@ from timing import call_clarabel, paper_program, seconds  # isort: skip
 import numpy as np
 
 from rcbf_ros import LateralState, Obstacle, SteeringFilter
+from rcbf_ros.car.bicycle import lqr_gain
+from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.sim.plant import LinearPlant
-from rcbf_ros.vehicle.bicycle import lqr_gain
-from rcbf_ros.vehicle.parameters import Vehicle
-from rcbf_ros.vehicle.path import Path
+from rcbf_ros.world.path import Path
 from support.vehicles import SEDAN, cruising
 
 PARAMETERS = {

@@ -19,10 +19,10 @@ import numpy as np
 from scipy import sparse
 
 from rcbf_ros import Decision, Obstacle, Reason, RobustConstraint, SteeringFilter, solve
+from rcbf_ros.car.bicycle import lateral_model
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.vehicle.bicycle import lateral_model
 
 RUN = load_scenario("paper").run("recbf", {"safety_filter.solver": "auto"})
 WORLD = RUN.check()[1]

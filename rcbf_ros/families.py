@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.custom.parameters import CustomParameters
 from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.sim.custom import CustomWorld
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.robot import RobotWorld
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 
 class Family(NamedTuple):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from rcbf_ros.campaign.cases import Case, Cases, Degradation
+from rcbf_ros.car.bicycle import cornering_gain
+from rcbf_ros.car.lookahead.model import tabulated_speeds
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.params.schema import build
 from rcbf_ros.sim.scenario import Run
-from rcbf_ros.vehicle.bicycle import cornering_gain
-from rcbf_ros.vehicle.centre_line import load_path
-from rcbf_ros.vehicle.lookahead.model import tabulated_speeds
-from rcbf_ros.vehicle.parameters import FilterParameters
+from rcbf_ros.world.centre_line import load_path
 
 _ACTUATORS = ("worst", "worst", "worst", "weakest", "strongest", "between", "switching", "varying")
 

@@ -7,6 +7,8 @@ import json
 import sys
 from pathlib import Path
 
+from rcbf_ros.car.bicycle import understeer
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import add_out, number
 from rcbf_ros.logs import is_bag
@@ -15,8 +17,6 @@ from rcbf_ros.logs.tables import read_tables
 from rcbf_ros.params.files import read_node
 from rcbf_ros.params.schema import build
 from rcbf_ros.report.output import make_room
-from rcbf_ros.vehicle.bicycle import understeer
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 _SIGNALS = {
     "command": ("angle", "the commanded steering (default: command)"),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert
@@ -74,16 +74,16 @@ class Codec:
             stamp, fresh = self._stamp(message), convert.to_stamp(now)
             stamp.sec, stamp.nanosec = fresh.sec, fresh.nanosec
 
-    def publish(self, publisher: Any, message: Any, verdict: Verdict) -> None:
-        """Send the message as the verdict has it, and leave it as it was."""
+    def publish(self, publisher: Any, message: Any, answer: Answer) -> None:
+        """Send the message as the answer has it, and leave it as it was."""
         changes = [
             (channel.field, channel.encode(value, nominal))
             for channel, value, nominal in zip(
-                self.channels, verdict.command, verdict.nominal, strict=False
+                self.channels, answer.command, answer.nominal, strict=False
             )
-            if value != nominal or verdict.stop
+            if value != nominal or answer.stop
         ]
-        if verdict.stop:
+        if answer.stop:
             changes += self._stop
         before = [(field, field.get(message)) for field, _ in changes]
         for field, value in changes:

@@ -14,8 +14,8 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import Obstacle, ObstacleArray
 from rcbf_ros.params.interface import Scan
-from rcbf_ros.vehicle import discs
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world import discs
+from rcbf_ros.world.motion import Motion
 
 
 def seconds(stamp: Time) -> float:

@@ -5,13 +5,13 @@ from typing import Any
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
-from rcbf_ros.custom.guard import CustomGuard
 from rcbf_ros.custom.parameters import CustomParameters, check_count, load_system
 from rcbf_ros.nodes.command import Channel, Codec
 from rcbf_ros.nodes.fields import Field, message_type, stamp_field
 from rcbf_ros.nodes.frames import Frames
 from rcbf_ros.nodes.system import System, Topic
 from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.safety.custom import CustomGuard
 
 
 def codecs(p: Any, states: int, inputs: int) -> tuple[Codec, Codec]:

@@ -13,8 +13,8 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert
 from rcbf_ros.params.interface import MobileParameters
-from rcbf_ros.vehicle.discs import planar
-from rcbf_ros.vehicle.odometry import Odometer
+from rcbf_ros.world.discs import planar
+from rcbf_ros.world.odometry import Odometer
 
 
 class Frames:

@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.qos import QoSProfile
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
@@ -68,11 +68,11 @@ class Loop(ABC):
         if self._recorder:
             self._recorder.write(topic, self._now(), message)
 
-    def _answer(self, status: FilterStatus) -> Verdict:
+    def _answer(self, status: FilterStatus) -> Answer:
         command, reason = self._rig.codec.read(self._command), Reason(status.reason)
-        return Verdict(tuple(status.nominal), command, reason, status.stop, status.barrier)
+        return Answer(tuple(status.nominal), command, reason, status.stop, status.barrier)
 
-    def _advance(self, answer: Verdict, latency: float = 0.0) -> None:
+    def _advance(self, answer: Answer, latency: float = 0.0) -> None:
         self._rig.advance(answer, latency)
         if (when := self._simulation.result.left_sector_at) is not None:
             kind, sector = self._p.nonlinearity.kind, list(self._p.actuator.sector)

@@ -9,7 +9,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world.motion import Motion
 
 _COLOURS = {
     "obstacles": (0.84, 0.37, 0.0),

@@ -16,8 +16,8 @@ from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.nodes.frames import Frames
 from rcbf_ros.nodes.system import System, Topic
 from rcbf_ros.params.interface import MobileParameters
-from rcbf_ros.vehicle import discs
-from rcbf_ros.vehicle.mobile import MobileGuard
+from rcbf_ros.safety.mobile import MobileGuard
+from rcbf_ros.world import discs
 
 
 class MobileSystem(System, ABC):

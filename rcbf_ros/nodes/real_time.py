@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.clock import Clock
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import Field, message_type
@@ -110,12 +110,12 @@ class RealTime(Loop):
             return "the rack's angle on wheel_angle"
         return ""
 
-    def _held(self, tick: float) -> Verdict:
+    def _held(self, tick: float) -> Answer:
         """The newest answer. The filter vouched for it for one tick only."""
         assert self._status is not None
         answer, silence = self._answer(self._status), tick - self._commanded
         if silence > max(self._p.watchdog, 2 * self._period):
-            return Verdict(
+            return Answer(
                 answer.nominal, self._rig.halted(answer.command), Reason.COMMAND_STALE, True
             )
         if silence > self._period and answer.reason.guaranteed:

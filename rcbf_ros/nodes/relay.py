@@ -50,10 +50,10 @@ class Relay:
             return
         self._active, now = False, self._now()
         self._timer.cancel()
-        verdict = self.system.guard.halt(now)
+        answer = self.system.guard.halt(now)
         self.system.codec.restamp(self._nominal, now)
-        self.system.codec.publish(self._safe, self._nominal, verdict)
-        self._reporter.report(verdict, now, 0.0)
+        self.system.codec.publish(self._safe, self._nominal, answer)
+        self._reporter.report(answer, now, 0.0)
         self._safe.wait_for_all_acked(Duration(seconds=0.3))
 
     def close(self) -> None:
@@ -124,13 +124,13 @@ class Relay:
 
     def _tick(self, now: float, fresh: bool) -> None:
         system, began = self.system, time.perf_counter()
-        verdict = system.guard.tick(now)
+        answer = system.guard.tick(now)
         solve_time = time.perf_counter() - began
         if not system.parameters.shadow:
             if not fresh:  # or whoever is downstream would drop it as stale
                 system.codec.restamp(self._nominal, now)
-            system.codec.publish(self._safe, self._nominal, verdict)
-        self._reporter.report(verdict, now, solve_time)
+            system.codec.publish(self._safe, self._nominal, answer)
+        self._reporter.report(answer, now, solve_time)
 
     def _wait(self, periods: float) -> None:
         """Tick by timer, unless a command comes within this many periods."""

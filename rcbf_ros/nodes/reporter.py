@@ -10,7 +10,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
@@ -33,7 +33,7 @@ class Reporter:
             node.create_timer(_MARKER_PERIOD, self._draw, clock=Clock()),
         ]
         self._message = FilterStatus()  # reused: building one costs more than a tick
-        self._verdict, self._time = Verdict((), (), Reason.INACTIVE), 0.0
+        self._answer, self._time = Answer((), (), Reason.INACTIVE), 0.0
         self._ticks, self._slowest = 0, 0.0
         self._trouble: Reason | None = None
         self._logged: dict[Reason | None, float] = {}
@@ -45,49 +45,49 @@ class Reporter:
         for publisher in (self._status, self._markers, self._diagnostics):
             self._node.destroy_publisher(publisher)
 
-    def report(self, verdict: Verdict, now: float, solve_time: float) -> None:
-        self._verdict, self._time = verdict, now
+    def report(self, answer: Answer, now: float, solve_time: float) -> None:
+        self._answer, self._time = answer, now
         self._ticks, self._slowest = self._ticks + 1, max(self._slowest, solve_time)
-        system, m, reason = self.system, self._message, verdict.reason
+        system, m, reason = self.system, self._message, answer.reason
         if system.parameters.lockstep or self._status.get_subscription_count():
             m.header.stamp, m.header.frame_id = convert.to_stamp(now), system.frames.world or ""
             m.method, m.shadow = system.method, system.parameters.shadow
             m.guaranteed = reason.guaranteed and not m.shadow
-            m.intervened, m.stop = verdict.command != verdict.nominal, verdict.stop
-            m.reason, m.detail = reason.value, _describe(verdict)
-            m.nominal, m.command = array("d", verdict.nominal), array("d", verdict.command)
-            m.barrier, m.margin = verdict.barrier, verdict.margin
+            m.intervened, m.stop = answer.command != answer.nominal, answer.stop
+            m.reason, m.detail = reason.value, _describe(answer)
+            m.nominal, m.command = array("d", answer.nominal), array("d", answer.command)
+            m.barrier, m.margin = answer.barrier, answer.margin
             m.state_age, m.solve_time = now - system.guard.state.stamp, solve_time
             self._status.publish(m)
 
-        trouble = reason if verdict.stop or not reason.guaranteed else None
+        trouble = reason if answer.stop or not reason.guaranteed else None
         if (
             trouble is not self._trouble
             and time.monotonic() > self._logged.get(trouble, -_QUIET) + _QUIET
         ):
             self._trouble, self._logged[trouble] = trouble, time.monotonic()
-            self._log(verdict, trouble)
+            self._log(answer, trouble)
             self._diagnose()
 
-    def _log(self, verdict: Verdict, trouble: Reason | None) -> None:
+    def _log(self, answer: Answer, trouble: Reason | None) -> None:
         log = self._node.get_logger()
         if trouble is None:
             log.info("the guarantee holds")
-        elif verdict.stop and trouble is not Reason.INACTIVE:
+        elif answer.stop and trouble is not Reason.INACTIVE:
             action = "would stop" if self.system.parameters.shadow else "stopping"
-            log.error(f"{action}: {_describe(verdict)}")
+            log.error(f"{action}: {_describe(answer)}")
         else:
-            log.warning(f"no guarantee: {_describe(verdict)}")
+            log.warning(f"no guarantee: {_describe(answer)}")
 
     def _diagnose(self) -> None:
-        verdict, mismatches = self._verdict, self._find_mismatches()
+        answer, mismatches = self._answer, self._find_mismatches()
         level = DiagnosticStatus.OK
-        if verdict.stop or not verdict.reason.guaranteed or self.system.parameters.shadow:
+        if answer.stop or not answer.reason.guaranteed or self.system.parameters.shadow:
             level = DiagnosticStatus.WARN
-        if mismatches or (verdict.reason.is_fault and verdict.reason is not Reason.INACTIVE):
+        if mismatches or (answer.reason.is_fault and answer.reason is not Reason.INACTIVE):
             level = DiagnosticStatus.ERROR
         values = {
-            "reason": verdict.reason.name,
+            "reason": answer.reason.name,
             "method": self.system.method,
             "shadow": self.system.parameters.shadow,
             "state age (s)": f"{self._time - self.system.guard.state.stamp:.3f}",
@@ -98,7 +98,7 @@ class Reporter:
             level=level,
             name=self._node.get_fully_qualified_name(),
             hardware_id="none",
-            message="; ".join([*mismatches, _describe(verdict)]),
+            message="; ".join([*mismatches, _describe(answer)]),
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         header = Header(stamp=self._node.get_clock().now().to_msg())
@@ -122,7 +122,7 @@ class Reporter:
         if self._ticks and self._markers.get_subscription_count():
             shapes = [
                 Marker(action=Marker.DELETEALL),
-                *self.system.markers(self._verdict, self._time),
+                *self.system.markers(self._answer, self._time),
             ]
             header = Header(
                 stamp=convert.to_stamp(self._time), frame_id=self.system.frames.world or ""
@@ -132,5 +132,5 @@ class Reporter:
             self._markers.publish(MarkerArray(markers=shapes))
 
 
-def _describe(verdict: Verdict) -> str:
-    return f"{verdict.reason.name}: {verdict.detail}" if verdict.detail else verdict.reason.name
+def _describe(answer: Answer) -> str:
+    return f"{answer.reason.name}: {answer.detail}" if answer.detail else answer.reason.name

@@ -8,7 +8,8 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.car.decision import Decision
+from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.msg import ObstacleArray
 from rcbf_ros.nodes import convert
 from rcbf_ros.nodes.command import Codec, SteeringCodec
@@ -20,7 +21,6 @@ from rcbf_ros.sim.custom import CustomSimulation, CustomWorld
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.vehicle.state import Decision
 
 
 class Rig(ABC):
@@ -36,9 +36,9 @@ class Rig(ABC):
     @abstractmethod
     def drive(self, state: Any) -> Values: ...
 
-    def advance(self, verdict: Verdict, latency: float) -> None:
+    def advance(self, answer: Answer, latency: float) -> None:
         """`latency` is how far into the tick the command came."""
-        self.simulation.advance(verdict)
+        self.simulation.advance(answer)
 
     def halted(self, command: Values) -> Values:
         """What the plant does by itself when commands cease."""
@@ -73,10 +73,10 @@ class _SteeringRig(_MobileRig):
             convert.read_odometry(state), convert.seconds(state.header.stamp)
         )
 
-    def advance(self, verdict: Verdict, latency: float) -> None:
-        steering, speed = verdict.command
-        decision = Decision(steering, False, verdict.reason, verdict.stop, verdict.barrier)
-        self.simulation.advance(verdict.nominal[0], decision, speed, latency)
+    def advance(self, answer: Answer, latency: float) -> None:
+        steering, speed = answer.command
+        decision = Decision(steering, False, answer.reason, answer.stop, answer.barrier)
+        self.simulation.advance(answer.nominal[0], decision, speed, latency)
 
     def halted(self, command: Values) -> Values:
         return command[0], 0.0

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.nodes import markers
 from rcbf_ros.nodes.command import Channel, Codec
 from rcbf_ros.nodes.fields import Field, message_type
 from rcbf_ros.nodes.frames import Frames
 from rcbf_ros.nodes.mobile import MobileSystem
-from rcbf_ros.robot.guard import RobotGuard
 from rcbf_ros.robot.parameters import Command, RobotParameters
+from rcbf_ros.safety.robot import RobotGuard
 
 
 def twist_codec(spec: Command) -> Codec:
@@ -23,13 +23,13 @@ class RobotSystem(MobileSystem):
         self.codec, self.method = twist_codec(p.command), p.method
         super().__init__(p, RobotGuard(p), frames)
 
-    def markers(self, verdict: Verdict, now: float) -> list[Any]:
+    def markers(self, answer: Answer, now: float) -> list[Any]:
         """Each command as the chord of the arc that it drives in a second."""
         found = markers.obstacles(self.guard.discs(now))
         if motion := self.guard.state.value:
             for name, (speed, turn) in (
-                ("nominal", verdict.nominal),
-                ("filtered", verdict.command),
+                ("nominal", answer.nominal),
+                ("filtered", answer.command),
             ):
                 found.append(markers.arrow(name, motion, 0.0, turn / 2, speed))
         return found

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Path as PathMessage
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.car.lookahead.course import FAR
+from rcbf_ros.car.lookahead.method import AGES, Lookahead
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert, markers
@@ -14,21 +17,18 @@ from rcbf_ros.nodes.fields import Field, message_type, stamp_field
 from rcbf_ros.nodes.frames import Frames
 from rcbf_ros.nodes.mobile import MobileSystem
 from rcbf_ros.nodes.system import Topic
-from rcbf_ros.vehicle.centre_line import CLOSED
-from rcbf_ros.vehicle.guard import SteeringGuard
-from rcbf_ros.vehicle.lookahead.course import FAR
-from rcbf_ros.vehicle.lookahead.method import AGES, Lookahead
-from rcbf_ros.vehicle.parameters import FilterParameters
-from rcbf_ros.vehicle.path import MAX_POINTS, Path
+from rcbf_ros.safety.car import CarGuard
+from rcbf_ros.world.centre_line import CLOSED
+from rcbf_ros.world.path import MAX_POINTS, Path
 
 
 class SteeringSystem(MobileSystem):
-    guard: SteeringGuard
+    guard: CarGuard
     parameters: FilterParameters
 
     def __init__(self, p: FilterParameters, frames: Frames) -> None:
         self.codec, self.method = SteeringCodec(p.command, p.actuator.max_angle), p.method
-        super().__init__(p, SteeringGuard(p), frames)
+        super().__init__(p, CarGuard(p), frames)
         self._points = np.zeros((0, 2))
         if p.path.topic:
             self.topics["path"] = Topic(
@@ -78,14 +78,14 @@ class SteeringSystem(MobileSystem):
             self._wheel.get(message) / self.parameters.wheel.scale, stamp or now
         )
 
-    def markers(self, verdict: Verdict, now: float) -> list[Any]:
+    def markers(self, answer: Answer, now: float) -> list[Any]:
         guard, vehicle = self.guard, self.parameters.vehicle
         if guard.located is None:
             return []
         path, method, x = guard.filter.path, guard.filter.method, guard.located
         found = markers.obstacles(guard.discs(now))
         axle = path.motion(x)
-        for name, (angle,) in (("nominal", verdict.nominal), ("filtered", verdict.command)):
+        for name, (angle,) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))
         if isinstance(method, Lookahead) and (escape := method.escape):
             stations = (x.s + method.program.speed * method.program.timeline.samples).tolist()

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rcbf_ros.core.guard import Guard, Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.nodes.command import Codec
 from rcbf_ros.nodes.frames import Frames
+from rcbf_ros.safety.guard import Guard
 
 
 @dataclass(frozen=True)
@@ -55,5 +56,5 @@ class System:
     def warm_up(self) -> None:
         """Do now whatever would otherwise delay a tick. May run in another thread."""
 
-    def markers(self, verdict: Verdict, now: float) -> list[Any]:
+    def markers(self, answer: Answer, now: float) -> list[Any]:
         return []

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.custom.parameters import CustomParameters
 from rcbf_ros.nodes.custom import CustomSystem
 from rcbf_ros.nodes.robot import RobotSystem
 from rcbf_ros.nodes.steering import SteeringSystem
 from rcbf_ros.robot.parameters import RobotParameters
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 SYSTEMS: dict[Any, Any] = {
     FilterParameters: SteeringSystem,

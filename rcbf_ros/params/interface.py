@@ -16,6 +16,7 @@ from rcbf_ros.params.schema import (
     TEXT,
     Names,
     Numbers,
+    ParameterError,
     Rule,
     between,
     one_of,
@@ -122,3 +123,29 @@ class MobileParameters(NodeParameters):
     scan: Scan
     detections: Detections
     mount: Mount
+
+
+@dataclass(frozen=True)
+class Road:
+    left: float = parameter(math.inf, "m", LIMIT, "From the path to the left edge.")
+    right: float = parameter(math.inf, "m", LIMIT, "From the path to the right edge.")
+
+
+@dataclass(frozen=True)
+class PathSource:
+    file: str = parameter("", "", TEXT, "A centre line as CSV; see paths.md. Empty for the x axis.")
+    topic: bool = parameter(False, "", FLAG, "The node takes its path from the topic `path`.")
+    follow_heading: bool = parameter(
+        False, "", FLAG, "With no map: the path runs straight ahead of the vehicle, on each tick."
+    )
+    shape: str = parameter(
+        "auto", "", one_of("auto", "open", "closed"), "`auto` closes a path whose ends meet."
+    )
+
+    def __post_init__(self) -> None:
+        if bool(self.file) + self.topic + self.follow_heading > 1:
+            raise ParameterError("path: expected only one of file, topic and follow_heading")
+
+    @property
+    def curved(self) -> bool:
+        return bool(self.file) or self.topic

@@ -35,6 +35,9 @@ NON_ZERO = Rule("a finite number other than 0", lambda x: 0 < abs(x) < math.inf)
 LIMIT = Rule("a number above 0, or .inf for none", lambda x: x > 0)
 NUMBERS = Rule("a list of finite numbers", lambda items: all(map(math.isfinite, items)))
 SIZES = Rule("a list of finite numbers, 0 or more", lambda x: all(map(NON_NEGATIVE.holds, x)))
+SECTOR = Rule(
+    "[low, high] with 0 < low <= high", lambda x: len(x) == 2 and 0 < x[0] <= x[1] < math.inf
+)
 FLAG = Rule("true or false", lambda _: True)
 TEXT = Rule("text", lambda _: True)
 

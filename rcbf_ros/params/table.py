@@ -14,7 +14,6 @@ from datetime import datetime
 
 import numpy as np
 
-from rcbf_ros.core.types import Array
 from rcbf_ros.params.files import FilePath, open_text
 from rcbf_ros.params.schema import ParameterError
 
@@ -44,7 +43,7 @@ class Table:
     decimal_comma: bool
     skip: int  # lines before the first row of numbers
 
-    def columns(self, indices: Sequence[int], gaps: bool = False) -> Array:
+    def columns(self, indices: Sequence[int], gaps: bool = False) -> np.ndarray:
         """One row for each of the file's. With `gaps`, a missing value is NaN and no error."""
         batches, line = [], self.skip + 1
         with open_text(self.path, self.max_bytes) as file:
@@ -57,7 +56,7 @@ class Table:
                 line += len(lines)
         return np.concatenate(batches)
 
-    def _plain(self, lines: list[str], indices: Sequence[int]) -> Array | None:
+    def _plain(self, lines: list[str], indices: Sequence[int]) -> np.ndarray | None:
         """By NumPy's reader, which is many times quicker; None if anything is irregular."""
         text = "".join(lines)
         if (
@@ -76,7 +75,9 @@ class Table:
             return None
         return values if np.isfinite(values).all() else None
 
-    def _careful(self, lines: list[str], first: int, indices: Sequence[int], gaps: bool) -> Array:
+    def _careful(
+        self, lines: list[str], first: int, indices: Sequence[int], gaps: bool
+    ) -> np.ndarray:
         rows = []
         for line, cells in enumerate(_split(self.path, lines, self.delimiter), first):
             if not cells or _COMMENT.match(cells[0]) or cells == self.header:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from rcbf_ros.core.guard import Values
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.core.answer import Values
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.logs.bag import Bag
 from rcbf_ros.logs.topics import field_reader, stamp_of
@@ -15,7 +16,6 @@ from rcbf_ros.params.interface import Command, MobileParameters
 from rcbf_ros.replay.transforms import RecordedFrames
 from rcbf_ros.replay.wiring import find_topics
 from rcbf_ros.robot.parameters import RobotParameters
-from rcbf_ros.vehicle.parameters import FilterParameters
 
 Event = tuple[str, float, Any]  # the node's name for the topic, when it was recorded, the message
 

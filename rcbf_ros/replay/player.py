@@ -8,7 +8,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from rcbf_ros.core.guard import Values
+from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault
 from rcbf_ros.logs.signal import LogError
@@ -100,14 +100,14 @@ class Player:
 
     def _tick(self, now: float, published: Values | None = None, shadow: bool = False) -> None:
         """The filter goes on from the command that really drove the vehicle, and not its own."""
-        self._now, self._verdict = now, self._guard.tick(now)
-        self._ticks.add(now, self._verdict)
+        self._now, self._answer = now, self._guard.tick(now)
+        self._ticks.add(now, self._answer)
         if published:
             self._published(published)
         if shadow or not (published or "cmd_safe" in self._feeder.topics):
-            self._guard.overrule(now, self._verdict.nominal)
+            self._guard.overrule(now, self._answer.nominal)
 
     def _published(self, command: Values) -> None:
         self._ticks.published(command)
-        if max(abs(a - b) for a, b in zip(command, self._verdict.command, strict=False)) > SAME:
+        if max(abs(a - b) for a, b in zip(command, self._answer.command, strict=False)) > SAME:
             self._guard.overrule(self._now, command)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 
@@ -40,12 +40,12 @@ class Ticks:
     def __len__(self) -> int:
         return len(self._rows) // self._width
 
-    def add(self, time: float, verdict: Verdict) -> None:
-        self._rows.extend((time, verdict.reason.value, verdict.stop, verdict.barrier))
-        self._rows.extend((*verdict.nominal, *verdict.command, *[math.nan] * len(self.inputs)))
-        if verdict.detail and verdict.reason is not self._reason:
-            self._details[len(self) - 1] = verdict.detail
-        self._reason = verdict.reason
+    def add(self, time: float, answer: Answer) -> None:
+        self._rows.extend((time, answer.reason.value, answer.stop, answer.barrier))
+        self._rows.extend((*answer.nominal, *answer.command, *[math.nan] * len(self.inputs)))
+        if answer.detail and answer.reason is not self._reason:
+            self._details[len(self) - 1] = answer.detail
+        self._reason = answer.reason
 
     def published(self, command: Values) -> None:
         """What the bag says that the filter sent on the last tick."""

@@ -8,12 +8,12 @@ from rcbf_ros.params.schema import (
     LIMIT,
     NON_NEGATIVE,
     POSITIVE,
+    SECTOR,
     Numbers,
     between,
     one_of,
     parameter,
 )
-from rcbf_ros.vehicle.parameters import SECTOR
 
 TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.robot.parameters import RobotParameters
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world.motion import Motion
 
 _FAN = np.linspace(-math.pi / 2, math.pi / 2, 41)  # directions that it may steer for
 _LOYALTY = 0.6  # how much the last choice of direction counts, beside the driver's
@@ -60,7 +60,7 @@ class VelocityFilter:
 
     def step(
         self, motion: Motion, age: float, nominal: tuple[float, float], discs: Array, now: float
-    ) -> Verdict:
+    ) -> Answer:
         """`discs` are in the robot's frame, as it was when `motion` was measured."""
         p, robot = self._p, self._p.robot
         speed = min(max(nominal[0], -robot.max_speed), robot.max_speed)
@@ -69,7 +69,7 @@ class VelocityFilter:
         radius = discs[:, 2] + robot.radius + p.avoidance.margin
         gap = float((distance - radius).min(initial=np.inf))
         if p.method == "none":
-            return Verdict(nominal, (speed, turn), Reason.DISABLED, barrier=gap)
+            return Answer(nominal, (speed, turn), Reason.DISABLED, barrier=gap)
 
         limited, around = (speed, turn), (distance, bearing, radius)
         speeds, turns = self._in_flight(motion, now - age, now)
@@ -100,7 +100,7 @@ class VelocityFilter:
             reason = Reason.UNMODELLED
         elif self.sent and now - self.sent[-1][0] > self._hold:
             reason = Reason.LATE_TICK
-        return Verdict(nominal, (speed, allowed), reason, stop, gap, spare)
+        return Answer(nominal, (speed, allowed), reason, stop, gap, spare)
 
     def record(self, now: float, speed: float, turn: float) -> None:
         while self.sent and self.sent[-1][0] > now:  # the clock went back

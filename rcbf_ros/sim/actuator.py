@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from rcbf_ros.car.parameters import Actuator
 from rcbf_ros.core.sector import Sector
 from rcbf_ros.sim.parameters import Nonlinearity
-from rcbf_ros.vehicle.parameters import Actuator
 
 
 class FaultyActuator:

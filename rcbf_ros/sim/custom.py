@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.custom.filter import SystemFilter
 from rcbf_ros.custom.parameters import (
     Actuator,
@@ -50,11 +50,11 @@ class CustomSimulation:
     def done(self) -> bool:
         return self.time >= self._p.duration
 
-    def advance(self, verdict: Verdict) -> None:
-        self.result.record_tick(self.time, verdict, state=self.state.tolist())
+    def advance(self, answer: Answer) -> None:
+        self.result.record_tick(self.time, answer, state=self.state.tolist())
         for step in self._steps:  # by the midpoint rule
-            middle = self.state + step / 2 * self._rate(self.state, verdict.command)
-            self.state = self.state + step * self._rate(middle, verdict.command)
+            middle = self.state + step / 2 * self._rate(self.state, answer.command)
+            self.state = self.state + step * self._rate(middle, answer.command)
             least = min(barrier.derivatives(self.state)[0] for barrier in self.system.barriers)
             self.result.clearance = min(self.result.clearance, float(least))
         self._ticks += 1

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from rcbf_ros.car.bicycle import cornering_gain, lqr_gain, steady_slip
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.world import World
-from rcbf_ros.vehicle.bicycle import cornering_gain, lqr_gain, steady_slip
-from rcbf_ros.vehicle.state import LateralState, Motion
+from rcbf_ros.world.motion import LateralState, Motion
 
 _gain = lru_cache(maxsize=256)(lqr_gain)
 _FULL_LOCK = 0.5  # rad, where the actuator states no limit

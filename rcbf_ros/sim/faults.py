@@ -6,8 +6,8 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from rcbf_ros.sim.parameters import Faults, SimulatorParameters
-from rcbf_ros.vehicle.path import Path
-from rcbf_ros.vehicle.state import LateralState, Motion
+from rcbf_ros.world.motion import LateralState, Motion
+from rcbf_ros.world.path import Path
 
 
 def sizes(faults: Faults, kind: str, time: float) -> list[float]:

@@ -1,16 +1,16 @@
 """A closed loop of a car or a robot in one process, with no ROS."""
 
-from rcbf_ros.robot.guard import RobotGuard
+from rcbf_ros.car.decision import Decision
 from rcbf_ros.robot.parameters import RobotParameters
+from rcbf_ros.safety.car import CarGuard
+from rcbf_ros.safety.robot import RobotGuard
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.plant import Plant
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import ANGLES, RANGE, RobotSimulation, RobotWorld, drive
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.vehicle import discs
-from rcbf_ros.vehicle.guard import SteeringGuard
-from rcbf_ros.vehicle.state import Decision
+from rcbf_ros.world import discs
 
 
 def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> Result:
@@ -18,7 +18,7 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
     filtering, simulated = run.check()
     if isinstance(simulated, RobotWorld):
         return _simulate_robot(filtering, simulated)
-    guard, driver = SteeringGuard(filtering), BaselineDriver(simulated)
+    guard, driver = CarGuard(filtering), BaselineDriver(simulated)
     simulation, nominal, speed = Simulation(simulated), 0.0, 0.0
     simulation.plant = plant or simulation.plant
     while not (simulation.done or (until_hit and simulation.result.clearance < 0)):
@@ -29,11 +29,9 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
             guard.odometer.put(motion, stamp, now)
             guard.command.put((nominal, speed), now, now)
         guard.sources["obstacles"].put(simulation.visible(), now, now)
-        verdict = guard.tick(now)
-        decision = Decision(
-            verdict.command[0], False, verdict.reason, verdict.stop, verdict.barrier
-        )
-        simulation.advance(nominal, decision, 0.0 if verdict.stop else speed)
+        answer = guard.tick(now)
+        decision = Decision(answer.command[0], False, answer.reason, answer.stop, answer.barrier)
+        simulation.advance(nominal, decision, 0.0 if answer.stop else speed)
     return simulation.result
 
 

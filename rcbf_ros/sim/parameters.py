@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 
-from rcbf_ros.params.interface import SYSTEMS, Command
+from rcbf_ros.car.parameters import Actuator, Braking, Estimate, Vehicle, Wheel
+from rcbf_ros.params.interface import SYSTEMS, Command, PathSource, Road
 from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
@@ -22,15 +23,6 @@ from rcbf_ros.params.schema import (
     one_of,
     parameter,
     same_length,
-)
-from rcbf_ros.vehicle.parameters import (
-    Actuator,
-    Braking,
-    Estimate,
-    PathSource,
-    Road,
-    Vehicle,
-    Wheel,
 )
 
 NONLINEARITIES = ("worst", "gain", "varying", "switching", "saturation", "dead_zone")

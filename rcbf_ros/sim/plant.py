@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import expm
 
+from rcbf_ros.car.bicycle import lateral_model
+from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.core.types import Array
-from rcbf_ros.vehicle.bicycle import lateral_model
-from rcbf_ros.vehicle.parameters import Vehicle
-from rcbf_ros.vehicle.path import Path
-from rcbf_ros.vehicle.state import STANDSTILL, LateralState, Motion
+from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
+from rcbf_ros.world.path import Path
 
 
 class Plant(Protocol):

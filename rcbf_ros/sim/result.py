@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.core.guard import Verdict
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 
 FORMAT_VERSION = 1
@@ -25,11 +25,11 @@ class Result:
         for name, value in values.items():
             self.trace.setdefault(name, []).append(value)
 
-    def record_tick(self, time: float, verdict: Verdict, **state: Any) -> None:
+    def record_tick(self, time: float, answer: Answer, **state: Any) -> None:
         """For a system with several inputs."""
-        nominal, command = list(verdict.nominal), list(verdict.command)
+        nominal, command = list(answer.nominal), list(answer.command)
         self.record(time=time, **state, nominal=nominal, command=command)
-        self.record(barrier=verdict.barrier, reason=verdict.reason.name)
+        self.record(barrier=answer.barrier, reason=answer.reason.name)
 
     def summary(self) -> dict[str, Any]:
         reasons, sent = Counter(self.trace["reason"]), self.trace["command"]

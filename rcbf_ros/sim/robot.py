@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcbf_ros.core.guard import Values, Verdict
+from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.params.interface import FixedObstacles
 from rcbf_ros.params.schema import FINITE, POSITIVE, one_of, parameter
 from rcbf_ros.robot.parameters import Command, Robot
@@ -14,7 +14,7 @@ from rcbf_ros.sim.parameters import RunParameters
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scanner import scan
 from rcbf_ros.sim.simulation import split_tick
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world.motion import Motion
 
 ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 RANGE = 8.0  # m
@@ -82,10 +82,10 @@ class RobotSimulation:
     def scan(self) -> np.ndarray:
         return scan(self._discs, self.motion, ANGLES, RANGE)
 
-    def advance(self, verdict: Verdict) -> None:
+    def advance(self, answer: Answer) -> None:
         time, robot = self.time, self._p.robot
-        self.result.record_tick(time, verdict, x=self.motion.x, y=self.motion.y)
-        self._commands.append((time + robot.delay, verdict.command))
+        self.result.record_tick(time, answer, x=self.motion.x, y=self.motion.y)
+        self._commands.append((time + robot.delay, answer.command))
         for step in self._steps:
             while len(self._commands) > 1 and self._commands[1][0] < time + step / 2:
                 self._commands.popleft()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world.motion import Motion
 
 
 def scan(discs: Array, at: Motion, angles: Array, farthest: float) -> Array:

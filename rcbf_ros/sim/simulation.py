@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from rcbf_ros.car.decision import Decision
 from rcbf_ros.core.types import Array
 from rcbf_ros.sim.actuator import FaultyActuator
 from rcbf_ros.sim.faults import FaultyOdometry, strength
@@ -12,7 +13,7 @@ from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.plant import LinearPlant, Plant, SingleTrackPlant
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.world import World
-from rcbf_ros.vehicle.state import Decision, LateralState, Motion
+from rcbf_ros.world.motion import LateralState, Motion
 
 MAX_STEP = 0.004  # s between looks at the clearance, and between changes of the fault
 

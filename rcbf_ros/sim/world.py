@@ -6,8 +6,8 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.sim.parameters import SimulatorParameters
-from rcbf_ros.vehicle.centre_line import load_path
-from rcbf_ros.vehicle.state import LateralState, Motion
+from rcbf_ros.world.centre_line import load_path
+from rcbf_ros.world.motion import LateralState, Motion
 
 
 class World:

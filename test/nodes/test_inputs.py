@@ -12,6 +12,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
 from rcbf_ros import Reason
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.command import SteeringCodec
 from rcbf_ros.nodes.convert import to_stamp
@@ -19,7 +20,6 @@ from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.interface import Command
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.vehicle.parameters import FilterParameters
 from support.stack import CAR, Stack, obstacles
 
 FLOATS = {"type": "std_msgs/msg/ColorRGBA", "steering_field": "r", "speed_field": "g"}

@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from rcbf_ros import ParameterError
+from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.cli.parameters import reference
 from rcbf_ros.params.schema import build
-from rcbf_ros.vehicle.parameters import FilterParameters
 from support.vehicles import SEDAN
 
 

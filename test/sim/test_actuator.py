@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from rcbf_ros.car.parameters import Actuator
 from rcbf_ros.sim.actuator import FaultyActuator
 from rcbf_ros.sim.parameters import Nonlinearity
-from rcbf_ros.vehicle.parameters import Actuator
 
 
 def drive(fault, command=0.2, seed=0, side=1.0, **stated):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from rcbf_ros import Reason
+from rcbf_ros.car.bicycle import cornering_gain
+from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.sim.scenario import make_run
-from rcbf_ros.vehicle.bicycle import cornering_gain
-from rcbf_ros.vehicle.parameters import Vehicle
 from support.vehicles import OVERSTEERING, SEDAN, SMALL, TRUCK
 
 VEHICLES = {

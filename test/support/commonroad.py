@@ -8,7 +8,7 @@ from vehiclemodels.vehicle_dynamics_mb import vehicle_dynamics_mb
 from vehiclemodels.vehicle_dynamics_st import vehicle_dynamics_st
 from vehiclemodels.vehicle_parameters import setup_vehicle_parameters
 
-from rcbf_ros.vehicle.state import Motion
+from rcbf_ros.world.motion import Motion
 
 SERVO_LAG = 0.03  # s; their input is a steering rate, so a servo follows the wheel angle
 

@@ -1,0 +1,1 @@
+"""The bicycle model, and the filters of a steered vehicle. No ROS."""

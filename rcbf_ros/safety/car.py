@@ -1,0 +1,101 @@
+"""The steering filter behind its watchdogs, and what it steers by when an input fails."""
+
+import dataclasses
+import math
+from typing import Any
+
+from rcbf_ros.car.bicycle import cornering_gain, steady_slip
+from rcbf_ros.car.lookahead.method import AGES
+from rcbf_ros.car.monitor import ActuatorMonitor
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.steering import Steering
+from rcbf_ros.core.answer import Answer, Values
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import Input
+from rcbf_ros.safety.mobile import MobileGuard
+from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
+from rcbf_ros.world.path import Path, Ray
+
+_ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
+
+
+class CarGuard(MobileGuard):
+    """Commands are (steering, speed)."""
+
+    def __init__(self, parameters: FilterParameters) -> None:
+        super().__init__(parameters)
+        self._p = p = parameters
+        self.filter = Steering(p)
+        self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
+        self.route: Input[Path] = Input("path", math.inf, required=p.path.topic)
+        self.inputs.append(self.route)
+        self.located: LateralState | None = None
+        self._reckoned: tuple[float, Motion] | None = None
+
+    def halt(self, now: float) -> Answer:
+        self.filter.method.reset()
+        nominal = self.command.value[:1] if self.command.value else (0.0,)
+        return Answer(nominal, (self.filter.history.last,), Reason.INACTIVE, stop=True)
+
+    def forget(self) -> None:
+        route = self.route.value  # a path has no time in it, and is seldom sent twice
+        super().forget()
+        self.route.value, self.located, self._reckoned = route, None, None
+
+    def overrule(self, now: float, command: Values) -> None:
+        self.filter.history.append(now, command[0])
+
+    def succeed(self, old: Any) -> None:
+        super().succeed(old)
+        self.filter.history.copy(old.filter.history)
+
+    def _decide(self, now: float) -> Answer:
+        if self.state.value is None:
+            return self.halt(now)
+        p, (nominal, speed) = self._p, self.command.value or (0.0, 0.0)
+        motion, age = self._motion(now)
+        if self.route.value is not None and self.route.value is not self.filter.path:
+            self.located = None
+            self.filter.reroute(self.route.value)
+        elif p.path.follow_heading:
+            self.filter.reroute(Ray(motion.x, motion.y, motion.yaw))
+        path = self.filter.path
+        self.located = state = path.locate(motion, self.located.s if self.located else None)
+        reach = max(state.speed * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
+        discs = path.place(self.discs(now), state.s - 0.3 * reach, state.s + 1.7 * reach)
+
+        decision = self.filter.step(state, nominal, discs, now, age)
+        if p.shadow:
+            self.overrule(now, (nominal,))
+        reason, stop, detail = decision.reason, decision.stop, ""
+        if stop and not reason.is_fault and speed < 0 and motion.forward <= STANDSTILL:
+            reason, stop = Reason.REVERSING, False  # backing away is the only way out
+        if p.wheel.type and reason.guaranteed and (detail := self.monitor.complaint(now)):
+            reason = Reason.ACTUATOR_MISMATCH
+        command = (decision.steering,)
+        return Answer((nominal,), command, reason, stop, decision.barrier, decision.margin, detail)
+
+    def _motion(self, now: float) -> tuple[Motion, float]:
+        """The state and its age. With no good one, it is reckoned on from the last, braking."""
+        p, motion, age = self._p, self.state.value, now - self.state.stamp
+        assert motion is not None
+        if fault := self.state.fault(now):
+            self.located = None if fault.reason is Reason.POSE_JUMP else self.located
+        if age <= min(p.timeout.state, AGES[-1]):
+            self._reckoned = None
+            if p.odometry.lateral_velocity == "model":
+                slip = steady_slip(p.vehicle, motion.forward) * motion.yaw_rate
+                motion = dataclasses.replace(motion, sideways=slip)
+            return motion, max(age, 0.0)
+
+        then, motion = self._reckoned or (self.state.stamp, motion)
+        motion = motion.after(now - then)
+        slowed = (p.braking.deceleration or _ASSUMED_BRAKING) * (
+            now - then if self._reckoned else 0
+        )
+        speed = max(motion.forward - slowed, 0.0)
+        wheel = sum(p.actuator.sector) / 2 * self.filter.history.lagged(now - p.actuator.delay)[0]
+        yaw_rate = cornering_gain(p.vehicle, speed) * wheel / speed if speed else 0.0
+        slip = steady_slip(p.vehicle, speed) * yaw_rate
+        self._reckoned = now, Motion(motion.x, motion.y, motion.yaw, speed, slip, yaw_rate)
+        return self._reckoned[1], 0.0

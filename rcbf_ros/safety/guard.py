@@ -1,0 +1,61 @@
+"""A filter behind watchdogs: all of a node that is not ROS. Time is always an argument."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+from rcbf_ros.core.answer import Answer, Values
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import Fault, Input
+from rcbf_ros.params.interface import NodeParameters
+
+
+class Guard(ABC):
+    def __init__(self, parameters: NodeParameters) -> None:
+        self.state: Input[Any] = Input("state", parameters.timeout.state)
+        self.command: Input[Values] = Input("command", parameters.timeout.command)
+        self.inputs: list[Input[Any]] = [self.state, self.command]  # faults rank in this order
+        self._last_tick = -math.inf
+
+    def tick(self, now: float) -> Answer:
+        """Never raises: whatever goes wrong becomes a stop."""
+        fault = None
+        if now < self._last_tick:
+            back = self._last_tick - now
+            fault = Fault(Reason.TIME_REVERSED, f"the clock went back by {back:.3f} s")
+            self.forget()
+        self._last_tick = now
+        for source in self.inputs:
+            fault = fault or source.fault(now)
+        try:
+            answer = self._decide(now)
+            if not math.isfinite(sum(answer.command)):
+                raise ArithmeticError(f"the filter gave {answer.command}")
+        except Exception as error:
+            answer = self.halt(now)
+            fault = Fault(Reason.INTERNAL_ERROR, f"{type(error).__name__} in a tick: {error}")
+        if fault:
+            answer.reason, answer.stop, answer.detail = fault.reason, True, fault.detail
+        return answer
+
+    def forget(self) -> None:
+        """Drop all that was received: it belongs to another run."""
+        for source in self.inputs:
+            source.clear()
+
+    def overrule(self, now: float, command: Values) -> None:  # noqa: B027
+        """The actuator got this on the last tick, and not what the filter decided."""
+
+    def succeed(self, old: Any) -> None:
+        """Take over, on the move, from a guard of the same kind with other parameters."""
+        self._last_tick = old._last_tick
+        for source, before in zip(self.inputs, old.inputs, strict=True):
+            source.copy(before)
+
+    @abstractmethod
+    def halt(self, now: float) -> Answer:
+        """A stop that needs no computing."""
+
+    @abstractmethod
+    def _decide(self, now: float) -> Answer:
+        """The best command for the inputs at hand, even if some are stale or missing."""

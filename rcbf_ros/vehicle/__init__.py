@@ -1,1 +1,0 @@
-"""The bicycle model, the path and the steering filter. No ROS."""

@@ -1,0 +1,111 @@
+"""Checks odometry as it arrives, moves it to the centre of gravity, and remembers recent poses."""
+
+import math
+from collections import deque
+
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Input
+from rcbf_ros.params.interface import Odometry
+from rcbf_ros.world.motion import Motion
+
+_MAX_TURN = 0.5  # rad beyond what the yaw rate explains
+_SETTLE = 0.2  # s for which a jump keeps the vehicle stopped
+_MEMORY = 2.0  # s of poses
+_DOUBTS = 10  # readings that must agree before the twist is blamed
+
+
+class Odometer:
+    def __init__(self, settings: Odometry, state: Input[Motion]) -> None:
+        self._settings, self._state = settings, state
+        self._poses: deque[tuple[float, Motion]] = deque(maxlen=4000)  # of the child frame
+        self._jump: Fault | None = None
+        self._jumped_at, self._doubts = -math.inf, 0
+
+    @property
+    def twist_is_suspect(self) -> bool:
+        """The pose moves as if the twist were in the other frame."""
+        return self._doubts >= _DOUBTS
+
+    def succeed(self, old: "Odometer") -> None:
+        self._poses = old._poses
+
+    def forget(self) -> None:
+        self._poses.clear()
+        self._jump = None
+
+    def put(self, child: Motion, stamp: float, now: float) -> None:
+        """`child` is the child frame's motion, with the twist as the message has it."""
+        if (
+            not math.hypot(
+                child.x, child.y, child.yaw, child.forward, child.sideways, child.yaw_rate
+            )
+            < 1e9
+        ):
+            raise Fault(Reason.STATE_INVALID, "the odometry has a number that is not finite")
+        if self._settings.twist_frame == "parent":
+            child = _turned(child, -child.yaw)
+        if stamp <= now + CLOCK_SKEW:
+            if self._poses and not self._follows(child, stamp):
+                return
+            self._poses.append((stamp, child))
+            while self._poses[0][0] < stamp - _MEMORY:
+                self._poses.popleft()
+
+        x, y = self._settings.centre_x, self._settings.centre_y
+        if x or y:
+            sin, cos, r = math.sin(child.yaw), math.cos(child.yaw), child.yaw_rate
+            position = child.x + x * cos - y * sin, child.y + x * sin + y * cos
+            child = Motion(*position, child.yaw, child.forward - r * y, child.sideways + r * x, r)
+        self._state.put(child, stamp, now)
+        if self._jump and 0 <= stamp - self._jumped_at < _SETTLE:
+            self._state.reject(self._jump)
+
+    def pose_at(self, time: float) -> tuple[float, float, float]:
+        """The child frame's (x, y, yaw), carried from the nearest reading before that time."""
+        stamp, m = next((pose for pose in reversed(self._poses) if pose[0] <= time), self._poses[0])
+        if abs(time - stamp) > _MEMORY:
+            raise Fault(Reason.UNKNOWN_FRAME, f"no odometry within {_MEMORY:g} s of its stamp")
+        m = m.after(time - stamp)
+        return m.x, m.y, m.yaw
+
+    def _follows(self, new: Motion, stamp: float) -> bool:
+        """Compare with the last reading. False for one that was merely overtaken by it."""
+        then, old = self._poses[-1]
+        step = stamp - then
+        if -CLOCK_SKEW <= step < 0:
+            return False
+        dx, dy = new.x - old.x, new.y - old.y
+        speed = max(math.hypot(old.forward, old.sideways), math.hypot(new.forward, new.sideways))
+        moved, turned = math.hypot(dx, dy), abs(math.remainder(new.yaw - old.yaw, math.tau))
+        if step < 0:
+            jump = Fault(Reason.TIME_REVERSED, f"the odometry's stamp went back by {-step:.3f} s")
+        elif (
+            moved > self._settings.max_jump + 1.5 * speed * step + 5 * step**2
+            or turned > _MAX_TURN + max(abs(old.yaw_rate), abs(new.yaw_rate), 1.0) * 1.5 * step
+        ):
+            detail = f"the pose jumped by {moved:.2f} m and {turned:.2f} rad in {step:.3f} s"
+            jump = Fault(Reason.POSE_JUMP, detail)
+        else:
+            self._compare_twist(new, dx, dy, step, speed)
+            return True
+        self._poses.clear()
+        self._jump, self._jumped_at = jump, stamp
+        return True
+
+    def _compare_twist(self, new: Motion, dx: float, dy: float, step: float, speed: float) -> None:
+        if speed < 0.2 or not step:
+            return
+        # In the parent frame: the twist as configured, and as the other setting would have it.
+        other = 0.0 if self._settings.twist_frame == "child" else 2 * new.yaw
+        ours, theirs = (
+            math.hypot(m.forward - dx / step, m.sideways - dy / step)
+            for m in (_turned(new, new.yaw), _turned(new, other))
+        )
+        wrong = ours > 0.2 * speed and theirs < ours / 2
+        self._doubts = min(self._doubts + 1, 2 * _DOUBTS) if wrong else max(self._doubts - 1, 0)
+
+
+def _turned(m: Motion, angle: float) -> Motion:
+    sin, cos = math.sin(angle), math.cos(angle)
+    velocity = m.forward * cos - m.sideways * sin, m.forward * sin + m.sideways * cos
+    return Motion(m.x, m.y, m.yaw, *velocity, m.yaw_rate)

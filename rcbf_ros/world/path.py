@@ -1,0 +1,252 @@
+"""The path that `s` and `e` are measured from, and the road's width along it."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+
+from rcbf_ros.core.types import Array
+from rcbf_ros.world.discs import planar, transformed
+from rcbf_ros.world.motion import LateralState, Motion
+
+MAX_POINTS = 100_000
+_MAX_TABLE = 200_000
+
+
+class Path:
+    """The x axis. `through` makes a curved path."""
+
+    length = math.inf
+
+    @staticmethod
+    def through(
+        points: ArrayLike,
+        left: ArrayLike = math.inf,
+        right: ArrayLike = math.inf,
+        closed: bool | None = None,
+    ) -> "Path":
+        """A spline through rows of (x, y), with the width to each side at each point.
+
+        Unless `closed` says, it is closed if its ends meet. Bad points raise ValueError.
+        """
+        return CurvedPath(points, left, right, closed)
+
+    def pose(self, s: float, e: float) -> tuple[float, float, float]:
+        """The point (x, y) at these path coordinates, and the path's heading there."""
+        return s, e, 0.0
+
+    def project(
+        self, x: float, y: float, yaw: float | None = None, near: float | None = None
+    ) -> tuple[float, float]:
+        """The (s, e) of a point. A heading or a recent s tells two passes by one place apart."""
+        return x, y
+
+    def locate(self, motion: Motion, near: float | None = None) -> LateralState:
+        """The state relative to the path. With the last s as `near`, s runs on from lap to lap."""
+        s, e = self.project(motion.x, motion.y, motion.yaw, near)
+        psi = math.remainder(motion.yaw - self.pose(s, 0.0)[2], math.tau)
+        sin, cos = math.sin(psi), math.cos(psi)
+        speed = motion.forward * cos - motion.sideways * sin
+        e_dot = motion.forward * sin + motion.sideways * cos
+        return LateralState(s, e, e_dot, psi, motion.yaw_rate - self.bend(s, e) * speed, speed)
+
+    def motion(self, state: LateralState) -> Motion:
+        """The inverse of `locate`."""
+        x, y, heading = self.pose(state.s, state.e)
+        sin, cos = math.sin(state.psi), math.cos(state.psi)
+        forward = state.speed * cos + state.e_dot * sin
+        sideways = state.e_dot * cos - state.speed * sin
+        yaw_rate = state.psi_dot + self.bend(state.s, state.e) * state.speed
+        return Motion(x, y, heading + state.psi, forward, sideways, yaw_rate)
+
+    def place(self, obstacles: Array, start: float, end: float) -> Array:
+        """Rows of (x, y, radius, vx, vy) as seen from the stretch between two values of s."""
+        return obstacles
+
+    def curvature(self, s: Any) -> Any:
+        return 0.0 * s
+
+    def bend(self, s: float, e: float) -> float:
+        """The curvature of the parallel curve through a point."""
+        curvature = float(self.curvature(s))
+        return curvature / max(1 - curvature * e, 0.3)
+
+    def widths_at(self, s: float) -> tuple[float, float]:
+        return math.inf, math.inf
+
+    def wrap(self, distance: Any) -> Any:
+        """The shorter way round."""
+        return distance
+
+
+class Ray(Path):
+    """A straight line from any pose."""
+
+    def __init__(self, x: float, y: float, yaw: float) -> None:
+        self._x, self._y, self._yaw = x, y, yaw
+        self._sin, self._cos = math.sin(yaw), math.cos(yaw)
+
+    def pose(self, s: float, e: float) -> tuple[float, float, float]:
+        x, y = self._x + s * self._cos - e * self._sin, self._y + s * self._sin + e * self._cos
+        return x, y, self._yaw
+
+    def project(
+        self, x: float, y: float, yaw: float | None = None, near: float | None = None
+    ) -> tuple[float, float]:
+        x, y = x - self._x, y - self._y
+        return x * self._cos + y * self._sin, y * self._cos - x * self._sin
+
+    def place(self, obstacles: Array, start: float, end: float) -> Array:
+        return transformed(obstacles, planar(*self.project(0.0, 0.0), -self._yaw))
+
+
+class CurvedPath(Path):
+    """Tabulated finely by arc length. An open one runs straight on beyond both its ends."""
+
+    def __init__(self, points: ArrayLike, left: ArrayLike, right: ArrayLike, closed: bool | None):
+        rows, self.closed = _checked(points, left, right, closed)
+        chord = np.r_[0, np.cumsum(np.hypot(*np.diff(rows[:, :2], axis=0).T))]
+        spline = CubicSpline(chord, rows[:, :2], bc_type="periodic" if self.closed else "natural")
+        count = int(np.clip(10 * chord[-1] / np.median(np.diff(chord)), 200, _MAX_TABLE))
+        along = np.linspace(0, chord[-1], count)
+        (self._x, self._y), (dx, dy) = spline(along).T.copy(), spline(along, 1).T
+        self._s = np.r_[0, np.cumsum(np.hypot(np.diff(self._x), np.diff(self._y)))]
+        self._heading = np.unwrap(np.arctan2(dy, dx))
+        if np.abs(np.diff(self._heading)).max() > 1.0:
+            at = int(np.abs(np.diff(self._heading)).argmax())
+            raise ValueError(f"the path doubles back near ({self._x[at]:.2f}, {self._y[at]:.2f})")
+        self._curvature = np.gradient(self._heading, self._s)
+        self.length = float(self._s[-1])
+        self.edged = bool(np.isfinite(rows[:, 2:]).any())
+        self._widths = [np.interp(along, chord, side) for side in np.minimum(rows[:, 2:].T, 1e6)]
+        self._narrowed: dict[float, list[Array]] = {}
+
+    def _on_table(self, s: Any) -> Any:
+        return s % self.length if self.closed else s
+
+    def heading(self, s: Any) -> Any:
+        """Continuous from lap to lap."""
+        turns = s // self.length * (self._heading[-1] - self._heading[0]) if self.closed else 0.0
+        return np.interp(self._on_table(s), self._s, self._heading) + turns
+
+    def curvature(self, s: Any) -> Any:
+        return np.interp(self._on_table(s), self._s, self._curvature, 0.0, 0.0)
+
+    def widths_at(self, s: float) -> tuple[float, float]:
+        left, right = (float(np.interp(self._on_table(s), self._s, w)) for w in self._widths)
+        return (left, right) if self.edged else (math.inf, math.inf)
+
+    def widths(self, s: Array, reach: float) -> Array:
+        """The least width to each side from the s before to the next, and `reach` more."""
+        if reach not in self._narrowed:
+            count = math.ceil(reach * len(self._s) / self.length)
+            self._narrowed[reach] = [_least_within(w, count, self.closed) for w in self._widths]
+        index = np.minimum(np.searchsorted(self._s, self._on_table(s)), len(self._s) - 1)
+        # From each sample to the next. The one interval that spans the lap's end gets its start.
+        after = np.array([_least_between(w, index) for w in self._narrowed[reach]])
+        after[:, 1:] = np.minimum(after[:, 1:], after[:, :-1])
+        return after
+
+    def wrap(self, distance: Any) -> Any:
+        half = self.length / 2
+        return (distance + half) % self.length - half if self.closed else distance
+
+    def laps(self, obstacles: Array, start: float, end: float) -> Array:
+        """Each obstacle once for every lap on which it lies between `start` and `end`."""
+        if not self.closed:
+            return obstacles
+        laps = min(math.ceil((end - start) / self.length), 8)
+        copies = np.tile(obstacles, (laps, 1))
+        start = min(start, -self.length / 4) if laps == 1 and end < self.length * 0.75 else start
+        copies[:, 0] = start + (copies[:, 0] - start) % self.length
+        copies[:, 0] += self.length * np.repeat(np.arange(laps), len(obstacles))
+        return copies
+
+    def _frame(self, s: Any) -> tuple[Any, Any, Any]:
+        inside = s % self.length if self.closed else np.minimum(np.maximum(s, 0.0), self.length)
+        x, y, heading = (np.interp(inside, self._s, v) for v in (self._x, self._y, self._heading))
+        if self.closed:
+            return x, y, heading
+        return x + (s - inside) * np.cos(heading), y + (s - inside) * np.sin(heading), heading
+
+    def pose(self, s: float, e: float) -> tuple[float, float, float]:
+        x, y, heading = map(float, self._frame(s))
+        return x - e * math.sin(heading), y + e * math.cos(heading), heading
+
+    def project(
+        self, x: float, y: float, yaw: float | None = None, near: float | None = None
+    ) -> tuple[float, float]:
+        if near is None:
+            distance = np.hypot(self._x - x, self._y - y)
+            if yaw is not None:  # prefer a stretch that runs the vehicle's way
+                distance = (distance + self._s[1]) * (2 - np.cos(self._heading - yaw))
+            near = float(self._s[distance.argmin()])
+        s = near
+        for _ in range(30):
+            px, py, heading = self.pose(s, 0.0)
+            sin, cos = math.sin(heading), math.cos(heading)
+            along, e = (x - px) * cos + (y - py) * sin, (y - py) * cos - (x - px) * sin
+            s += along / max(1 - float(self.curvature(s)) * e, 0.5)
+            if abs(along) < 1e-4:
+                break
+        return s, e
+
+    def place(self, obstacles: Array, start: float, end: float) -> Array:
+        """An obstacle that the stretch passes twice, as in a hairpin, is listed twice."""
+        if not len(obstacles):
+            return obstacles
+        stations = np.linspace(start, end, 64)
+        x, y, heading = self._frame(stations)
+        cos, sin = np.cos(heading), np.sin(heading)
+        along = obstacles[:, :2] @ [cos, sin] - (x * cos + y * sin)
+        index, station = ((along[:, :-1] > 0) & (along[:, 1:] <= 0)).nonzero()
+        rows, s = obstacles[index], stations[station] + (stations[1] - stations[0]) / 2
+        for _ in range(3):
+            x, y, heading = self._frame(s)
+            cos, sin, dx, dy = np.cos(heading), np.sin(heading), rows[:, 0] - x, rows[:, 1] - y
+            e = dy * cos - dx * sin
+            s = s + (dx * cos + dy * sin) / np.maximum(1 - self.curvature(s) * e, 0.5)
+        vx, vy = rows[:, 3], rows[:, 4]
+        return np.column_stack([s, e, rows[:, 2], vx * cos + vy * sin, vy * cos - vx * sin])
+
+
+def _least_within(values: Array, count: int, closed: bool) -> Array:
+    """As SciPy's `minimum_filter1d`, whose import would take the node past 150 MB."""
+    count = min(count, len(values))
+    least, covered = np.pad(values, count, "wrap" if closed else "edge"), 1
+    while step := min(covered, 2 * count + 1 - covered):
+        least, covered = np.minimum(least[:-step], least[step:]), covered + step
+    return least
+
+
+def _least_between(values: Array, index: Any) -> Array:
+    ends = np.append(index, index[-1])
+    last = min(int(ends.max()) + 2, len(values))  # reduceat would run on to the table's end
+    return np.minimum(np.minimum.reduceat(values[:last], ends)[:-1], values[ends[1:]])
+
+
+def _checked(
+    points: ArrayLike, left: ArrayLike, right: ArrayLike, closed: bool | None
+) -> tuple[Array, bool]:
+    """Rows of (x, y, left, right) with no repeats; a closed path ends on its first point."""
+    xy = np.asarray(points, dtype=float)
+    if xy.ndim != 2 or xy.shape[1] != 2 or not 2 <= len(xy) <= MAX_POINTS:
+        raise ValueError(
+            f"the path has shape {xy.shape}, expected 2 to {MAX_POINTS} rows of (x, y)"
+        )
+    rows = np.column_stack([xy, *(np.broadcast_to(side, len(xy)) for side in (left, right))])
+    good = (np.abs(xy) < 1e9).all(1) & (rows[:, 2:] >= 0).all(1)
+    if not good.all():
+        raise ValueError(f"point {good.argmin() + 1} is not finite, or has a negative width")
+    rows = rows[np.r_[True, np.hypot(*np.diff(xy, axis=0).T) > 1e-6]]
+    if len(rows) < (3 if closed else 2):
+        raise ValueError("the path has too few distinct points")
+    steps, gap = np.diff(rows[:, :2], axis=0), rows[0, :2] - rows[-1, :2]
+    if closed is None:
+        meet = np.hypot(*gap) <= 2 * np.median(np.hypot(*steps.T))
+        closed = bool(len(rows) >= 8 and meet and steps[0] @ steps[-1] > 0)
+    if closed:
+        rows = np.vstack([rows if np.hypot(*gap) > 1e-6 else rows[:-1], rows[:1]])
+    return rows, closed
