@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rcbf_ros.calibration.drive import align
-from rcbf_ros.calibration.fit import calibrate
-from rcbf_ros.logs.signal import make_signal
+from rcbf_ros.tools.calibration.drive import align
+from rcbf_ros.tools.calibration.fit import calibrate
+from rcbf_ros.tools.logs.signal import make_signal
 from support import bags
 from support.logs import ACTUATORS, COMMANDS, draw, misses, save
 

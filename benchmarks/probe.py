@@ -51,7 +51,7 @@ def started(changes: dict, echo: bool = False) -> Iterator[tuple["Probe", int]]:
     namespace = f"/benchmark_{time.monotonic_ns()}"
     with tempfile.TemporaryDirectory() as folder:
         write_sections(Path(folder, "p"), {"/**": flatten(PARAMETERS) | changes})
-        program = ["-c", ECHO] if echo else ["-m", "rcbf_ros.nodes.filter_node"]
+        program = ["-c", ECHO] if echo else ["-m", "rcbf_ros.nodes.filter.node"]
         options = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", f"{folder}/p"]
         process = subprocess.Popen([sys.executable, *program, *options], stderr=subprocess.DEVNULL)
         probe = Probe(namespace, scan="scan.enabled" in changes)

@@ -11,12 +11,12 @@ from rcbf_ros.car.bicycle import understeer
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import add_out, number
-from rcbf_ros.logs import is_bag
-from rcbf_ros.logs.signal import UNITS, Request, Signal
-from rcbf_ros.logs.tables import read_tables
 from rcbf_ros.params.files import read_node
+from rcbf_ros.params.output import make_room
 from rcbf_ros.params.schema import build
-from rcbf_ros.report.output import make_room
+from rcbf_ros.tools.logs import is_bag
+from rcbf_ros.tools.logs.signal import UNITS, Request, Signal
+from rcbf_ros.tools.logs.tables import read_tables
 
 _SIGNALS = {
     "command": ("angle", "the commanded steering (default: command)"),
@@ -63,8 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from rcbf_ros.calibration.drive import align, from_yaw_rate
-    from rcbf_ros.calibration.fit import FORMAT_VERSION, calibrate
+    from rcbf_ros.tools.calibration.drive import align, from_yaw_rate
+    from rcbf_ros.tools.calibration.fit import FORMAT_VERSION, calibrate
 
     if from_yaw := bool(options.speed or options.yaw_rate):
         geometry = _geometry(options)
@@ -90,7 +90,7 @@ def run(options: argparse.Namespace) -> int:
     written = [make_room(options.out / "actuator.yaml", options.out / "actuator.png")]
     written[0].write_text(block + "\n", encoding="utf-8")
     if importlib.util.find_spec("matplotlib"):
-        from rcbf_ros.calibration.figure import draw
+        from rcbf_ros.tools.calibration.figure import draw
 
         written.append(options.out / "actuator.png")
         draw(found, drive, samples, f"{measured.label} against {command.label}", written[1])
@@ -124,8 +124,8 @@ def _read(options: argparse.Namespace, *names: str) -> list[Signal]:
         if len(options.logs) > 1 or options.time not in (None, ["recorded"]):
             raise CommandError("give one bag at a time, and no --time but `recorded`")
         require("tools", "rosbags")
-        from rcbf_ros.logs.bag import Bag
-        from rcbf_ros.logs.topics import read_topics
+        from rcbf_ros.tools.logs.bag import Bag
+        from rcbf_ros.tools.logs.topics import read_topics
 
         with Bag(options.logs[0]) as bag:
             return read_topics(bag, requests, recorded=bool(options.time))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rcbf_ros.cli.errors import require
 from rcbf_ros.cli.processes import run_over_ros
-from rcbf_ros.report.output import make_room
+from rcbf_ros.params.output import make_room
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import load_scenario, shipped_scenarios
 
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     scenario = load_scenario(options.scenario)
     require("ros", "rclpy", "matplotlib", *["rosbags"] * options.record)
-    from rcbf_ros.sim.figure import draw
+    from rcbf_ros.tools.report.figure import draw
 
     folder = options.out or Path("rcbf_out", scenario.name)
     folder.mkdir(parents=True, exist_ok=True)

@@ -7,8 +7,8 @@ import signal
 import sys
 
 from rcbf_ros.cli.errors import CommandError
-from rcbf_ros.logs.signal import LogError
 from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.tools.logs.signal import LogError
 
 _COMMANDS = ("demo", "calibrate", "verify", "hil", "replay", "parameters")
 

@@ -6,7 +6,7 @@ from dataclasses import MISSING
 from functools import reduce
 from typing import Any
 
-from rcbf_ros.families import FAMILIES, family_of
+from rcbf_ros.kinds import KINDS, kind_of
 from rcbf_ros.params.files import read_node, spell
 from rcbf_ros.params.interface import MobileParameters, NodeParameters
 from rcbf_ros.params.schema import Leaf, build, leaves
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
         print(reference())
         return 0
     values = read_node(options.file, "safety_filter")
-    parameters = build(family_of(values).filter, values)
+    parameters = build(kind_of(values).load("parameters"), values)
     for leaf in leaves(type(parameters)):
         print(f"{leaf.name}: {spell(reduce(getattr, leaf.name.split('.'), parameters))}")
     return 0
@@ -46,10 +46,12 @@ def run(options: argparse.Namespace) -> int:
 
 def reference() -> str:
     sections = {"Every filter": NodeParameters, "A car's or a robot's filter": MobileParameters}
-    sections |= {f"The filter, with `system: {name}`": f.filter for name, f in FAMILIES.items()}
+    sections |= {
+        f"The filter, with `system: {name}`": f.load("parameters") for name, f in KINDS.items()
+    }
     sections["Every simulator"] = RunParameters  # type: ignore[assignment]
     sections |= {
-        f"The simulator, with `system: {name}`": f.simulator for name, f in FAMILIES.items()
+        f"The simulator, with `system: {name}`": f.load("world") for name, f in KINDS.items()
     }
     page, shown = [_PAGE], set()
     for title, schema in sections.items():

@@ -12,12 +12,18 @@ from typing import Any
 
 from rcbf_ros.cli.errors import CommandError
 from rcbf_ros.params.files import write_sections
-from rcbf_ros.process import die_with_parent
 from rcbf_ros.sim.bench import recording
 from rcbf_ros.sim.loopback import loopback_environment
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import Run
+from rcbf_ros.tools.process import die_with_parent
 
+MODULES = {
+    "filter": "rcbf_ros.nodes.filter.node",
+    "sim": "rcbf_ros.nodes.sim.simulator",
+    "driver": "rcbf_ros.nodes.sim.driver",
+    "rack": "rcbf_ros.nodes.sim.rack",
+}
 _AT_ONCE = 4
 
 
@@ -38,7 +44,7 @@ class Nodes:
     ) -> None:
         for name, parameters in nodes.items():
             write_sections(file := self.folder / f"{name}.yaml", {"/**": parameters})
-            command = [sys.executable, "-m", f"rcbf_ros.nodes.{name}_node", "--ros-args"]
+            command = [sys.executable, "-m", MODULES[name], "--ros-args"]
             command += ["--params-file", str(file)]
             command += ["-r", f"__ns:={self._namespace}", "-r", f"/clock:={self._namespace}/clock"]
             with (self.folder / f"{name}.log").open("wb") as log:

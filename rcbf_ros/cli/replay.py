@@ -6,11 +6,13 @@ from typing import Any
 
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import add_out
-from rcbf_ros.families import family_of
-from rcbf_ros.logs import PARAMS_IN_BAG, is_bag
+from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.files import read_node
+from rcbf_ros.params.output import make_room
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.report.output import REPORT_FILES, make_room, progress, write_report
+from rcbf_ros.sim.recording import PARAMS_IN_BAG
+from rcbf_ros.tools.logs import is_bag
+from rcbf_ros.tools.report.output import REPORT_FILES, progress, write_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +37,10 @@ def run(options: argparse.Namespace) -> int:
         raise CommandError(f"--topic: got {wrong[0]!r}, expected NAME=TOPIC")
     remappings = dict(text.replace(":=", "=").split("=", 1) for text in options.topic)
     require("ros", "rclpy", "rosbags", "jinja2", "matplotlib", "tqdm")
-    from rcbf_ros.logs.bag import Bag
-    from rcbf_ros.replay import report
-    from rcbf_ros.replay.feeder import Feeder
-    from rcbf_ros.replay.player import Player
+    from rcbf_ros.tools.logs.bag import Bag
+    from rcbf_ros.tools.replay import report
+    from rcbf_ros.tools.replay.feeder import Feeder
+    from rcbf_ros.tools.replay.player import Player
 
     with Bag(path) as bag:
         values, parameters = _parameters(options.params, path)
@@ -62,6 +64,6 @@ def _parameters(file: Path | None, bag: Path) -> tuple[dict[str, Any], Any]:
             raise CommandError(f"{bag} holds no {PARAMS_IN_BAG}: give the filter's with --params")
     values = read_node(file, "safety_filter")
     try:
-        return values, build(family_of(values).filter, values)
+        return values, build(kind_of(values).load("parameters"), values)
     except ParameterError as error:
         raise ParameterError(f"{file}: {error}") from None

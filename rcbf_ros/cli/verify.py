@@ -4,15 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
-from rcbf_ros.campaign import workers
-from rcbf_ros.campaign.campaign import Campaign
-from rcbf_ros.campaign.findings import failure_file
-from rcbf_ros.campaign.plan import Plan, cases_for
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import add_out, number
 from rcbf_ros.params.files import read_node
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.report.output import progress, write_report
+from rcbf_ros.tools.campaign import workers
+from rcbf_ros.tools.campaign.campaign import Campaign
+from rcbf_ros.tools.campaign.findings import failure_file
+from rcbf_ros.tools.campaign.plan import Plan, cases_for
+from rcbf_ros.tools.report.output import progress, write_report
 
 MAX_RUNS = 1_000_000
 MAX_SPEEDS = 20
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     require("tools", "jinja2", "matplotlib", "tqdm")
     if options.scheduler:
         require("dask", "distributed")
-    from rcbf_ros.campaign import report
+    from rcbf_ros.tools.campaign import report
 
     campaign = Campaign(plan, options.runs, not options.no_search, folder)
     stopped, findings = _carry_out(campaign, plan, options), campaign.findings

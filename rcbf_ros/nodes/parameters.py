@@ -8,7 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from rcbf_ros.families import Family, family_of
+from rcbf_ros.kinds import Kind, kind_of
 from rcbf_ros.params.schema import belongs_to_ros, build, leaves
 
 T = TypeVar("T")
@@ -45,5 +45,5 @@ def values_of(parameters: Iterable[Parameter], schema: Any) -> dict[str, Any]:
     return values
 
 
-def family(node: Node) -> Family:
-    return family_of({name: p.value for name, p in node.get_parameters_by_prefix("").items()})
+def kind_of_node(node: Node) -> Kind:
+    return kind_of({name: p.value for name, p in node.get_parameters_by_prefix("").items()})

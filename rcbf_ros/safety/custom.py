@@ -5,16 +5,16 @@ import numpy as np
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.custom.filter import SystemFilter
-from rcbf_ros.custom.parameters import CustomParameters
-from rcbf_ros.custom.system import System
+from rcbf_ros.custom.parameters import CustomParameters, load_system
 from rcbf_ros.safety.guard import Guard
 
 
 class CustomGuard(Guard):
     """With no good command the nominal input is zero, and with no good state so is the output."""
 
-    def __init__(self, p: CustomParameters, system: System) -> None:
+    def __init__(self, p: CustomParameters) -> None:
         super().__init__(p)
+        self.system = system = load_system(p.system)
         self._filter = SystemFilter(system, p)
         zero = np.clip(
             np.zeros(system.inputs), p.actuator.lower or -np.inf, p.actuator.upper or np.inf

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from rcbf_ros.params.files import write_sections
+from rcbf_ros.params.output import make_room
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.report.output import make_room
 from rcbf_ros.sim import verdict
 from rcbf_ros.sim.scenario import Run, make_run
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rcbf_ros.families import family_of
+from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.files import anchor_files, config_folder, read_sections, write_sections
 from rcbf_ros.params.schema import ParameterError, build, flatten, leaves
 
@@ -24,14 +24,16 @@ class Run:
 
     def check(self) -> tuple[Any, Any]:
         """The filter's parameters and the simulator's."""
-        family = family_of(self.safety_filter)
-        return build(family.filter, self.safety_filter), build(family.simulator, self.simulator)
+        kind = kind_of(self.safety_filter)
+        return build(kind.load("parameters"), self.safety_filter), build(
+            kind.load("world"), self.simulator
+        )
 
 
 def make_run(safety_filter: Mapping[str, Any], simulator: Mapping[str, Any]) -> Run:
     """The simulated vehicle is the one that the filter was told of, unless `simulator` says."""
     filtering = flatten(safety_filter)
-    shared = {leaf.name for leaf in leaves(family_of(filtering).simulator)}
+    shared = {leaf.name for leaf in leaves(kind_of(filtering).load("world"))}
     shared -= {name for name in shared if name.startswith("obstacles.")}
     run = Run(filtering, {k: v for k, v in filtering.items() if k in shared} | flatten(simulator))
     run.check()
@@ -112,6 +114,8 @@ def _parse(path: Path, sections: dict[str, dict[str, Any]]) -> Scenario:
         raise ParameterError(f"runs: got {len(runs)}, expected at most {MAX_RUNS}")
     common = {f"{node}.{k}": v for node in NODES for k, v in sections[node].items()}
     only = str(
-        common.get("safety_filter.method", family_of(sections["safety_filter"]).filter.method)
+        common.get(
+            "safety_filter.method", kind_of(sections["safety_filter"]).load("parameters").method
+        )
     )
     return Scenario(path.stem, title, anchor_files(common, path), runs or {only: {}})

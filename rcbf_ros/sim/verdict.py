@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.report.junit import Check, write_junit
+from rcbf_ros.sim.junit import Check, write_junit
 from rcbf_ros.sim.parameters import RunParameters
 from rcbf_ros.sim.result import Result
 

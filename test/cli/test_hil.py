@@ -59,7 +59,7 @@ def outcome(folder):
 
 def test_an_emulated_rack_steers_the_vehicle_through_faults_and_is_recorded(tmp_path, capsys):
     pytest.importorskip("rosbags", reason="needs the `tools` extra")
-    from rcbf_ros.logs.bag import Bag
+    from rcbf_ros.tools.logs.bag import Bag
 
     faults = {"kind": ["dropout"], "start": [0.3], "duration": [0.5], "size": [0.0]}
     rack = {"nonlinearity.kind": "gain", "nonlinearity.gain": 0.75}
@@ -96,7 +96,9 @@ def test_falling_behind_real_time_voids_the_verdict(tmp_path):
     with hil(scenario(tmp_path, **{"verdict.behind": 0.3})) as process:
         await_log(tmp_path, "under way")
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-        pid = next(int(c) for c in children if "sim_node" in Path(f"/proc/{c}/cmdline").read_text())
+        pid = next(
+            int(c) for c in children if "sim.simulator" in Path(f"/proc/{c}/cmdline").read_text()
+        )
         time.sleep(0.5)
         os.kill(pid, signal.SIGSTOP)
         time.sleep(0.6)

@@ -12,7 +12,7 @@ from support.vehicles import SEDAN, parameter_file
 
 pytest.importorskip("rclpy", reason="needs ROS 2, or the `ros` extra")
 pytest.importorskip("rosbags", reason="needs the `tools` extra")
-from rcbf_ros.logs.bag import Bag
+from rcbf_ros.tools.logs.bag import Bag
 from support import bags
 
 CAR = {

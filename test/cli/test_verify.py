@@ -7,15 +7,15 @@ from xml.etree import ElementTree
 
 import pytest
 
-from rcbf_ros.campaign.campaign import Campaign
-from rcbf_ros.campaign.findings import Findings
-from rcbf_ros.campaign.plan import Plan, perform
 from rcbf_ros.cli.main import main
 from rcbf_ros.cli.processes import run_over_ros
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.schema import flatten
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
+from rcbf_ros.tools.campaign.campaign import Campaign
+from rcbf_ros.tools.campaign.findings import Findings
+from rcbf_ros.tools.campaign.plan import Plan, perform
 from support.vehicles import SEDAN, parameter_file
 
 for module in ("jinja2", "tqdm"):
@@ -108,7 +108,7 @@ def test_a_dask_cluster_gives_the_same_results(reference, tmp_path):
 
 
 def test_the_searches_agree_with_the_physics():
-    from rcbf_ros.campaign.report import page
+    from rcbf_ros.tools.campaign.report import page
 
     plan = Plan(flatten(CAR), 0, [20.0])
     findings = Findings(plan, 0)

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+from rcbf_ros.cli.processes import MODULES
 from rcbf_ros.params.files import write_sections
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import load_scenario
@@ -17,7 +18,7 @@ def test_in_real_time_it_runs_to_its_end_and_reports_leaving_the_sector(tmp_path
             ("sim", run.simulator),
         ):
             write_sections(tmp_path / name, {"/**": values})
-            line = [sys.executable, "-m", f"rcbf_ros.nodes.{name}_node", "--ros-args"]
+            line = [sys.executable, "-m", MODULES[name], "--ros-args"]
             line += ["--params-file", tmp_path / name, "-r", "__ns:=/real_time"]
             processes[name] = subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
         assert "dead_zone left the stated sector" in processes["sim"].communicate(timeout=60)[1]

@@ -45,7 +45,7 @@ def obstacles(*discs, frame="map"):
 class Stack:
     """Sends `sources` at 100 Hz while a test waits. The car is always at the origin, at 20 m/s."""
 
-    def __init__(self, folder, parameters, command=None, arguments=(), module="filter_node"):
+    def __init__(self, folder, parameters, command=None, arguments=(), module="filter.node"):
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.log = folder / f"{self.namespace[1:]}.log"
         file = parameter_file(folder, parameters) if isinstance(parameters, dict) else parameters

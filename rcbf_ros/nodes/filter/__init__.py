@@ -1,0 +1,1 @@
+"""The safety filter's shell: messages in, SafetyFilter, messages out."""

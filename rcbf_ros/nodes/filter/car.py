@@ -1,0 +1,100 @@
+"""The steered vehicle, as the node shell sees it."""
+
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Path as PathMessage
+
+from rcbf_ros.car.lookahead.course import FAR
+from rcbf_ros.car.lookahead.method import AGES, Lookahead
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.core.answer import Answer
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import Fault
+from rcbf_ros.nodes import convert
+from rcbf_ros.nodes.command import SteeringCodec
+from rcbf_ros.nodes.fields import Field, message_type, stamp_field
+from rcbf_ros.nodes.filter import markers
+from rcbf_ros.nodes.filter.frames import Frames
+from rcbf_ros.nodes.filter.mobile import MobileShell
+from rcbf_ros.nodes.filter.shell import Topic
+from rcbf_ros.safety.car import CarGuard
+from rcbf_ros.world.centre_line import CLOSED
+from rcbf_ros.world.path import MAX_POINTS, Path
+
+
+class CarShell(MobileShell):
+    guard: CarGuard
+    parameters: FilterParameters
+
+    def __init__(self, p: FilterParameters, frames: Frames) -> None:
+        self.codec, self.method = SteeringCodec(p.command, p.actuator.max_angle), p.method
+        super().__init__(p, CarGuard(p), frames)
+        self._points = np.zeros((0, 2))
+        if p.path.topic:
+            self.topics["path"] = Topic(
+                PathMessage, self._read_path, self.guard.route, latched=True
+            )
+        if p.wheel.type:
+            kind = message_type(p.wheel.type, "wheel.type")
+            self._wheel, self._wheel_stamp = (
+                Field(kind, p.wheel.field, "wheel.field"),
+                stamp_field(kind),
+            )
+            self.topics["wheel_angle"] = Topic(kind, self._read_wheel, None)
+
+    def doubts(self) -> list[str]:
+        if self.parameters.vehicle.radius or self.parameters.vehicle.length:
+            return []
+        return ["the body is taken for a point: give vehicle.radius, or its length and width"]
+
+    def warm_up(self) -> None:
+        p, method = self.parameters, self.guard.filter.method
+        if isinstance(method, Lookahead):
+            method.least_age = AGES[0 if p.lockstep else 1]
+            oldest = 0.0 if p.lockstep else p.timeout.state
+            for younger, age in zip((-1.0, *AGES), AGES, strict=False):
+                if age >= method.least_age and younger < oldest:
+                    method.tabulate(age, p.path.curved)
+
+    def _read_path(self, message: PathMessage, now: float) -> None:
+        if (count := len(message.poses)) > MAX_POINTS:
+            raise Fault(Reason.PATH_TOO_LONG, f"{count} points, past the limit of {MAX_POINTS}")
+        pose = self.placement("path", message, self.guard.state.stamp)
+        points = np.reshape(
+            [(p.pose.position.x, p.pose.position.y) for p in message.poses], (-1, 2)
+        )
+        points, path = points @ pose[:2, :2].T + pose[:2, 2], self.guard.route.value
+        if path is None or not np.array_equal(points, self._points):
+            try:
+                path = Path.through(points, closed=CLOSED[self.parameters.path.shape])
+            except ValueError as error:
+                raise Fault(Reason.PATH_INVALID, str(error)) from None
+        self._points = points
+        self.guard.route.put(path, now, now)
+
+    def _read_wheel(self, message: Any, now: float) -> None:
+        stamp = convert.seconds(self._wheel_stamp(message)) if self._wheel_stamp else 0.0
+        self.guard.monitor.measure(
+            self._wheel.get(message) / self.parameters.wheel.scale, stamp or now
+        )
+
+    def markers(self, answer: Answer, now: float) -> list[Any]:
+        guard, vehicle = self.guard, self.parameters.vehicle
+        if guard.located is None:
+            return []
+        path, method, x = guard.filter.path, guard.filter.method, guard.located
+        found = markers.obstacles(guard.discs(now))
+        axle = path.motion(x)
+        for name, (angle,) in (("nominal", answer.nominal), ("filtered", answer.command)):
+            found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))
+        if isinstance(method, Lookahead) and (escape := method.escape):
+            stations = (x.s + method.program.speed * method.program.timeline.samples).tolist()
+            lines = [("predicted", 0, (escape.reach[0] - escape.reach[1]) / 2)]
+            lines += [("corridor", 0, escape.bounds[0]), ("corridor", 1, -escape.bounds[1])]
+            for name, index, offsets in lines:
+                pairs = zip(stations, offsets.tolist(), strict=True)
+                points = [path.pose(s, e)[:2] for s, e in pairs if abs(e) < FAR / 2]
+                if len(points) > 1:
+                    found.append(markers.line(name, index, points, vehicle.wheelbase / 30))
+        return found

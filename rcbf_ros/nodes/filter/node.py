@@ -1,0 +1,149 @@
+"""`rcbf_filter`: the lifecycle and the parameters of the safety filter node."""
+
+import ctypes
+import gc
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import rclpy
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock
+from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from rclpy.parameter import Parameter
+
+from rcbf_ros.nodes import runtime
+from rcbf_ros.nodes.filter.frames import Frames
+from rcbf_ros.nodes.filter.relay import Relay
+from rcbf_ros.nodes.filter.shell import Shell
+from rcbf_ros.nodes.parameters import declare, kind_of_node, values_of
+from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
+
+SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
+# These decide which topics exist, and of which types.
+_WIRING = (
+    "command.",
+    "state.",
+    "lockstep",
+    "path.topic",
+    "scan.enabled",
+    "detections.",
+    "wheel.type",
+)
+
+
+class FilterNode(LifecycleNode):
+    def __init__(self) -> None:
+        super().__init__("safety_filter", automatically_declare_parameters_from_overrides=True)
+        self.finished = rclpy.Future()
+        kind = kind_of_node(self)
+        self._schema, self._shell = kind.load("parameters"), kind.load("shell")
+        self._settings = declare(self, self._schema)
+        self._frames = Frames(self)
+        self._relay: Relay | None = None
+        self._refusal = ""
+        self._worker = ThreadPoolExecutor(1)
+        self._next: tuple[Shell, Future[None]] | None = None
+        self._poll = self.create_timer(0.01, self._apply_change, clock=Clock())
+        self._poll.cancel()
+        self.add_on_set_parameters_callback(self._on_change)
+        if self._settings.autostart:
+            if self.trigger_configure() != SUCCESS:
+                raise ParameterError(self._refusal)
+            self.trigger_activate()
+
+    def on_configure(self, state: Any) -> TransitionCallbackReturn:
+        try:
+            shell = self._shell(self._settings, self._frames)
+            shell.warm_up()
+            self._relay = Relay(self, shell)
+            for doubt in shell.doubts():
+                self.get_logger().warning(doubt)
+        except Exception as error:
+            self._refusal = str(error)
+            if not self._settings.autostart:
+                self.get_logger().error(self._refusal)
+            return FAILURE
+        # A full collection walks every imported module, and would stall a tick for tens of ms.
+        gc.collect()
+        gc.freeze()
+        _trim_heap()
+        return SUCCESS
+
+    def on_activate(self, state: Any) -> TransitionCallbackReturn:
+        if self._relay:
+            self._relay.activate()
+        return SUCCESS
+
+    def on_deactivate(self, state: Any) -> TransitionCallbackReturn:
+        self.close()
+        return SUCCESS
+
+    def on_cleanup(self, state: Any) -> TransitionCallbackReturn:
+        if self._relay:
+            self._relay.close()
+        self._frames.close()
+        self._relay, self._next, self._frames = None, None, Frames(self)
+        gc.unfreeze()
+        return SUCCESS
+
+    on_shutdown = on_error = on_cleanup
+
+    def close(self) -> None:
+        if self._relay:
+            self._relay.deactivate()
+
+    def _LifecycleNodeMixin__change_state(self, transition: int) -> TransitionCallbackReturn:
+        """Up to Jazzy, rclpy raises on an invalid transition, and never answers the request."""
+        try:
+            return super()._LifecycleNodeMixin__change_state(transition)
+        except RuntimeError as error:
+            self.get_logger().error(str(error))
+            return TransitionCallbackReturn.ERROR
+
+    def _on_change(self, changes: list[Parameter]) -> SetParametersResult:
+        """Check the whole new set. The running filter carries on until its successor is ready."""
+        names = [change.name for change in changes if not belongs_to_ros(change.name)]
+        if not names:
+            return SetParametersResult(successful=True)
+        try:
+            if "system" in names:
+                raise ParameterError("system: can only be given when the node starts")
+            if self._relay and (fixed := [name for name in names if name.startswith(_WIRING)]):
+                raise ParameterError(f"{fixed[0]}: can only change while the node is unconfigured")
+            merged = self.get_parameters_by_prefix("") | {change.name: change for change in changes}
+            settings = build(self._schema, values_of(merged.values(), self._schema))
+            if self._relay:
+                shell = self._shell(settings, self._frames)
+                if self._next:
+                    self._next[1].cancel()
+                self._next = shell, self._worker.submit(shell.warm_up)
+                self._poll.reset()
+        except ParameterError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._settings = settings
+        return SetParametersResult(successful=True)
+
+    def _apply_change(self) -> None:
+        if self._next and self._relay:
+            shell, warming = self._next
+            if not warming.done():
+                return
+            self._relay.hand_over(shell)
+            self.get_logger().info("the new parameters are in force")
+            self._worker.submit(_trim_heap)
+        self._next = None
+        self._poll.cancel()
+
+
+def _trim_heap() -> None:
+    """glibc would hold on to some 25 MB that tabulating a model needed only briefly."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
+
+
+def main() -> int:
+    return runtime.run(FilterNode, "safety_filter")
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

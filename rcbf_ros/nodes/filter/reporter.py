@@ -1,0 +1,136 @@
+"""Tells the rest of the stack what the filter does: status, log, diagnostics and markers."""
+
+import time
+from array import array
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock
+from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from rcbf_ros.core.answer import Answer
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.msg import FilterStatus
+from rcbf_ros.nodes import convert, qos
+from rcbf_ros.nodes.fields import type_name
+from rcbf_ros.nodes.filter.shell import Shell
+
+_QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
+_MARKER_PERIOD = 0.1
+
+
+class Reporter:
+    def __init__(self, node: Node, shell: Shell, subscriptions: list[Any]) -> None:
+        self._node, self.shell, self._subscriptions = node, shell, subscriptions
+        status = qos.LATCHED if shell.parameters.lockstep else qos.QUEUED
+        self._status = qos.publisher(node, FilterStatus, "~/status", status)
+        self._markers = qos.publisher(node, MarkerArray, "~/markers", qos.RELIABLE)
+        self._diagnostics = qos.publisher(node, DiagnosticArray, "/diagnostics", qos.QUEUED)
+        self._timers = [  # on the wall clock, so that a missing /clock is reported too
+            node.create_timer(1.0, self._diagnose, clock=Clock()),
+            node.create_timer(_MARKER_PERIOD, self._draw, clock=Clock()),
+        ]
+        self._message = FilterStatus()  # reused: building one costs more than a tick
+        self._answer, self._time = Answer((), (), Reason.INACTIVE), 0.0
+        self._ticks, self._slowest = 0, 0.0
+        self._trouble: Reason | None = None
+        self._logged: dict[Reason | None, float] = {}
+        self._mismatches: list[str] = []
+
+    def close(self) -> None:
+        for timer in self._timers:
+            self._node.destroy_timer(timer)
+        for publisher in (self._status, self._markers, self._diagnostics):
+            self._node.destroy_publisher(publisher)
+
+    def report(self, answer: Answer, now: float, solve_time: float) -> None:
+        self._answer, self._time = answer, now
+        self._ticks, self._slowest = self._ticks + 1, max(self._slowest, solve_time)
+        shell, m, reason = self.shell, self._message, answer.reason
+        if shell.parameters.lockstep or self._status.get_subscription_count():
+            m.header.stamp, m.header.frame_id = convert.to_stamp(now), shell.frames.world or ""
+            m.method, m.shadow = shell.method, shell.parameters.shadow
+            m.guaranteed = reason.guaranteed and not m.shadow
+            m.intervened, m.stop = answer.command != answer.nominal, answer.stop
+            m.reason, m.detail = reason.value, _describe(answer)
+            m.nominal, m.command = array("d", answer.nominal), array("d", answer.command)
+            m.barrier, m.margin = answer.barrier, answer.margin
+            m.state_age, m.solve_time = now - shell.guard.state.stamp, solve_time
+            self._status.publish(m)
+
+        trouble = reason if answer.stop or not reason.guaranteed else None
+        if (
+            trouble is not self._trouble
+            and time.monotonic() > self._logged.get(trouble, -_QUIET) + _QUIET
+        ):
+            self._trouble, self._logged[trouble] = trouble, time.monotonic()
+            self._log(answer, trouble)
+            self._diagnose()
+
+    def _log(self, answer: Answer, trouble: Reason | None) -> None:
+        log = self._node.get_logger()
+        if trouble is None:
+            log.info("the guarantee holds")
+        elif answer.stop and trouble is not Reason.INACTIVE:
+            action = "would stop" if self.shell.parameters.shadow else "stopping"
+            log.error(f"{action}: {_describe(answer)}")
+        else:
+            log.warning(f"no guarantee: {_describe(answer)}")
+
+    def _diagnose(self) -> None:
+        answer, mismatches = self._answer, self._find_mismatches()
+        level = DiagnosticStatus.OK
+        if answer.stop or not answer.reason.guaranteed or self.shell.parameters.shadow:
+            level = DiagnosticStatus.WARN
+        if mismatches or (answer.reason.is_fault and answer.reason is not Reason.INACTIVE):
+            level = DiagnosticStatus.ERROR
+        values = {
+            "reason": answer.reason.name,
+            "method": self.shell.method,
+            "shadow": self.shell.parameters.shadow,
+            "state age (s)": f"{self._time - self.shell.guard.state.stamp:.3f}",
+            "ticks": self._ticks,
+            "slowest recent tick (ms)": f"{self._slowest * 1e3:.2f}",
+        }
+        status = DiagnosticStatus(
+            level=level,
+            name=self._node.get_fully_qualified_name(),
+            hardware_id="none",
+            message="; ".join([*mismatches, _describe(answer)]),
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )
+        header = Header(stamp=self._node.get_clock().now().to_msg())
+        self._diagnostics.publish(DiagnosticArray(header=header, status=[status]))
+        self._slowest = 0.0
+
+    def _find_mismatches(self) -> list[str]:
+        """DDS connects nothing, and says nothing, when a publisher has another type."""
+        found = set()
+        for subscription in self._subscriptions:
+            expected, topic = type_name(subscription.msg_type), subscription.topic_name
+            for info in self._node.get_publishers_info_by_topic(topic):
+                if info.topic_type != expected:
+                    found.add(f"{topic} is published as {info.topic_type}, expected {expected}")
+        for mismatch in found.difference(self._mismatches):
+            self._node.get_logger().error(mismatch)
+        self._mismatches = sorted(found)
+        return self._mismatches
+
+    def _draw(self) -> None:
+        if self._ticks and self._markers.get_subscription_count():
+            shapes = [
+                Marker(action=Marker.DELETEALL),
+                *self.shell.markers(self._answer, self._time),
+            ]
+            header = Header(
+                stamp=convert.to_stamp(self._time), frame_id=self.shell.frames.world or ""
+            )
+            for shape in shapes:
+                shape.header = header
+            self._markers.publish(MarkerArray(markers=shapes))
+
+
+def _describe(answer: Answer) -> str:
+    return f"{answer.reason.name}: {answer.detail}" if answer.detail else answer.reason.name

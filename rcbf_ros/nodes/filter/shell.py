@@ -1,0 +1,60 @@
+"""A SafetyFilter's inputs and its command, as topics."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rcbf_ros.core.answer import Answer
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import Fault, Input
+from rcbf_ros.nodes.command import Codec
+from rcbf_ros.nodes.filter.frames import Frames
+from rcbf_ros.safety.guard import Guard
+
+
+@dataclass(frozen=True)
+class Topic:
+    type: Any
+    read: Callable[[Any, float], None]  # takes the message and the time; may raise Fault
+    input: Input[Any] | None  # where that fault goes
+    latched: bool = False  # it is often sent once, before this node is up
+
+
+class Shell:
+    """Built from parameters alone, so that a change is tried out before it takes over."""
+
+    parameters: Any
+    guard: Guard
+    codec: Codec
+    method: str
+    topics: dict[str, Topic]  # all but the command
+
+    def __init__(self, frames: Frames) -> None:
+        self.frames = frames
+
+    def receive(self, name: str, message: Any, now: float) -> None:
+        topic = self.topics[name]
+        try:
+            topic.read(message, now)
+        except Exception as error:
+            reason = error.reason if isinstance(error, Fault) else Reason.INTERNAL_ERROR
+            if topic.input is None:
+                raise
+            topic.input.reject(Fault(reason, f"{name}: {error}"))
+
+    def succeed(self, old: Any) -> None:
+        self.guard.succeed(old.guard)
+
+    def has_all_of(self, stamp: float) -> bool:
+        """In lockstep: whether everything that the simulator sent for this instant is here."""
+        return self.guard.state.stamp == stamp
+
+    def doubts(self) -> list[str]:
+        """About parameters that are allowed, but seldom meant."""
+        return []
+
+    def warm_up(self) -> None:
+        """Do now whatever would otherwise delay a tick. May run in another thread."""
+
+    def markers(self, answer: Answer, now: float) -> list[Any]:
+        return []

@@ -1,0 +1,1 @@
+"""The simulator, its driver and an emulated rack."""

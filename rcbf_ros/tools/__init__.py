@@ -1,0 +1,1 @@
+"""Calibration, campaigns and replay, and the logs and reports that they share."""

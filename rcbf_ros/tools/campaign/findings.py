@@ -1,0 +1,120 @@
+"""What a campaign found. Its size is bounded, and it does not depend on the records' order."""
+
+import bisect
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from rcbf_ros.tools.campaign.plan import Plan, Record, Task
+
+FORMAT_VERSION = 1
+_CLOSEST = 10
+_PLOTTED = 2000
+_IDLE = {"NOMINAL", "ACTUATOR_LIMIT", "STANDSTILL", "DISABLED"}
+
+
+def clearance_of(record: Record) -> float:
+    return math.inf if record["clearance"] is None else record["clearance"]
+
+
+def closeness(record: Record) -> tuple[float, Any]:
+    return clearance_of(record), record["task"]
+
+
+def failure_file(record: Record) -> str:
+    kind, number, *_ = record["task"]
+    return f"failures/run-{number}.yaml" if kind == "run" else f"failures/search-{number:g}.yaml"
+
+
+def is_hit(record: Record) -> bool:
+    """A search's hits are its point, unless the actuator was no worse than configured."""
+    if record["task"][0] == "run":
+        return clearance_of(record) < 0
+    return record.get("severity", 0) is None
+
+
+@dataclass
+class Tally:
+    runs: int = 0
+    hits: int = 0
+    unvouched: int = 0  # runs in which the guarantee was withdrawn at some time
+    intervened: int = 0  # runs in which a hazard changed the command
+    ticks: int = 0
+    altered: int = 0
+    slowest: float = math.inf  # as driven, which a path's bends may keep below what was asked
+    fastest: float = 0.0
+    reasons: Counter[str] = field(default_factory=Counter)
+    closest: list[Record] = field(default_factory=list)
+
+    def add(self, record: Record) -> None:
+        reasons = record["reasons"]
+        self.runs += 1
+        self.hits += clearance_of(record) < 0
+        self.unvouched += record["guaranteed"] < 1
+        self.intervened += record["altered"] > 0 and not _IDLE.issuperset(reasons)
+        self.ticks += record["ticks"]
+        self.altered += round(record["altered"] * record["ticks"])
+        self.slowest = min(self.slowest, record["speed"])
+        self.fastest = max(self.fastest, record["speed"])
+        self.reasons.update(reasons)
+        bisect.insort(self.closest, record, key=closeness)
+        del self.closest[_CLOSEST:]
+
+    @property
+    def clearance(self) -> float:
+        return clearance_of(self.closest[0]) if self.closest else math.inf
+
+
+class Findings:
+    def __init__(self, plan: Plan, runs: int) -> None:
+        self.plan, self.total = plan, Tally()
+        self.groups: dict[tuple[float, str], Tally] = defaultdict(Tally)  # by speed and hazard
+        self.points: dict[int, tuple[float, float]] = {}  # speed and clearance of the first runs
+        self.searches: dict[Task, Record] = {}
+        self.unvouched: Record | None = None  # the first run that was not guaranteed throughout
+        self._finished = bytearray(runs)
+
+    def has(self, task: Task) -> bool:
+        return bool(self._finished[task[1]]) if task[0] == "run" else task in self.searches
+
+    def add(self, record: Record) -> None:
+        kind, index, *_ = task = tuple(record["task"])
+        if kind != "run":
+            self.searches[task] = record
+            return
+        self._finished += bytes(max(index + 1 - len(self._finished), 0))
+        self._finished[index] = True
+        self.total.add(record)
+        self.groups[self.plan.speed_of(index), record["hazard"]].add(record)
+        if record["guaranteed"] < 1 and not (self.unvouched and self.unvouched["task"][1] < index):
+            self.unvouched = record
+        if index < _PLOTTED:
+            self.points[index] = record["speed"], clearance_of(record)
+
+    @property
+    def failed_searches(self) -> list[Record]:
+        """One for each speed."""
+        hits = {task[1]: x for task, x in sorted(self.searches.items()) if is_hit(x)}
+        return list(hits.values())
+
+    @property
+    def worst(self) -> Record | None:
+        """The hit to look at first, if there is one."""
+        return next(filter(is_hit, self.total.closest + self.failed_searches), None)
+
+    def summary(self, complete: bool) -> dict[str, Any]:
+        total = self.total
+        return {
+            "format_version": FORMAT_VERSION,
+            "complete": complete,
+            "seed": self.plan.seed,
+            "runs": total.runs,
+            "hits": total.hits + len(self.failed_searches),
+            "clearance": total.clearance if total.clearance < math.inf else None,
+            "intervened": total.intervened,
+            "unvouched": total.unvouched,
+            "altered": total.altered / max(total.ticks, 1),
+            "reasons": dict(sorted(total.reasons.items())),
+            "searches": [record for _, record in sorted(self.searches.items())],
+        }

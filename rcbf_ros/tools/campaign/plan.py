@@ -1,0 +1,100 @@
+"""A campaign's tasks. Each is a pure function of the plan, so it may run anywhere, in any order."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rcbf_ros.kinds import kind_of
+from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.sim.offline import simulate
+from rcbf_ros.tools.campaign.cases import Case, Cases
+
+Task = tuple[Any, ...]  # ("run", index), ("sight", speed) or ("tolerance", speed, degradation)
+Record = dict[str, Any]  # a task and its outcome, as JSON
+_HALVINGS = 6
+
+
+def cases_for(values: dict[str, Any]) -> Cases:
+    kind = kind_of(values)
+    if kind.cases:
+        return kind.load("cases")(values)
+    raise ParameterError(
+        "system: a campaign cannot invent starts and drivers for your own system; "
+        "write them as a scenario, and play it with `rcbf demo`"
+    )
+
+
+@dataclass(frozen=True)
+class Plan:
+    values: dict[str, Any]  # the filter's parameters
+    seed: int
+    speeds: list[float]
+
+    def case(self, index: int) -> Case:
+        """Runs take the speeds in turn, so a longer campaign extends a shorter one."""
+        rng = np.random.default_rng([self.seed, index])
+        return cases_for(self.values).draw(self.speed_of(index), rng)
+
+    def speed_of(self, index: int) -> float:
+        return self.speeds[index % len(self.speeds)]
+
+    def searches(self) -> Iterator[Task]:
+        cases, speeds = cases_for(self.values), sorted(self.speeds)
+        if cases.horizon(speeds[0]):
+            yield from (("sight", speed) for speed in speeds)
+        for speed in sorted({speeds[0], speeds[len(speeds) // 2], speeds[-1]}):
+            yield from (("tolerance", speed, name) for name in cases.degradations)
+
+
+def perform(plan: Plan, task: Task) -> Record:
+    kind, *arguments = task
+    work: dict[str, Callable[..., Record]] = {"run": _run, "sight": _sight, "tolerance": _tolerance}
+    return {"task": list(task), **work[kind](plan, *arguments)}
+
+
+def _run(plan: Plan, index: int) -> Record:
+    case = plan.case(index)
+    labels = {name: value for name, value in vars(case).items() if name != "run"}
+    return labels | simulate(case.run).summary()
+
+
+def _sight(plan: Plan, speed: float) -> Record:
+    """The least distance that avoids a hit, and the least that also keeps the guarantee."""
+    cases = cases_for(plan.values)
+    farthest = cases.horizon(speed) or 0.0
+
+    def least(guaranteed: float) -> float | None:
+        def enough(nearness: float) -> bool:
+            result = simulate(cases.surprise(speed, farthest * (1 - nearness)))
+            return result.clearance >= 0 and result.summary()["guaranteed"] >= guaranteed
+
+        return farthest * (1 - _most(enough, _HALVINGS + 1)) if enough(0.0) else None
+
+    return {"clear": least(0.0), "guaranteed": least(1.0)}
+
+
+def _tolerance(plan: Plan, speed: float, name: str) -> Record:
+    """The greatest severity with no hit; None if the actuator as stated gives one."""
+    cases = cases_for(plan.values)
+    worse = cases.degradations[name]
+
+    def survives(severity: float) -> bool:
+        runs = cases.hardest(speed, {worse.parameter: worse.value(severity)})
+        return all(simulate(run, until_hit=True).clearance >= 0 for run in runs)
+
+    for index, run in enumerate(cases.hardest(speed, {})):
+        if simulate(run, until_hit=True).clearance < 0:
+            return {"severity": None, "hit": index}
+    severity = _most(survives, _HALVINGS)
+    return {"severity": 1.0 if severity == 1 - 0.5**_HALVINGS and survives(1.0) else severity}
+
+
+def _most(holds: Callable[[float], bool], halvings: int) -> float:
+    """The greatest value below 1 that was seen to hold, by bisection; 0 if none was."""
+    low, high = 0.0, 1.0
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

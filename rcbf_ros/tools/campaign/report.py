@@ -1,0 +1,183 @@
+"""A campaign's findings as a page, and as JUnit checks."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.params.files import spell
+from rcbf_ros.sim.junit import Check
+from rcbf_ros.sim.offline import simulate
+from rcbf_ros.tools.campaign.findings import Findings, Tally, clearance_of, failure_file
+from rcbf_ros.tools.campaign.plan import Record, cases_for
+from rcbf_ros.tools.report.figure import draw
+from rcbf_ros.tools.report.page import Page, Section, png, reasons_section
+from rcbf_ros.tools.report.style import BLUE, GREEN, RED, styled
+
+
+def checks(findings: Findings, complete: bool) -> list[Check]:
+    found = []
+    for (speed, hazard), tally in sorted(findings.groups.items()):
+        detail = (
+            f"{tally.hits} of {tally.runs} runs hit; least clearance {_metres(tally.clearance)}"
+        )
+        if tally.hits:
+            detail += f"; play the worst with `rcbf demo {failure_file(tally.closest[0])}`"
+        found.append(
+            Check(
+                f"{hazard} at {_speeds(speed, tally)}", detail, "failure" if tally.hits else "pass"
+            )
+        )
+    for record in findings.failed_searches:
+        detail = f"a hit with the actuator as configured: `rcbf demo {failure_file(record)}`"
+        found.append(Check(f"the search at {record['task'][1]:g} m/s", detail, "failure"))
+    return found if complete else [*found, Check("the whole campaign", "interrupted", "error")]
+
+
+def page(findings: Findings, name: str, complete: bool) -> Page:
+    plan, total = findings.plan, findings.total
+    verdict, tone = f"No hit in {total.runs} simulated runs", "good"
+    if total.hits:
+        verdict, tone = f"{total.hits} of {total.runs} simulated runs hit", "bad"
+    elif findings.worst:
+        verdict, tone = f"{verdict}, but a search hit with the actuator as configured", "bad"
+    elif total.unvouched:
+        verdict, tone = f"{verdict}, but the guarantee lapsed in {total.unvouched}", "unsure"
+    if not complete:
+        verdict, tone = f"Interrupted. {verdict}", "bad" if findings.worst else "unsure"
+    facts = {
+        "least clearance": _metres(total.clearance),
+        "runs with an intervention": f"{total.intervened} of {total.runs}",
+        "commands changed": f"{total.altered / max(total.ticks, 1):.1%}",
+        "runs not guaranteed throughout": f"{total.unvouched} of {total.runs}",
+    }
+    sections = [*_sight(findings), *_tolerance(findings)]
+    if total.runs:
+        sections += [_runs(findings), _closest(findings), reasons_section(total.reasons)]
+    given = {name: spell(value) for name, value in plan.values.items()}
+    title = f"Verification of {name}, seed {plan.seed}"
+    notes = list(cases_for(plan.values).notes)
+    if 0 < total.fastest < max(plan.speeds) and total.runs >= len(plan.speeds):
+        notes.append(f"No run was faster than {total.fastest:.3g} m/s.")
+    if lapse := findings.unvouched:
+        reasons = ", ".join(name for name in lapse["reasons"] if not Reason[name].guaranteed)
+        notes.append(
+            f"Run {lapse['task'][1]} went without the guarantee, for {reasons}: see unvouched.yaml."
+        )
+    if plan.values.get("shadow"):
+        notes.append("`shadow` was turned off for this test. While it is on, nothing is guarded.")
+    return Page(title, verdict, tone, facts, notes, sections, given)
+
+
+def _searches(findings: Findings, kind: str) -> list[Record]:
+    return [record for task, record in sorted(findings.searches.items()) if task[0] == kind]
+
+
+@styled
+def _sight(findings: Findings) -> list[Section]:
+    if not (records := _searches(findings, "sight")):
+        return []
+    speeds, table = (
+        [r["task"][1] for r in records],
+        [["speed", "to miss it", "to keep the guarantee"]],
+    )
+    for speed, record in zip(speeds, records, strict=True):
+        both = (record["clear"], record["guaranteed"])
+        cells = (f"{x:.1f} m ({x / speed:.1f} s)" if x else "no distance is enough" for x in both)
+        table.append([f"{speed:g} m/s", *cells])
+    figure = Figure(figsize=(9, 3), layout="constrained")
+    axes = figure.subplots()
+    for key, colour, label in zip(
+        ("clear", "guaranteed"), (BLUE, GREEN), table[0][1:], strict=True
+    ):
+        axes.plot(speeds, [r[key] or math.nan for r in records], "o-", color=colour, label=label)
+    axes.set(xlabel="speed (m/s)", ylabel="distance (m)", ylim=(0, None))
+    axes.legend(frameon=False)
+    text = (
+        "A still obstacle as wide as the vehicle appears dead ahead, and the actuator does its "
+        "worst. Distances are from the centre of gravity to the obstacle's edge. Add the distance "
+        "that the vehicle covers while your perception works."
+    )
+    return [Section("How far ahead an obstacle must be seen", text, table, png(figure), gist=True)]
+
+
+def _tolerance(findings: Findings) -> list[Section]:
+    if not (records := _searches(findings, "tolerance")):
+        return []
+    speeds = sorted({record["task"][1] for record in records})
+    table = [["", "configured", *(f"no hit at {speed:g} m/s" for speed in speeds)]]
+    for name, worse in cases_for(findings.plan.values).degradations.items():
+        row = [name, f"{worse.shown(0.0):.3g}"]
+        for speed in speeds:
+            match findings.searches.get(("tolerance", speed, name)):
+                case None:
+                    row.append("not searched")
+                case {"severity": None}:
+                    row.append("hits as configured")
+                case {"severity": severity}:
+                    row.append(
+                        f"{worse.shown(severity):.3g}" + " (the worst tried)" * (severity == 1)
+                    )
+        table.append(row)
+    text = (
+        "One property at a time is made worse than the filter was told, against a driver who aims "
+        "at the hazard. Each figure is the worst that still gave no hit, by bisection over one or "
+        "two runs. No guarantee applies past the configured value, and other runs may hit sooner."
+    )
+    return [Section("How much worse than configured the actuator may be", text, table, gist=True)]
+
+
+@styled
+def _runs(findings: Findings) -> Section:
+    table = [["hazard", "speed", "runs", "hits", "least clearance", "commands changed"]]
+    for (speed, hazard), tally in sorted(findings.groups.items(), key=lambda item: item[0][::-1]):
+        counts = str(tally.runs), str(tally.hits), _metres(tally.clearance)
+        table.append([hazard, _speeds(speed, tally), *counts, f"{tally.altered / tally.ticks:.0%}"])
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    axes, points = figure.subplots(), sorted(findings.points.items())
+    speeds, gaps = np.reshape([point for _, point in points], (-1, 2)).T
+    spread = np.random.default_rng(0).uniform(-0.02, 0.02, len(speeds)) * max(findings.plan.speeds)
+    axes.scatter(speeds + spread, gaps, 12, np.where(gaps < 0, RED, BLUE), alpha=0.6, linewidths=0)
+    axes.axhline(0, color=RED, linewidth=1, linestyle="--")
+    axes.set_yscale("symlog", linthresh=0.1)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="speed (m/s), spread out a little", ylabel="least clearance (m)")
+    text = (
+        f"Most drivers aim at the hazard, so many commands change. The plot has {len(points)} runs."
+    )
+    return Section("The runs", text, table, png(figure))
+
+
+def _closest(findings: Findings) -> Section:
+    table = [
+        ["run", "clearance", "speed", "hazard", "driver", "actuator", "guaranteed", "scenario"]
+    ]
+    for record in findings.total.closest:
+        index, gap = record["task"][1], clearance_of(record)
+        labels = [
+            f"{record['speed']:.3g} m/s",
+            *(record[k] for k in ("hazard", "driver", "actuator")),
+        ]
+        share = f"{math.floor(100 * record['guaranteed'])}% of ticks"
+        table.append([str(index), _metres(gap), *labels, share, failure_file(record) * (gap < 0)])
+    index = findings.total.closest[0]["task"][1]
+    run, image = findings.plan.case(index).run, io.BytesIO()
+    filtering, world = run.check()
+    draw(f"Run {index}", world, {filtering.method: simulate(run)}, image)
+    text = "Each run that hit is saved beside this report. Play one with `rcbf demo FILE`."
+    rows = table if findings.total.hits else [row[:-1] for row in table]
+    return Section("The closest runs", text * bool(findings.total.hits), rows, image.getvalue())
+
+
+def _speeds(asked: float, tally: Tally) -> str:
+    if tally.slowest == asked:
+        return f"{asked:g} m/s"
+    driven = " to ".join(dict.fromkeys(f"{x:.3g}" for x in (tally.slowest, tally.fastest)))
+    return f"{driven} m/s, slowed from {asked:g}"
+
+
+def _metres(value: Any) -> str:
+    return f"{value:+.3f} m" if value < math.inf else "none measured"

@@ -1,0 +1,10 @@
+"""Recorded drives: signals from CSV files, and ROS 2 bags. None of it needs ROS."""
+
+from pathlib import Path
+
+BAG_SUFFIXES = (".mcap", ".db3")
+
+
+def is_bag(path: Path) -> bool:
+    files = path.iterdir() if path.is_dir() else [path]
+    return any(file.suffix in BAG_SUFFIXES or file.name == "metadata.yaml" for file in files)

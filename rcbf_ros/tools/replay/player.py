@@ -1,0 +1,113 @@
+"""Ticks the filter through a bag, when the node would have.
+
+With the filter's status in the bag, the ticks and the states are the very ones that it took.
+Without, each command is a tick, and a timer fills in for late ones.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from rcbf_ros.core.answer import Values
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault
+from rcbf_ros.nodes.filter.relay import GRACE
+from rcbf_ros.tools.logs.signal import LogError
+from rcbf_ros.tools.logs.topics import stamp_of
+from rcbf_ros.tools.replay.feeder import Event, Feeder
+from rcbf_ros.tools.replay.ticks import SAME, Ticks
+from rcbf_ros.tools.replay.wiring import STATUS
+
+_DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
+_MAX_FILL = 2.0  # s of timer ticks in one silence
+_MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
+
+
+class Player:
+    def __init__(self, feeder: Feeder) -> None:
+        self._feeder, self._guard = feeder, feeder.shell.guard
+        self._ticks = Ticks(feeder.inputs)
+
+    def play(self, events: Iterable[Event]) -> Ticks:
+        (self._by_status if STATUS in self._feeder.topics else self._by_commands)(events)
+        if not self._ticks:
+            raise LogError(f"{self._feeder.bag.path}: no command comes after the first state")
+        return self._ticks
+
+    def _by_commands(self, events: Iterable[Event]) -> None:
+        heard = False  # a state; a recorder may catch the commands first
+        period, clock, last, due = 1 / self._feeder.shell.parameters.rate, None, None, math.inf
+        for name, now, message in events:
+            if name == "clock":
+                clock = message.clock.sec + message.clock.nanosec * 1e-9
+            now = now if clock is None else clock
+            while last is not None and due < min(now, last + _MAX_FILL):
+                self._tick(due)
+                due += period
+            self._feeder.feed(name, message, now)
+            heard = heard or name == self._feeder.state_topic
+            if name == "cmd_nominal" and heard:
+                self._tick(now)
+                last, due = now, now + GRACE * period
+            elif name == "cmd_safe" and self._ticks:
+                self._published(self._feeder.command(name, message))
+
+    def _by_status(self, events: Iterable[Event]) -> None:
+        waiting: dict[str, deque[Event]] = {name: deque() for name in self._feeder.topics}
+        rate = self._feeder.shell.parameters.rate
+        statuses, heard = waiting.pop(STATUS), None  # when the last status was recorded
+        for event in events:
+            name, time, _ = event
+            heard = time if heard is None or name == STATUS else heard
+            self._ticks.skipped += name == "cmd_nominal" and time > heard + 2 * _DISORDER + 1 / rate
+            (queue := statuses if name == STATUS else waiting[name]).append(event)
+            if queue[0][1] < time - _MAX_WAIT and name != STATUS and not statuses:
+                self._feeder.feed(name, queue.popleft()[2], time)
+            while statuses and statuses[0][1] + _DISORDER < event[1]:
+                self._retake(statuses.popleft(), waiting)
+        while statuses:
+            self._retake(statuses.popleft(), waiting)
+
+    def _retake(self, event: Event, waiting: dict[str, deque[Event]]) -> None:
+        status, command = event[2], self._guard.command
+        now, reason = stamp_of(status), Reason(status.reason)
+        if len(status.nominal) != len(self._ticks.inputs):
+            raise LogError(f"{self._feeder.bag.path}: was recorded with another kind of system")
+        for name, _, message in sorted(self._due(event, waiting), key=lambda due: due[1]):
+            self._feeder.feed(name, message, now)
+        if reason is Reason.INACTIVE:
+            return
+        channels = len(self._feeder.shell.codec.channels)  # a car's speed is not in the status
+        rest = (command.value or (0.0, 0.0))[len(status.nominal) : channels]
+        command.put((*status.nominal.tolist(), *rest), now, now)
+        if reason.name.startswith("COMMAND_"):
+            command.reject(Fault(reason, status.detail))
+        self._tick(now, tuple(status.command.tolist()), status.shadow)
+
+    def _due(self, event: Event, waiting: dict[str, deque[Event]]) -> Iterator[Event]:
+        """Takes out what the filter had received when it sent this status."""
+        _, recorded, status = event
+        newest = (now := stamp_of(status)) - status.state_age + 1e-5  # of the state that it took
+        for name, queue in waiting.items():
+            while queue:
+                _, time, message = queue[0]
+                stamp = stamp_of(message) if name == self._feeder.state_topic else 0.0
+                # A state from the future is not taken, and must not hold up those behind it.
+                refused = stamp > now + CLOCK_SKEW and time <= recorded
+                if not (refused or (stamp <= newest if stamp else time <= recorded)):
+                    break
+                yield queue.popleft()
+
+    def _tick(self, now: float, published: Values | None = None, shadow: bool = False) -> None:
+        """The filter goes on from the command that really drove the vehicle, and not its own."""
+        self._now, self._answer = now, self._guard.tick(now)
+        self._ticks.add(now, self._answer)
+        if published:
+            self._published(published)
+        if shadow or not (published or "cmd_safe" in self._feeder.topics):
+            self._guard.overrule(now, self._answer.nominal)
+
+    def _published(self, command: Values) -> None:
+        self._ticks.published(command)
+        if max(abs(a - b) for a, b in zip(command, self._answer.command, strict=False)) > SAME:
+            self._guard.overrule(self._now, command)

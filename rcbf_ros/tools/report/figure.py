@@ -1,0 +1,126 @@
+"""The demo's figure: paths, commands and barrier value of each run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import SymmetricalLogLocator
+
+from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.robot import RobotWorld
+from rcbf_ros.sim.world import World
+from rcbf_ros.tools.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, styled
+
+_METHOD_COLOURS = {"none": GREY, "ecbf": ORANGE, "recbf": BLUE, "lookahead": GREEN}
+_OTHER_COLOURS = (SKY, BLUE, GREEN, PINK, ORANGE, BLACK)
+
+
+@styled
+def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | BinaryIO) -> None:
+    """`world` is the simulator's parameters."""
+    figure = Figure(figsize=(10, 6.4), layout="constrained")
+    axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])
+    paths, commands, barrier = axes["P"], axes["C"], axes["B"]
+    across, up, unit, views = _set_scene(paths, commands, world, results)
+    for index, (name, result) in enumerate(results.items()):
+        colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
+        style: dict[str, Any] = {"color": colour}
+        if name == "ecbf":  # it often lies right on recbf
+            style |= {"linestyle": (0, (4, 3)), "zorder": 3}
+        trace = result.trace
+        lines = [view.plot(trace[across], trace[up], **style) for view in views]
+        lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
+        commands.plot(trace["time"], trace["command"], linewidth=1, **style)
+        barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
+
+    figure.suptitle(title)
+    above: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    paths.legend(title="least clearance", ncols=4, frameon=False, **above)
+    commands.set_xlabel("time (s)")
+    if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
+        _compress(commands)
+    barrier.set(xlabel="time (s)", ylabel="barrier value (safe above 0)")
+    barrier.axhline(0, color=RED, linewidth=1, linestyle="--")
+    _compress(barrier)
+    figure.savefig(to, dpi=110)
+
+
+def _set_scene(
+    paths: Axes, commands: Axes, world: Any, results: Mapping[str, Result]
+) -> tuple[str, str, str, list[Axes]]:
+    """The two traces to plot against each other, the clearance's unit, and where to plot them."""
+    if isinstance(world, SimulatorParameters):
+        _draw_hazards(
+            paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
+        )
+        paths.set(xlabel="along the path (m)", ylabel="offset (m)")
+        commands.set_ylabel("steering command (rad)")
+        close_up = _close_up(paths, world, results)
+        return "s", "e", " m", [paths, close_up] if close_up else [paths]
+    if isinstance(world, RobotWorld):
+        for x, y, radius in world.discs().tolist():
+            _draw_disc(paths, (x, y), radius, world.robot.radius)
+        paths.set(xlabel="x (m)", ylabel="y (m)")
+        paths.set_aspect("equal", adjustable="datalim")
+        commands.set_ylabel("speed (m/s) and turn (rad/s)")
+        return "x", "y", " m", [paths]
+    paths.set(xlabel="time (s)", ylabel="states")
+    commands.set_ylabel("inputs")
+    return "time", "state", "", [paths]
+
+
+def _draw_disc(axes: Axes, centre: tuple[float, float], radius: float, body: float) -> None:
+    for size, alpha in ((radius + body, 0.15), (radius, 0.6)):
+        axes.add_patch(Circle(centre, size, color=RED, alpha=alpha, linewidth=0))
+
+
+def _close_up(
+    paths: Axes, world: SimulatorParameters, results: Mapping[str, Result]
+) -> Axes | None:
+    """An inset where several runs graze a lone obstacle, and their paths would look alike."""
+    grazing = [result.trace for result in results.values() if abs(result.clearance) < 0.3]
+    if len(grazing) < 2 or len(world.obstacles.s) != 1:
+        return None
+    s = world.obstacles.s[0]
+    e = np.interp(s, grazing[0]["s"], grazing[0]["e"])
+    inset = paths.inset_axes((0.66, 0.04, 0.32, 0.42), xticks=[], yticks=[])
+    _draw_hazards(inset, world, grazing[0])
+    inset.set(xlim=(s - 1.3, s + 1.3), ylim=(e - 0.3, e + 0.3), aspect="auto")
+    inset.spines[:].set_visible(True)
+    paths.indicate_inset_zoom(inset, edgecolor="black")
+    return inset
+
+
+def _compress(axes: Axes) -> None:
+    """Linear near zero, logarithmic beyond 1."""
+    axes.set_yscale("asinh")
+    axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1))
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter("{x:g}")
+
+
+def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, list[float]]) -> None:
+    """Each hazard, and paler, the region that the vehicle's centre must stay out of."""
+    body, given = world.vehicle.radius + world.vehicle.width / 2, world.obstacles
+    time, along = np.array(trace["time"]), np.array(trace["s"])
+    for k, (s, e, radius) in enumerate(zip(given.s, given.e, given.radius, strict=True)):
+        s_dot, e_dot = (rates[k] if rates else 0.0 for rates in (given.s_dot, given.e_dot))
+        met = time[np.abs(s + s_dot * time - along).argmin()]  # it is drawn where it was then
+        _draw_disc(axes, (s + s_dot * met, e + e_dot * met), radius, body)
+
+    edges = np.transpose(list(map(World(world).edges, trace["s"])))
+    for edge, side in zip(edges, (1, -1), strict=True):
+        if np.isfinite(edge).all():
+            axes.plot(along, side * edge, color=RED, linewidth=1.5)
+            axes.fill_between(
+                along, side * edge, side * (edge - body), color=RED, alpha=0.15, linewidth=0
+            )
+    if np.isfinite(edges).all():
+        axes.set_ylim(-1.25 * edges[1].max(), 1.25 * edges[0].max())
+    elif np.ptp(along) < 50 * body:
+        axes.set_aspect("equal", adjustable="datalim")
