@@ -13,6 +13,7 @@ from rcbf_ros.car.lookahead.model import Authority
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import Run, load_scenario
 from rcbf_ros.sim.simulation import Simulation
+from support.vehicles import obey
 
 LEAD = 7.0  # s from the start to the obstacle
 
@@ -32,7 +33,7 @@ def full_lock_clears(speed: float, lead: float) -> bool:
     simulation, lock, steering = Simulation(world), Authority.at(filtering, speed).angle, 0.0
     while not simulation.done:
         steering = min(steering + world.actuator.max_rate / world.rate, lock)
-        simulation.advance(0.0, Decision(steering, True, Reason.DISABLED), speed)
+        obey(simulation, 0.0, Decision(steering, True, Reason.DISABLED), speed)
     return simulation.result.clearance >= 0
 
 

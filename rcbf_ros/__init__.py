@@ -12,6 +12,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
     from rcbf_ros._public import (
+        Answer,
         Barrier,
         Decision,
         LateralState,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         Path,
         Reason,
         RobustConstraint,
+        SafetyFilter,
         Solution,
         SteeringFilter,
         System,
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Answer",
     "Barrier",
     "Decision",
     "LateralState",
@@ -40,6 +43,7 @@ __all__ = [
     "Path",
     "Reason",
     "RobustConstraint",
+    "SafetyFilter",
     "Solution",
     "SteeringFilter",
     "System",

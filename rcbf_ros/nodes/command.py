@@ -107,9 +107,7 @@ class SteeringCodec(Codec):
         self._reverse = None
         if spec.reverse_field:
             self._reverse = Field(kind, spec.reverse_field, "command.reverse_field", real=False)
-        super().__init__(
-            kind, channels, [f"{spec.speed_field}=0"] * bool(spec.speed_field) + [*spec.stop]
-        )
+        super().__init__(kind, channels, spec.stop)
 
     def read(self, message: Any) -> Values:
         steering, speed, *_ = *super().read(message), 0.0

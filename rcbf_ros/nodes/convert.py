@@ -13,9 +13,9 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import Obstacle, ObstacleArray
-from rcbf_ros.params.interface import Scan
 from rcbf_ros.world import discs
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.scan import Sweep
 
 
 def seconds(stamp: Time) -> float:
@@ -69,12 +69,9 @@ def write_obstacles(message: ObstacleArray, rows: Array) -> None:
         o.position.x, o.position.y, o.radius, o.velocity.x, o.velocity.y = row
 
 
-def read_scan(message: LaserScan, settings: Scan) -> Array:
-    angles, limits = (
-        (message.angle_min, message.angle_increment),
-        (message.range_min, message.range_max),
-    )
-    return discs.from_scan(np.asarray(message.ranges, dtype=float), *angles, *limits, settings)
+def read_scan(m: LaserScan) -> Sweep:
+    ranges = np.asarray(m.ranges, dtype=float)
+    return Sweep(ranges, m.angle_min, m.angle_increment, m.range_min, m.range_max)
 
 
 def read_detections(message: Any) -> Array:

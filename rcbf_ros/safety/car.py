@@ -34,8 +34,8 @@ class CarGuard(MobileGuard):
 
     def halt(self, now: float) -> Answer:
         self.filter.method.reset()
-        nominal = self.command.value[:1] if self.command.value else (0.0,)
-        return Answer(nominal, (self.filter.history.last,), Reason.INACTIVE, stop=True)
+        nominal = self.command.value or (0.0, 0.0)
+        return Answer(nominal, (self.filter.history.last, 0.0), Reason.INACTIVE, stop=True)
 
     def forget(self) -> None:
         route = self.route.value  # a path has no time in it, and is seldom sent twice
@@ -49,7 +49,7 @@ class CarGuard(MobileGuard):
         super().succeed(old)
         self.filter.history.copy(old.filter.history)
 
-    def _decide(self, now: float) -> Answer:
+    def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
             return self.halt(now)
         p, (nominal, speed) = self._p, self.command.value or (0.0, 0.0)
@@ -72,8 +72,10 @@ class CarGuard(MobileGuard):
             reason, stop = Reason.REVERSING, False  # backing away is the only way out
         if p.wheel.type and reason.guaranteed and (detail := self.monitor.complaint(now)):
             reason = Reason.ACTUATOR_MISMATCH
-        command = (decision.steering,)
-        return Answer((nominal,), command, reason, stop, decision.barrier, decision.margin, detail)
+        command = decision.steering, 0.0 if stop or stopping else speed
+        return Answer(
+            (nominal, speed), command, reason, stop, decision.barrier, decision.margin, detail
+        )
 
     def _motion(self, now: float) -> tuple[Motion, float]:
         """The state and its age. With no good one, it is reckoned on from the last, braking."""

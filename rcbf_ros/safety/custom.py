@@ -24,7 +24,7 @@ class CustomGuard(Guard):
     def halt(self, now: float) -> Answer:
         return Answer(self.command.value or self._zero, self._zero, Reason.INACTIVE, stop=True)
 
-    def _decide(self, now: float) -> Answer:
+    def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None or self.state.fault(now):
             return self.halt(now)
         nominal = self.command.value or self._zero

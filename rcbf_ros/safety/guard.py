@@ -16,19 +16,23 @@ class Guard(ABC):
         self.command: Input[Values] = Input("command", parameters.timeout.command)
         self.inputs: list[Input[Any]] = [self.state, self.command]  # faults rank in this order
         self._last_tick = -math.inf
+        self._rewound: Fault | None = None
+
+    def set_clock(self, now: float) -> None:
+        """A clock that goes back starts another run, to which nothing received so far belongs."""
+        if (back := self._last_tick - now) > 0:
+            self.forget()
+            self._rewound = Fault(Reason.TIME_REVERSED, f"the clock went back by {back:.3f} s")
+        self._last_tick = now
 
     def tick(self, now: float) -> Answer:
         """Never raises: whatever goes wrong becomes a stop."""
-        fault = None
-        if now < self._last_tick:
-            back = self._last_tick - now
-            fault = Fault(Reason.TIME_REVERSED, f"the clock went back by {back:.3f} s")
-            self.forget()
-        self._last_tick = now
+        self.set_clock(now)
+        fault, self._rewound = self._rewound, None
         for source in self.inputs:
             fault = fault or source.fault(now)
         try:
-            answer = self._decide(now)
+            answer = self._decide(now, stopping=fault is not None)
             if not math.isfinite(sum(answer.command)):
                 raise ArithmeticError(f"the filter gave {answer.command}")
         except Exception as error:
@@ -57,5 +61,8 @@ class Guard(ABC):
         """A stop that needs no computing."""
 
     @abstractmethod
-    def _decide(self, now: float) -> Answer:
-        """The best command for the inputs at hand, even if some are stale or missing."""
+    def _decide(self, now: float, stopping: bool) -> Answer:
+        """The best command for the inputs at hand, even if some are stale or missing.
+
+        With `stopping`, an input has failed, and the command must bring the vehicle to rest.
+        """

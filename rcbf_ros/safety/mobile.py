@@ -1,6 +1,7 @@
 """What every guard shares that moves in the plane: odometry, and obstacles from several sources."""
 
 from abc import ABC
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,15 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Input
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
-from rcbf_ros.world.discs import NO_DISCS
+from rcbf_ros.world.discs import NO_DISCS, checked, transformed
 from rcbf_ros.world.odometry import Odometer
+from rcbf_ros.world.scan import Sweep, returns
 
 
 class MobileGuard(Guard, ABC):
     def __init__(self, p: MobileParameters) -> None:
         super().__init__(p)
-        self.odometer = Odometer(p.odometry, self.state)
+        self.odometer, self._scan = Odometer(p.odometry, self.state), p.scan
         timeouts = {"obstacles": p.timeout.obstacles}
         if p.scan.enabled:
             timeouts["scan"] = p.timeout.scan
@@ -31,6 +33,11 @@ class MobileGuard(Guard, ABC):
         self.inputs += self.sources.values()
         fixed = np.transpose([p.obstacles.x, p.obstacles.y, p.obstacles.radius])
         self._fixed = [np.pad(fixed, ((0, 0), (0, 2)))] if len(fixed) else []
+
+    def see_scan(self, sweep: Sweep, pose: Callable[[], Array], stamp: float, now: float) -> None:
+        """`pose` finds the scanner in the odometry's frame. Either may raise Fault."""
+        rows = checked(returns(sweep, self._scan))
+        self.sources["scan"].put(transformed(rows, pose()) if len(rows) else rows, stamp, now)
 
     def discs(self, now: float) -> Array:
         """Every obstacle where it is now. A stale one is still the best guess while stopping."""

@@ -37,7 +37,7 @@ class RobotGuard(MobileGuard):
         super().succeed(old)
         self._filter.sent = old._filter.sent
 
-    def _decide(self, now: float) -> Answer:
+    def _decide(self, now: float, stopping: bool) -> Answer:
         motion, command = self.state.value, self.command.value
         if motion is None or command is None or self.state.fault(now):
             return self.halt(now)

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from rcbf_ros.car.decision import Decision
+from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.types import Array
 from rcbf_ros.sim.actuator import FaultyActuator
 from rcbf_ros.sim.faults import FaultyOdometry, strength
@@ -55,24 +55,22 @@ class Simulation:
             return rows
         return rows[np.hypot(rows[:, 0] - m.x, rows[:, 1] - m.y) - rows[:, 2] <= sight]
 
-    def advance(
-        self, nominal: float, decision: Decision, speed: float, latency: float = 0.0
-    ) -> None:
+    def advance(self, answer: Answer, latency: float = 0.0) -> None:
         """Hold the filter's command for one tick. It is sent `latency` into that tick."""
-        time, state = self.time, self.plant.state
+        time, state, (steering, speed) = self.time, self.plant.state, answer.command
         self.result.record(
             time=time,
             s=state.s,
             e=state.e,
             speed=state.speed,
-            nominal=nominal,
-            command=decision.steering,
-            barrier=decision.barrier,
-            reason=decision.reason.name,
+            nominal=answer.nominal[0],
+            command=steering,
+            barrier=answer.barrier,
+            reason=answer.reason.name,
         )
         self.actuator.strength = share = strength(self._parameters.faults, time)
         if self.rack is None:
-            self.actuator.send(time + latency, decision.steering)
+            self.actuator.send(time + latency, steering)
         elif share != 1 and self.actuator.left_sector_at is None:
             self.actuator.left_sector_at = time  # it may have, and the filter's monitor cannot tell
         self._speeds.append((time + latency + self._parameters.braking.delay, speed))

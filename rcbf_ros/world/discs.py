@@ -1,16 +1,14 @@
 """What sensors see, as rows of (x, y, radius, vx, vy) that cover it."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
-from rcbf_ros.params.interface import MAX_OBSTACLES, Scan
+from rcbf_ros.params.interface import MAX_OBSTACLES
 
-MAX_BEAMS = 100_000
 NO_DISCS = np.zeros((0, 5))
 
 
@@ -24,39 +22,6 @@ def checked(discs: Array) -> Array:
     if len(discs) and not (np.abs(discs).max() < 1e9 and discs[:, 2].min() >= 0):
         raise Fault(Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative")
     return discs
-
-
-def from_scan(
-    ranges: Array, start: float, step: float, nearest: float, farthest: float, settings: Scan
-) -> Array:
-    """As REP 117 has it: -inf is too near to measure, +inf is clear, and NaN is no reading."""
-    check_count(len(ranges), MAX_BEAMS, "beams")
-    if not (math.isfinite(start + step + nearest) and 0 <= nearest < farthest):
-        raise Fault(Reason.OBSTACLES_INVALID, "its angles or its range limits make no sense")
-    ranges = np.where(ranges == -np.inf, nearest, ranges)
-    if not np.count_nonzero(ranges >= nearest):
-        raise Fault(Reason.OBSTACLES_INVALID, "it has no valid reading")
-    least, most = max(nearest, settings.min_range), min(farthest, 1e300)
-    beams = ((ranges >= least) & (ranges <= most)).nonzero()[0]
-    if not len(beams):
-        return NO_DISCS
-    points = ranges.take(beams) * _directions(start, step, len(ranges)).take(beams, 1)
-
-    # Neighbouring returns in one cell of a grid share the disc round their bounding box.
-    cells, fresh = np.floor(points / settings.resolution), np.ones(len(beams), bool)
-    moved = cells[:, 1:] != cells[:, :-1]
-    fresh[1:] = moved[0] | moved[1]
-    first = fresh.nonzero()[0]
-    low, high = np.minimum.reduceat(points, first, 1), np.maximum.reduceat(points, first, 1)
-    discs = np.zeros((len(first), 5))
-    discs[:, :2], discs[:, 2] = (low + high).T / 2, np.hypot(*(high - low)) / 2
-    return discs
-
-
-@lru_cache(maxsize=4)
-def _directions(start: float, step: float, count: int) -> Array:
-    angles = start + step * np.arange(count)
-    return np.array([np.cos(angles), np.sin(angles)])
 
 
 def from_box(x: float, y: float, yaw: float, length: float, width: float) -> list[list[float]]:

@@ -26,6 +26,10 @@ class Odometer:
         """The pose moves as if the twist were in the other frame."""
         return self._doubts >= _DOUBTS
 
+    @property
+    def has_poses(self) -> bool:
+        return bool(self._poses)
+
     def succeed(self, old: "Odometer") -> None:
         self._poses = old._poses
 

@@ -192,7 +192,7 @@ def test_an_exception_in_a_tick_stops_the_vehicle_and_passes(tmp_path, monkeypat
     (tmp_path / "sitecustomize.py").write_text(
         "import os\n"
         "if os.environ.get('_ROS_WHEELS_BOOTSTRAP_COMPLETE') or os.environ.get('ROS_DISTRO'):\n"
-        "    from rcbf_ros.vehicle.lookahead import model\n"
+        "    from rcbf_ros.car.lookahead import model\n"
         "    gain = model.cornering_gain\n"
         "    model.cornering_gain = lambda car, v: 1 / 0 if v == 13 else gain(car, v)\n"
     )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from rcbf_ros import Decision, Motion, Reason
+from rcbf_ros import Motion, Reason
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.interface import Scan
 from rcbf_ros.safety.car import CarGuard
@@ -14,6 +14,7 @@ from rcbf_ros.sim.scanner import scan
 from rcbf_ros.sim.scenario import Scenario, load_scenario
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.world import discs
+from rcbf_ros.world.scan import Sweep, returns
 
 
 def loop(guard, world, sense):
@@ -23,9 +24,7 @@ def loop(guard, world, sense):
         sense(simulation, motion, now)
         nominal, speed = driver.command(motion, now)
         guard.command.put((nominal, speed), now, now)
-        answer = guard.tick(now)
-        decision = Decision(answer.command[0], False, answer.reason, answer.stop)
-        simulation.advance(nominal, decision, 0.0 if answer.stop else speed)
+        simulation.advance(guard.tick(now))
         if guard._p.wheel.type:
             guard.monitor.measure(simulation.actuator.wheel, simulation.time)
     return simulation.result
@@ -86,7 +85,7 @@ def test_the_f1tenth_file_guards_a_corridor_with_only_a_scan(driver):
     def sense(simulation, motion, now):
         guard.odometer.put(motion, now, now)
         ranges = scan(simulation.world.obstacles(now), motion, angles, 10.0)
-        seen = discs.from_scan(ranges, angles[0], angles[1] - angles[0], 0.05, 10.0, filtering.scan)
+        seen = returns(Sweep(ranges, angles[0], angles[1] - angles[0], 0.05, 10.0), filtering.scan)
         pose = discs.planar(motion.x, motion.y, motion.yaw)
         guard.sources["scan"].put(discs.transformed(seen, pose), now, now)
 
@@ -99,7 +98,7 @@ def test_the_f1tenth_file_guards_a_corridor_with_only_a_scan(driver):
 def test_every_return_of_a_scan_lies_in_one_of_its_discs():
     ranges = 3 + np.random.default_rng(0).normal(0, 0.1, 1080).cumsum() % 5
     angles = -2 + 0.004 * np.arange(1080)
-    found = discs.from_scan(ranges, -2, 0.004, 0.1, 30, Scan())
+    found = returns(Sweep(ranges, -2, 0.004, 0.1, 30), Scan())
     points = ranges * np.array([np.cos(angles), np.sin(angles)])
     outside = np.hypot(*(points[:, None] - found.T[:2, :, None])) - found[:, 2:3]
     assert outside.min(0).max() < 1e-9

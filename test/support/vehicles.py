@@ -1,6 +1,6 @@
 import yaml
 
-from rcbf_ros import LateralState
+from rcbf_ros import Answer, LateralState
 
 SEDAN = {
     "mass": 1670.0,
@@ -45,3 +45,9 @@ TRUCK = {
     "radius": 1.3,
 }
 OVERSTEERING = SEDAN | {"front_axle": 1.5, "rear_axle": 1.19, "rear_stiffness": 140000.0}
+
+
+def obey(simulation, nominal, decision, speed):
+    """Advance a simulation by a SteeringFilter's decision."""
+    command = decision.steering, 0.0 if decision.stop else speed
+    simulation.advance(Answer((nominal, speed), command, decision.reason, decision.stop))

@@ -26,6 +26,7 @@ from rcbf_ros.world.path import MAX_POINTS, Path
 class CarShell(MobileShell):
     guard: CarGuard
     parameters: FilterParameters
+    reported = 1
 
     def __init__(self, p: FilterParameters, frames: Frames) -> None:
         self.codec, self.method = SteeringCodec(p.command, p.actuator.max_angle), p.method
@@ -86,7 +87,7 @@ class CarShell(MobileShell):
         path, method, x = guard.filter.path, guard.filter.method, guard.located
         found = markers.obstacles(guard.discs(now))
         axle = path.motion(x)
-        for name, (angle,) in (("nominal", answer.nominal), ("filtered", answer.command)):
+        for name, (angle, _) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))
         if isinstance(method, Lookahead) and (escape := method.escape):
             stations = (x.s + method.program.speed * method.program.timeline.samples).tolist()

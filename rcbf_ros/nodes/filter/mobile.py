@@ -29,7 +29,7 @@ class MobileShell(Shell, ABC):
         self.topics = {"odom": Topic(Odometry, self._read_odometry, guard.state)}
         self._add_source("obstacles", ObstacleArray, convert.read_obstacles)
         if p.scan.enabled:
-            self._add_source("scan", LaserScan, partial(convert.read_scan, settings=p.scan))
+            self.topics["scan"] = Topic(LaserScan, self._read_scan, guard.sources["scan"])
         if p.detections.enabled:
             kind = message_type("vision_msgs/msg/Detection3DArray", "detections.enabled")
             self._add_source("detections", kind, convert.read_detections)
@@ -76,6 +76,11 @@ class MobileShell(Shell, ABC):
             source.put(rows, stamp, now)
 
         self.topics[name] = Topic(kind, read, source)
+
+    def _read_scan(self, message: LaserScan, now: float) -> None:
+        stamp = convert.seconds(message.header.stamp)
+        pose = partial(self.placement, "scan", message, stamp)
+        self.guard.see_scan(convert.read_scan(message), pose, stamp, now)
 
     def _read_odometry(self, message: Odometry, now: float) -> None:
         stamp, frames = convert.seconds(message.header.stamp), self.frames

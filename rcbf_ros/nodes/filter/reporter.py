@@ -53,9 +53,10 @@ class Reporter:
             m.header.stamp, m.header.frame_id = convert.to_stamp(now), shell.frames.world or ""
             m.method, m.shadow = shell.method, shell.parameters.shadow
             m.guaranteed = reason.guaranteed and not m.shadow
-            m.intervened, m.stop = answer.command != answer.nominal, answer.stop
+            m.intervened, m.stop = answer.intervened, answer.stop
             m.reason, m.detail = reason.value, _describe(answer)
-            m.nominal, m.command = array("d", answer.nominal), array("d", answer.command)
+            m.nominal = array("d", answer.nominal[: shell.reported])
+            m.command = array("d", answer.command[: shell.reported])
             m.barrier, m.margin = answer.barrier, answer.margin
             m.state_age, m.solve_time = now - shell.guard.state.stamp, solve_time
             self._status.publish(m)

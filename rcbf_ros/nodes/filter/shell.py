@@ -27,6 +27,7 @@ class Shell:
     guard: Guard
     codec: Codec
     method: str
+    reported: int | None = None  # how many of a command's values the status holds, if not all
     topics: dict[str, Topic]  # all but the command
 
     def __init__(self, frames: Frames) -> None:

@@ -8,7 +8,6 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from rcbf_ros.car.decision import Decision
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.msg import ObstacleArray
 from rcbf_ros.nodes import convert
@@ -74,9 +73,7 @@ class CarRig(_MobileRig):
         )
 
     def advance(self, answer: Answer, latency: float) -> None:
-        steering, speed = answer.command
-        decision = Decision(steering, False, answer.reason, answer.stop, answer.barrier)
-        self.simulation.advance(answer.nominal[0], decision, speed, latency)
+        self.simulation.advance(answer, latency)
 
     def halted(self, command: Values) -> Values:
         return command[0], 0.0

@@ -42,7 +42,8 @@ class Ticks:
 
     def add(self, time: float, answer: Answer) -> None:
         self._rows.extend((time, answer.reason.value, answer.stop, answer.barrier))
-        self._rows.extend((*answer.nominal, *answer.command, *[math.nan] * len(self.inputs)))
+        count = len(self.inputs)
+        self._rows.extend((*answer.nominal[:count], *answer.command[:count], *[math.nan] * count))
         if answer.detail and answer.reason is not self._reason:
             self._details[len(self) - 1] = answer.detail
         self._reason = answer.reason

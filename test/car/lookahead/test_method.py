@@ -10,7 +10,7 @@ from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.simulation import Simulation
 from support.campaign import broken_promise, make_run
-from support.vehicles import OVERSTEERING, SEDAN, cruising
+from support.vehicles import OVERSTEERING, SEDAN, cruising, obey
 
 CAR = {
     "vehicle": SEDAN,
@@ -71,7 +71,7 @@ def test_a_jittering_obstacle_dead_ahead_keeps_its_side():
     )
     while simulation.plant.state.s < 100:
         seen = [Obstacle(100, rng.uniform(-0.05, 0.05), 1.05)]
-        simulation.advance(0.0, steering.step(simulation.plant.state, 0.0, seen), 20.0)
+        obey(simulation, 0.0, steering.step(simulation.plant.state, 0.0, seen), 20.0)
     offsets = np.array(simulation.result.trace["e"])
     assert (offsets * offsets[-1] >= 0).all()
     assert broken_promise(simulation.result) is None
@@ -84,7 +84,7 @@ def test_it_stops_before_a_wall_steers_meanwhile_and_goes_on_when_it_clears():
     while not simulation.done:
         nominal = 0.02 if simulation.plant.speed else 0.0  # the driver drifts toward the edge
         decision = steering.step(simulation.plant.state, nominal, wall(150))
-        simulation.advance(nominal, decision, 0.0 if decision.stop else 20.0)
+        obey(simulation, nominal, decision, 0.0 if decision.stop else 20.0)
     state = simulation.plant.state
     assert (state.speed, decision.reason) == (pytest.approx(0), Reason.BLOCKED)
     assert 140 < state.s < 148.4
@@ -149,7 +149,7 @@ def test_a_state_a_second_old_is_carried_forward_through_every_command():
     while not simulation.done:
         states.append(simulation.plant.state)
         old = min(50, len(states) - 1)
-        simulation.advance(0.05, steering.step(states[-1 - old], 0.05, age=old / 50), 20.0)
+        obey(simulation, 0.05, steering.step(states[-1 - old], 0.05, age=old / 50), 20.0)
     assert broken_promise(simulation.result) is None
 
 

@@ -10,6 +10,7 @@ from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.world.motion import Obstacle
 from support.campaign import KINDS, VEHICLES, broken_promise, draw
+from support.vehicles import obey
 
 
 @pytest.mark.parametrize("vehicle", VEHICLES)
@@ -57,7 +58,7 @@ def test_uneven_ticks_and_an_old_state(seed):
             state, due = states[-1 - old], due + int(rng.integers(1, 11))
             nominal = -np.sign(state.e - obstacles[0].e) * world.actuator.max_angle
             decision = steering.step(state, nominal, obstacles, simulation.time, old / 250)
-        simulation.advance(nominal, decision, world.start.speed)
+        obey(simulation, nominal, decision, world.start.speed)
     assert broken_promise(simulation.result) is None
 
 
