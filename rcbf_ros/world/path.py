@@ -65,6 +65,14 @@ class Path:
         """Rows of (x, y, radius, vx, vy) as seen from the stretch between two values of s."""
         return obstacles
 
+    def points(self, s: Array, e: Array) -> Array:
+        """As `pose`, for many at once: (x, y) along a new last axis."""
+        x, y, heading = self._frame(s)
+        return np.stack([x - e * np.sin(heading), y + e * np.cos(heading)], -1)
+
+    def _frame(self, s: Any) -> tuple[Any, Any, Any]:
+        return s, 0.0, 0.0
+
     def curvature(self, s: Any) -> Any:
         return 0.0 * s
 
@@ -100,6 +108,9 @@ class Ray(Path):
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
         return transformed(obstacles, planar(*self.project(0.0, 0.0), -self._yaw))
+
+    def _frame(self, s: Any) -> tuple[Any, Any, Any]:
+        return self._x + s * self._cos, self._y + s * self._sin, self._yaw
 
 
 class CurvedPath(Path):
@@ -148,6 +159,14 @@ class CurvedPath(Path):
         after = np.array([_least_between(w, index) for w in self._narrowed[reach]])
         after[:, 1:] = np.minimum(after[:, 1:], after[:, :-1])
         return after
+
+    def nodes(self, spacing: float) -> Array:
+        """Evenly spaced rows of (s, x, y, heading, curvature, left, right)."""
+        s = np.linspace(0, self.length, int(np.clip(self.length / spacing, 8, _MAX_TABLE)))
+        count = math.ceil(len(self._s) / len(s) / 2)
+        widths = (_least_within(side, count, self.closed) for side in self._widths)
+        columns = (self._x, self._y, self._heading, self._curvature, *widths)
+        return np.column_stack([s, *(np.interp(s, self._s, column) for column in columns)])
 
     def wrap(self, distance: Any) -> Any:
         half = self.length / 2

@@ -25,6 +25,28 @@ class Sweep(NamedTuple):
     range_max: float
 
 
+class View(NamedTuple):
+    """How far each beam saw, from (x, y) in the fixed frame, from the bearing `first` on."""
+
+    free: Array
+    x: float
+    y: float
+    first: float
+    step: float
+
+
+def view(sweep: Sweep, settings: Scan, pose: Array) -> View | None:
+    """A beam with no reading, or one that meets the vehicle itself, hides nothing."""
+    ranges, start, step, nearest, farthest = sweep
+    if abs(step) < 1e-9:
+        return None
+    read = (ranges >= max(nearest, settings.min_range)) & (ranges > 0)
+    free = np.where(read, np.minimum(ranges, farthest), np.inf).astype(float)
+    (cos, _, x), (sin, other_cos, y) = pose[:2].tolist()
+    turn = math.copysign(1.0, cos * other_cos - sin * pose[0, 1])  # -1 if it is upside down
+    return View(free, x, y, math.atan2(sin, cos) + turn * start, turn * step)
+
+
 def returns(sweep: Sweep, settings: Scan) -> Array:
     """Discs that cover every return, in the scanner's frame."""
     ranges, start, step, nearest, farthest = sweep

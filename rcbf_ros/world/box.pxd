@@ -1,0 +1,22 @@
+cimport cython
+from libc cimport math
+
+@cython.final
+cdef class Box:
+    cdef public double x, y, yaw, cos, sin, ahead, behind, front, rear, early, late
+
+    cpdef void place(self, double x, double y, double yaw) noexcept
+    cpdef double reach(self) noexcept
+    cpdef double half_width(self, double along) noexcept
+    cpdef double to_point(self, double x, double y) noexcept
+    cpdef double to_segment(self, double x0, double y0, double x1, double y1) noexcept
+
+@cython.final
+cdef class Tube:
+    cdef double[:, ::1] _rows
+    cdef public long count
+
+    cpdef void append(self, Box box) noexcept
+    cpdef void read(self, long k, Box box) noexcept
+    @cython.locals(tube=Tube)
+    cpdef Tube copy(self)

@@ -1,0 +1,95 @@
+"""The room that a body may take up during some interval, and its distance from simple shapes."""
+
+import math
+
+import numpy as np
+
+from rcbf_ros.core.types import Array
+
+
+class Box:
+    """A trapezium about an axis. It stands somewhere from the time `early` to the time `late`."""
+
+    def __init__(self) -> None:
+        self.place(0.0, 0.0, 0.0)
+        self.ahead = self.behind = 0.0  # where its ends are, along the axis
+        self.front = self.rear = 0.0  # half its width at each end
+        self.early = self.late = 0.0
+
+    def place(self, x: float, y: float, yaw: float) -> None:
+        self.x, self.y, self.yaw, self.cos, self.sin = x, y, yaw, math.cos(yaw), math.sin(yaw)
+
+    def reach(self) -> float:
+        """Nothing of it is further from (x, y)."""
+        long, wide = max(abs(self.ahead), abs(self.behind)), max(self.front, self.rear)
+        return math.sqrt(long * long + wide * wide)
+
+    def half_width(self, along: float) -> float:
+        share = (along - self.behind) / (self.ahead - self.behind + 1e-12)
+        return self.rear + min(max(share, 0.0), 1.0) * (self.front - self.rear)
+
+    def to_point(self, x: float, y: float) -> float:
+        """Negative inside."""
+        along = (x - self.x) * self.cos + (y - self.y) * self.sin
+        aside = abs((y - self.y) * self.cos - (x - self.x) * self.sin) - self.half_width(along)
+        flare, length = self.front - self.rear, self.ahead - self.behind + 1e-12
+        aside *= length / math.sqrt(length * length + flare * flare)
+        beyond = max(along - self.ahead, self.behind - along)
+        if aside > 0 and beyond > 0:
+            return math.sqrt(aside * aside + beyond * beyond)
+        return max(aside, beyond)
+
+    def to_segment(self, x0: float, y0: float, x1: float, y1: float) -> float:
+        """At most zero if they meet."""
+        least = min(self.to_point(x0, y0), self.to_point(x1, y1))
+        dx, dy = x1 - x0, y1 - y0
+        squared = dx * dx + dy * dy + 1e-18
+        for corner in range(4):
+            along = self.ahead if corner < 2 else self.behind
+            aside = (self.front if corner < 2 else self.rear) * (1 - 2 * (corner % 2))
+            x = self.x + along * self.cos - aside * self.sin
+            y = self.y + along * self.sin + aside * self.cos
+            # The nearest point of the segment is an end, or the foot of a corner. If the segment
+            # passes through, it crosses the axis or cuts off a corner, whose foot is inside.
+            share = min(max(((x - x0) * dx + (y - y0) * dy) / squared, 0.0), 1.0)
+            least = min(least, self.to_point(x0 + share * dx, y0 + share * dy))
+        before = (y0 - self.y) * self.cos - (x0 - self.x) * self.sin
+        after = (y1 - self.y) * self.cos - (x1 - self.x) * self.sin
+        if before * after < 0:
+            share = before / (before - after)
+            least = min(least, self.to_point(x0 + share * dx, y0 + share * dy))
+        return least
+
+
+class Tube:
+    """Boxes, one after another, that hold a body for as long as it moves."""
+
+    def __init__(self, capacity: int) -> None:
+        self._rows, self.count = np.empty((capacity, 11)), 0
+
+    def append(self, box: Box) -> None:
+        k, self.count = self.count, self.count + 1
+        self._rows[k, 0], self._rows[k, 1], self._rows[k, 2] = box.x, box.y, box.yaw
+        self._rows[k, 3], self._rows[k, 4] = box.cos, box.sin
+        self._rows[k, 5], self._rows[k, 6] = box.ahead, box.behind
+        self._rows[k, 7], self._rows[k, 8] = box.front, box.rear
+        self._rows[k, 9], self._rows[k, 10] = box.early, box.late
+
+    def read(self, k: int, box: Box) -> None:
+        box.x, box.y, box.yaw = self._rows[k, 0], self._rows[k, 1], self._rows[k, 2]
+        box.cos, box.sin = self._rows[k, 3], self._rows[k, 4]
+        box.ahead, box.behind = self._rows[k, 5], self._rows[k, 6]
+        box.front, box.rear = self._rows[k, 7], self._rows[k, 8]
+        box.early, box.late = self._rows[k, 9], self._rows[k, 10]
+
+    def copy(self) -> "Tube":
+        tube = Tube(0)
+        tube._rows, tube.count = np.array(self._rows[: self.count]), self.count
+        return tube
+
+    def corners(self, radius: float = 0.0) -> Array:
+        """(boxes, 4, 2), each from its front left corner, clockwise, and grown by `radius`."""
+        x, y, _, cos, sin, ahead, behind, front, rear = np.asarray(self._rows)[: self.count, :9].T
+        along = np.array([ahead + radius, ahead + radius, behind - radius, behind - radius])
+        aside = np.array([front + radius, -front - radius, -rear - radius, rear + radius])
+        return np.transpose([x + along * cos - aside * sin, y + along * sin + aside * cos])
