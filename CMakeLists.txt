@@ -31,7 +31,15 @@ endforeach()
 if(NOT RCBF_WHEEL)
   configure_file(rcbf_ros/__init__.py rosidl_generator_py/rcbf_ros/__init__.py COPYONLY)
   install(DIRECTORY rcbf_ros/ DESTINATION "${PYTHON_INSTALL_DIR}/rcbf_ros"
-    PATTERN "__pycache__" EXCLUDE)
+    PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
+
+  # The inner loops. Without Cython 3 the folder stays empty, and they run as plain Python.
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  set(compiled "${CMAKE_CURRENT_BINARY_DIR}/compiled")
+  file(MAKE_DIRECTORY "${compiled}/rcbf_ros")
+  add_custom_target(inner_loops ALL
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/compiling.py" "${compiled}")
+  install(DIRECTORY "${compiled}/rcbf_ros/" DESTINATION "${PYTHON_INSTALL_DIR}/rcbf_ros")
 endif()
 
 function(install_script name module)

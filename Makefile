@@ -6,15 +6,16 @@ BIN := $(VENV)/bin
 unexport PYTHONPATH LD_LIBRARY_PATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # Modules are compiled on first use, which is quicker than compiling all that is installed.
 unexport PYTHONDONTWRITEBYTECODE
+TYPES := $(shell find rcbf_ros -name "*.pxd")
 
 .PHONY: install demo test lint smoke docs
 
-install: $(VENV)/installed
+install: $(VENV)/compiled
 
-demo: $(VENV)/installed
+demo: install
 	$(BIN)/rcbf demo $(SCENARIO)
 
-test: lint
+test: lint install
 	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile
 
 lint: $(VENV)/installed
@@ -32,4 +33,9 @@ docs: $(VENV)/installed
 $(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-compile --editable ".[ros,test]"
+	touch $@ $(VENV)/compiled
+
+# Python prefers an extension to its source, so one that is out of date must be built again.
+$(VENV)/compiled: $(TYPES) $(TYPES:.pxd=.py) | $(VENV)/installed
+	$(BIN)/python compiling.py .
 	touch $@

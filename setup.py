@@ -2,6 +2,7 @@
 
 import os
 import platform
+import runpy
 import shutil
 import subprocess
 import sys
@@ -74,7 +75,10 @@ class InstallRos(Command):
                 shutil.copytree(out / part, Path(self.install_dir, part), dirs_exist_ok=True)
 
 
+compiled = runpy.run_path(str(HERE / "compiling.py"))["extensions"]("build/cython")
+common = {"ext_modules": compiled, "options": {"build_ext": {"parallel": os.cpu_count()}}}
 if HAS_ROS_WHEELS:
-    setup(distclass=RosDistribution, cmdclass={"install_data": InstallRos})
+    setup(distclass=RosDistribution, cmdclass={"install_data": InstallRos}, **common)
 else:
-    setup(data_files=[("share/rcbf_ros/config", [str(p) for p in Path("config").glob("*.*")])])
+    configs = [str(p) for p in Path("config").glob("*.*")]
+    setup(data_files=[("share/rcbf_ros/config", configs)], **common)

@@ -1,0 +1,58 @@
+"""Compiles every module that has a .pxd beside it. The source is Python, and also runs as it is.
+
+Usage: compiling.py FOLDER, which puts the extensions below FOLDER/rcbf_ros. setup.py imports it.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import Distribution, Extension
+
+HERE = Path(__file__).resolve().parent
+# The types are in the .pxd files. The plain code checks every index, and tests compare the two.
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
+# Without fused multiply-adds, compiled and plain code round alike.
+FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+
+
+def extensions(scratch: str) -> list[Extension]:
+    """None without Cython 3. Each is optional, so that a missing compiler fails no install."""
+    try:
+        from Cython import __version__ as version
+        from Cython.Build import cythonize
+    except ImportError:
+        version = "0"
+    if int(version.split(".")[0]) < 3:
+        print("Cython 3 is missing, so rcbf_ros will run as plain Python", file=sys.stderr)
+        return []
+    modules = [
+        Extension(
+            ".".join(file.relative_to(HERE).with_suffix("").parts),
+            [os.path.relpath(file.with_suffix(".py"))],
+            extra_compile_args=FLAGS,
+        )
+        for file in sorted(HERE.glob("rcbf_ros/**/*.pxd"))
+    ]
+    found = cythonize(modules, build_dir=scratch, compiler_directives=DIRECTIVES, quiet=True)
+    for module in found:
+        module.optional = True
+    return found
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]).resolve()
+    os.chdir(HERE)
+    scratch = str(folder / "build/cython")
+    build = Distribution({"ext_modules": extensions(scratch)}).get_command_obj("build_ext")
+    build.build_lib, build.build_temp, build.parallel = str(folder), scratch, os.cpu_count()
+    build.ensure_finalized()
+    build.run()
