@@ -5,24 +5,49 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.world.motion import LateralState
+from rcbf_ros.core.types import Array
+from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import Path
+from rcbf_ros.world.scan import View
 
 FEW = 8  # obstacles, below which lists are quicker than arrays
 
 
-class Decision(NamedTuple):
+class _Fields(NamedTuple):
     steering: float  # the command to send; exactly the nominal one where that is safe
-    intervened: bool  # it differs from the nominal one
+    intervened: bool  # the steering differs from the nominal one, or the speed is capped
     reason: Reason  # why it intervened, or why the guarantee is withdrawn
     stop: bool = False  # the vehicle should brake
     barrier: float = math.nan  # the least barrier value: m^2, or m for lookahead
     margin: float = math.nan  # how far the safety condition is from failing: rad, or m
 
+
+class Decision(_Fields):
+    """It unpacks as those six values."""
+
+    max_speed = math.inf  # m/s either way, for a caller who gave `speed`
+
     @property
     def guaranteed(self) -> bool:
         """The method's safety condition holds for this command."""
         return self.reason.guaranteed
+
+
+class Plane(NamedTuple):
+    """What is known in the fixed frame, and would only be blurred by a path's coordinates."""
+
+    motion: Motion
+    still: Array  # rows of (x, y, radius)
+    view: View | None = None
+
+
+class Wish(NamedTuple):
+    """What the driver asks of the speed, and what the filter may do about it."""
+
+    speed: float = 0.0  # negative in reverse
+    capped: bool = False  # the vehicle follows the filter's speed; otherwise only its stop
+    eased: bool = False  # that speed may be above the driver's, where hard braking would spin it
+    stopping: bool = False  # an input has failed
 
 
 @dataclass(slots=True)
@@ -38,6 +63,8 @@ class Situation:
     age: float  # of the state
     late: bool  # the last command was held for much longer than a tick
     path: Path
+    wish: Wish
+    plane: Plane | None  # without it, `state` and `obstacles` are all there is
 
     @property
     def s(self) -> float:

@@ -39,7 +39,10 @@ class Vehicle:
     width: float = parameter(0.0, "m", NON_NEGATIVE, "Of the rectangle.")
     centre: float = parameter(0.0, "m", FINITE, "Of the rectangle, ahead of the centre of gravity.")
     grip: float = parameter(
-        math.inf, "m/s^2", LIMIT, "`lookahead` plans on no more steady lateral acceleration."
+        math.inf, "m/s^2", LIMIT, "`lookahead` plans on no more, braking and turning together."
+    )
+    height: float = parameter(
+        0.0, "m", between(0, 5), "Of the centre of gravity. At 0, braking moves no load forward."
     )
 
     def __post_init__(self) -> None:
@@ -94,6 +97,12 @@ class Braking:
         0.0, "m/s^2", NON_NEGATIVE, "The least that a stop delivers. At 0, none is counted on."
     )
     delay: float = parameter(0.0, "s", between(0, 5), "From the request to that deceleration.")
+    acceleration: float = parameter(
+        math.inf,
+        "m/s^2",
+        LIMIT,
+        "The most that it speeds up by. Left out, any speed comes at once.",
+    )
 
 
 @dataclass(frozen=True)
@@ -150,6 +159,11 @@ class FilterParameters(MobileParameters):
     def reserve(self) -> float:
         """The clearance that `lookahead` aims for, beyond what it must prove."""
         return max(self.lookahead.reserve, 0.07 * self.vehicle.wheelbase)
+
+    @property
+    def manoeuvres(self) -> bool:
+        """Whether it steers and slows together."""
+        return self.method == "lookahead" and self.braking.deceleration > 0
 
     def __post_init__(self) -> None:
         if self.system != "steering":

@@ -52,6 +52,25 @@ class Command:
     )
     reverse_field: str = parameter("", "", TEXT, "A flag for reverse, if the speed has no sign.")
     stop: Names = parameter((), "", ASSIGNMENTS, "Other fields to set in a stop.")
+    cap: str = parameter(
+        "auto",
+        "",
+        one_of("auto", "speed", "stop"),
+        "Whether the vehicle follows `speed_field` in m/s, or heeds only a stop. See stacks.md.",
+    )
+
+    @property
+    def takes_speed(self) -> bool:
+        """A pedal is no speed. Nor is a speed enough, if a stop must set the brakes as well."""
+        if self.cap != "auto":
+            return self.cap == "speed"
+        pedal = re.search("throttle|pedal|accel|effort|torque|current|duty", self.speed_field)
+        brakes = any(not re.fullmatch(r".*= *(0\.?0*|false)", text, re.I) for text in self.stop)
+        return bool(self.speed_field) and not pedal and not brakes
+
+    def __post_init__(self) -> None:
+        if self.cap == "speed" and not self.speed_field:
+            raise ParameterError("command.cap: got 'speed', but there is no command.speed_field")
 
 
 @dataclass(frozen=True)
