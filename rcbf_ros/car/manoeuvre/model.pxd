@@ -1,0 +1,34 @@
+cimport cython
+from libc cimport math
+
+cdef double _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _REACH, _GRAVITY
+
+@cython.final
+cdef class Model:
+    cdef readonly double mass, inertia, a, b, wheelbase, grip, nose, tail, half_width
+    cdef readonly double gain, spread, offset, delay, lag, lock, rate
+    cdef readonly double deceleration, brake_delay, hardest, step
+    cdef double _height, _front, _rear
+
+    cpdef double front_stiffness(self, double push) noexcept
+    cpdef double rear_stiffness(self, double push) noexcept
+    cpdef double effective_wheelbase(self, double speed, double push) noexcept
+    cpdef double steering_for(self, double speed) noexcept
+    cpdef double ramp(self, double speed, double share) noexcept
+    cpdef double tyre_time(self, double speed) noexcept
+    cpdef double response_time(self, double speed, double age) noexcept
+    cpdef double reach(self, double speed, double age) noexcept
+
+@cython.final
+cdef class State:
+    cdef public double x, y, yaw, speed, slip, turn, wheel
+
+    cpdef void assign(self, State other) noexcept
+
+@cython.final
+cdef class Step:
+    cdef Model _model
+    cdef readonly double fade, mean_fade, implicit, rear_load
+    cdef readonly double slip_slip, slip_turn, slip_wheel, turn_slip, turn_turn, turn_wheel
+
+    cpdef void prepare(self, double speed, double push) noexcept

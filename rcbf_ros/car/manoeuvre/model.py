@@ -1,0 +1,129 @@
+"""The car as a stop manoeuvre knows it: its body, its tyres, its steering and its brakes."""
+
+import math
+
+from rcbf_ros.car.parameters import FilterParameters
+
+_GRAVITY = 9.81
+_LOCK = 0.7  # rad, where the actuator states no limit
+_LEAST_LOAD = 0.1  # of an axle's own, however hard the car brakes
+_STABLE = 0.4  # of the wheelbase: the least effective one that the law steers by
+_STEADY = 0.4  # of the effective wheelbase: what braking must leave of it
+_REACH = 2.2  # response times in which the steering law closes an error
+
+
+class Model:
+    def __init__(self, p: FilterParameters) -> None:
+        car, actuator, period = p.vehicle, p.actuator, 1 / p.rate
+        self.mass, self.inertia, self.a, self.b = (
+            car.mass,
+            car.yaw_inertia,
+            car.front_axle,
+            car.rear_axle,
+        )
+        self.wheelbase, self.grip, self._height = car.wheelbase, car.grip, car.height
+        self._front, self._rear = abs(car.front_stiffness), abs(car.rear_stiffness)
+        self.nose, self.tail, self.half_width = max(car.ends), min(car.ends), car.width / 2
+
+        low, high = actuator.sector
+        self.gain, self.spread, self.offset = (high + low) / 2, (high - low) / 2, actuator.offset
+        self.delay, self.lag = actuator.delay, actuator.lag
+        self.lock, self.rate = min(actuator.max_angle, _LOCK), actuator.max_rate
+        self.deceleration, self.brake_delay = p.braking.deceleration, p.braking.delay
+        self.hardest = max(min(car.grip, _GRAVITY), self.deceleration)
+        # One step of a rollout is a tick, or several where they are far quicker than the car.
+        longest = min((self.delay + self.lag + 0.1) / 5, 0.04)
+        self.step = period * max(int(longest / period + 1e-6), 1)
+
+    def front_stiffness(self, push: float) -> float:
+        """Under a forward acceleration, which moves load to the rear."""
+        return self._front * max(1 - push * self._height / (_GRAVITY * self.b), _LEAST_LOAD)
+
+    def rear_stiffness(self, push: float) -> float:
+        return self._rear * max(1 + push * self._height / (_GRAVITY * self.a), _LEAST_LOAD)
+
+    def effective_wheelbase(self, speed: float, push: float) -> float:
+        """The wheel angle per unit of steady curvature. At zero or less the car is unstable."""
+        understeer = self.b / self.front_stiffness(push) - self.a / self.rear_stiffness(push)
+        return self.wheelbase + speed * abs(speed) * self.mass / self.wheelbase * understeer
+
+    def steering_for(self, speed: float) -> float:
+        """The command per unit of curvature, at a steady speed."""
+        return max(self.effective_wheelbase(speed, 0.0), _STABLE * self.wheelbase) / self.gain
+
+    def ramp(self, speed: float, share: float) -> float:
+        """How fast the filter lowers the speed: that share of the brakes, if the tyres take it."""
+        rate = self.deceleration * share
+        if speed <= 0 or self._height == 0:
+            return rate
+        # The effective wheelbase is nearly linear in the deceleration.
+        coasting, braked = (
+            self.effective_wheelbase(speed, 0.0),
+            self.effective_wheelbase(speed, -rate),
+        )
+        allowed = (1 - _STEADY) * coasting / (coasting - braked)
+        return rate * min(max(allowed, 0.25), 1.0)
+
+    def tyre_time(self, speed: float) -> float:
+        """By how long the course trails the wheel."""
+        front, rear = self._front, self._rear
+        moment = self.a * self.a * front + self.b * self.b * rear
+        damping = self.inertia * (front + rear) + self.mass * moment
+        length = self.steering_for(speed) * self.gain
+        return abs(speed) * damping / (front * rear * self.wheelbase * length)
+
+    def response_time(self, speed: float, age: float) -> float:
+        """From the measurement of a state until the answer to it has turned the car."""
+        return age + self.step / 2 + self.delay + self.lag + self.tyre_time(speed)
+
+    def reach(self, speed: float, age: float) -> float:
+        """The distance over which the steering law closes an error."""
+        return _REACH * abs(speed) * self.response_time(speed, age) + self.wheelbase
+
+
+class State:
+    """The centre of gravity: its pose, and its velocity along the body's axes."""
+
+    def __init__(self) -> None:
+        self.x = self.y = self.yaw = self.speed = self.slip = self.turn = self.wheel = 0.0
+
+    def assign(self, other: "State") -> None:
+        self.x, self.y, self.yaw, self.speed = other.x, other.y, other.yaw, other.speed
+        self.slip, self.turn, self.wheel = other.slip, other.turn, other.wheel
+
+
+class Step:
+    """One step of the bicycle model, which at a given speed is linear in (slip, turn, wheel).
+
+        m (slip' + v turn) = Ff + Fr        Ff = Cf (v wheel - slip - a turn) / |v|
+        I turn' = a Ff - b Fr               Fr = Cr (b turn - slip) / |v|
+
+    It is implicit, and multiplied through by |v|, so that rest and reverse are no special cases.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model, h = model, model.step
+        self.fade = (
+            math.exp(-h / model.lag) if model.lag else 0.0
+        )  # of the wheel's error, by the end
+        self.mean_fade = model.lag / h * (1 - self.fade)  # likewise, on average
+        self.prepare(0.0, 0.0)
+
+    def prepare(self, speed: float, push: float) -> None:
+        m, h, pace = self._model, self._model.step, abs(speed)
+        front, rear = m.front_stiffness(push), m.rear_stiffness(push)
+        moment = m.a * front - m.b * rear
+        # |v| z' = -[[p, q], [r, s]] z + (f, g) wheel, for z = (slip, turn); all times the step.
+        p, q = h * (front + rear) / m.mass, h * (moment / m.mass + speed * pace)
+        r, s = h * moment / m.inertia, h * (m.a * m.a * front + m.b * m.b * rear) / m.inertia
+        f, g = h * speed * front / m.mass, h * speed * m.a * front / m.inertia
+        # From the trapezium rule where the tyres are slow to backward Euler where they are stiff.
+        self.implicit = w = 1 - 3 * pace / (6 * pace + (p + s) / 2)
+        determinant = (pace + w * p) * (pace + w * s) - w * w * q * r
+        top, bottom = (pace + w * s) / determinant, (pace + w * p) / determinant
+        up, down = -w * q / determinant, -w * r / determinant
+        self.slip_slip, self.slip_turn = 1 - top * p - up * r, -top * q - up * s
+        self.turn_slip, self.turn_turn = -down * p - bottom * r, 1 - down * q - bottom * s
+        self.slip_wheel, self.turn_wheel = top * f + up * g, down * f + bottom * g
+        # The lateral acceleration that the rear tyres hold, per unit of their sliding speed.
+        self.rear_load = rear * m.wheelbase / (m.mass * m.a * max(pace, m.wheelbase))

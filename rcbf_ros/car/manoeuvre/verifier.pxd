@@ -1,0 +1,39 @@
+cimport cython
+from libc cimport math
+
+from rcbf_ros.car.manoeuvre.law cimport Law
+from rcbf_ros.car.manoeuvre.model cimport Model, State, Step
+from rcbf_ros.car.manoeuvre.speeds cimport Speeds
+from rcbf_ros.car.manoeuvre.start cimport Start
+from rcbf_ros.world.box cimport Box, Tube
+from rcbf_ros.world.curve cimport Curve
+
+cdef long _X, _Y, _YAW, _SLIP, _TURN, _WHEEL, _RESPONSES, _MEMORY
+
+@cython.final
+cdef class Verifier:
+    cdef public double softness
+    cdef readonly Tube tube
+    cdef readonly double load
+    cdef Start _start
+    cdef Speeds _speeds
+    cdef Model _model
+    cdef Law _law
+    cdef Step _step
+    cdef State _x
+    cdef Box _box
+    cdef long _count
+    cdef double _middle, _slope, _rest
+    cdef double[::1] _wanted, _command, _loose, _size
+    cdef double[:, ::1] _responses, _feedback
+
+    @cython.locals(profile='double[::1]')
+    cpdef void roll_out(self, Curve guide, long node, double steering, bint latest) noexcept
+    cdef void _begin(self, long node, double steering) noexcept
+    cdef void _doubt(self, long first, double size, long second, double other_size) noexcept
+    cdef void _add_response(self) noexcept
+    @cython.locals(noise=double, doubt=double, loose=double, size=double)
+    cdef void _steer(self, Curve guide, long k, double braking) noexcept
+    cdef void _limit(self, double value, double doubt, double limit) noexcept
+    @cython.locals(target=double, wheel=double, slip=double, turn=double, turned=double, yaw=double, front=double, rear=double, along=double, sliding=double, error=double)
+    cdef double _advance(self, long k, double speed, double push) noexcept
