@@ -1,0 +1,77 @@
+"""Where a guide has its nodes, and how sharply the car can turn at each."""
+
+import math
+
+import numpy as np
+
+from rcbf_ros.car.manoeuvre.speeds import Speeds
+from rcbf_ros.car.manoeuvre.start import Start
+
+COMMITTED = 2  # steps that the commands in flight have already decided
+PIECE = 4  # steps for which the search keeps to one choice
+MAX_NODES = COMMITTED + 7 * PIECE + 1
+_BRAKING_STEPS = 20
+RUN_OUT, _RUN_OUT_STEPS = 6.0, 8  # wheelbases beyond the stop that show a way on
+_LEAST_STEP = 0.02  # wheelbases
+_HEADROOM = 0.7  # of the steering rate; the rest is for feedback
+_GRIP = 0.9  # likewise
+
+
+class Stations:
+    """Entry j is about the step that ends on node j."""
+
+    def __init__(self, start: Start, speeds: Speeds, comfort: float) -> None:
+        self._start, self._speeds, self._comfort = start, speeds, comfort
+        self.length, self.early, self.late, self.reach = np.zeros((4, MAX_NODES))
+        # Curvatures: the most, a comfortable change of it, and the most change in this step.
+        self.most, self.gentle, self.slew = np.zeros((3, MAX_NODES))
+        self.rest = self.last = 0  # the nodes where the car has stopped, and where the guide ends
+        self.committed, self.piece, self.response = COMMITTED, PIECE, 0.0
+        self.grip_share = 1.0
+
+    def lay_out(self) -> None:
+        """For the latest speeds of the present plan."""
+        start, speeds, m = self._start, self._speeds, self._start.model
+        self.response = m.response_time(start.state.speed, start.age)
+        braking = max(speeds.duration - self.response, 0.0)
+        pieces = int(
+            min(math.ceil(2 * braking / (self.piece * self.response)), _BRAKING_STEPS / self.piece)
+        )
+        self.rest = self.committed + self.piece * pieces
+        self.last = self.rest + _RUN_OUT_STEPS
+        tightest = (m.gain - m.spread) * m.lock / m.wheelbase
+        time = distance = 0.0
+        for j in range(1, self.rest + 1):
+            interval = (
+                self.response / self.committed
+                if j <= self.committed
+                else braking / (self.piece * pieces)
+            )
+            self.early[j] = time - start.age
+            time += interval
+            k = int(min(time / m.step, speeds.steps - 1.0))
+            share = min(time / m.step - k, 1.0)
+            pace = speeds.latest[k] + share * (speeds.latest[k + 1] - speeds.latest[k])
+            reached = speeds.distance[k] + share * (speeds.distance[k + 1] - speeds.distance[k])
+            self.length[j] = max(reached - distance, _LEAST_STEP * m.wheelbase)
+            distance += self.length[j]
+            self.late[j] = max(speeds.last_time_at(distance), time) - start.age
+
+            speed, squared, slowing = start.way * pace, pace * pace + 1e-9, speeds.braking(pace)
+            grip = _GRIP * self.grip_share * (m.hardest if m.grip > 1e9 else m.grip)
+            sideways = math.sqrt(max(grip * grip - slowing * slowing, grip * grip / 25))
+            steering = m.steering_for(speed)
+            self.most[j] = min(
+                sideways / squared * m.gain / (m.gain + m.spread),
+                (m.gain - m.spread) / m.gain * m.lock / steering,
+            )
+            self.gentle[j] = min(self._comfort / squared, self.most[j])
+            # No faster than the car can follow, whatever the rack allows.
+            quickest = self.most[j] / m.response_time(speed, 0.0)
+            self.slew[j] = min(_HEADROOM * m.rate / steering, 1.5 * quickest) * interval
+            self.reach[j] = m.reach(speed, start.age)
+        for j in range(self.rest + 1, self.last + 1):
+            self.length[j] = RUN_OUT / _RUN_OUT_STEPS * m.wheelbase
+            self.most[j] = self.gentle[j] = tightest
+            self.slew[j], self.reach[j] = tightest / 2, 1.5 * m.wheelbase
+            self.early[j] = self.late[j] = speeds.duration
