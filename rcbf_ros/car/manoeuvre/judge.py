@@ -1,0 +1,131 @@
+"""Holds a command, and the stop manoeuvre that would follow it, against the scene."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rcbf_ros.car.manoeuvre.law import Law
+from rcbf_ros.car.manoeuvre.search import Guide
+from rcbf_ros.car.manoeuvre.speeds import Speeds
+from rcbf_ros.car.manoeuvre.start import Start
+from rcbf_ros.car.manoeuvre.verifier import Verifier
+from rcbf_ros.car.manoeuvre.wariness import Wariness
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.world.box import Box, Tube
+from rcbf_ros.world.scene import Scene
+
+
+class Proposal(NamedTuple):
+    steering: float
+    speed: float  # with no sign
+    guide: Guide
+    share: float = 1.0  # of the brakes
+    hold: int = 1  # steps for which the speed stands before the stop begins
+
+
+@dataclass(frozen=True, slots=True)
+class Manoeuvre:
+    """A proposal that was rolled out, at `time`."""
+
+    proposal: Proposal
+    way: float
+    time: float
+    tubes: tuple[Tube, ...]  # if it brakes as late as it may, and as early
+    clearance: float
+    distance: float  # to rest
+
+
+class Judge:
+    """After a refusal, `objection` says what stood in the way."""
+
+    def __init__(self, start: Start, speeds: Speeds, scene: Scene, linger: float) -> None:
+        self._start, self._speeds, self._scene, self._linger = start, speeds, scene, linger
+        self._verifier, self._law, self._box = Verifier(start, speeds), Law(start.model), Box()
+        self.time, self.ramped = 0.0, True
+        self.objection, self.wariness = Reason.OBSTACLE, Wariness()
+
+    def verify(self, proposal: Proposal, needed: float) -> Manoeuvre | None:
+        """It must stop within the grip, inside what has been seen, and this clear of all.
+
+        Asking for any clearance asks for the tyres' reserve too. At -inf nothing is asked.
+        """
+        speeds, verifier, scene = self._speeds, self._verifier, self._scene
+        self.objection, strict = Reason.MODEL_LIMIT, needed > -math.inf
+        if not speeds.plan(proposal.speed, proposal.share, self.ramped, proposal.hold):
+            return None
+        grip = self._start.model.grip * (self.wariness.grip_share if needed > 0 else 1.0)
+        verifier.softness = self.wariness.softness if needed > 0 else 0.0
+        tubes, least = [], math.inf
+        for latest in (True, False):
+            verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
+            if strict and not verifier.load <= grip:
+                return None
+            least = min(least, scene.clearance(verifier.tube, 0, 0.0))
+            if not least >= needed or (latest and strict and not scene.shows(verifier.tube)):
+                self.objection = Reason.ROAD_EDGE if scene.edge_is_nearest else Reason.OBSTACLE
+                return None
+            tubes.append(verifier.tube.copy())
+        distance = speeds.distance[speeds.steps]
+        return Manoeuvre(proposal, self._start.way, self.time, tuple(tubes), least, distance)
+
+    def still_clear(self, manoeuvre: Manoeuvre) -> float:
+        """The clearance of what is left of its tubes. Negative if the car has left them."""
+        elapsed, x, m, box = (
+            self.time - manoeuvre.time,
+            self._start.state,
+            self._start.model,
+            self._box,
+        )
+        least, astray, facing = math.inf, math.inf, cmath.rect(1.0, x.yaw)
+        sides = (m.half_width, -m.half_width)
+        corners = [
+            complex(x.x, x.y) + facing * complex(end, side)
+            for end in (m.nose, m.tail)
+            for side in sides
+        ]
+        for tube in manoeuvre.tubes:
+            nearest, apart = 0, math.inf
+            for k in range(tube.count):
+                tube.read(k, box)
+                if (here := math.hypot(box.x - x.x, box.y - x.y)) < apart:
+                    nearest, apart = k, here
+            tube.read(nearest, box)
+            astray = min(astray, max(box.to_point(c.real, c.imag) for c in corners))
+            least = min(least, self._scene.clearance(tube, nearest, elapsed))
+        doubt = self._start.along_error + self._start.aside_error + self._scene.enough / 4
+        return least if astray <= doubt else -astray
+
+    def is_refuge(self, manoeuvre: Manoeuvre) -> bool:
+        """Whether it comes to rest where nothing that moves will pass for a while."""
+        if not self._scene.movers:
+            return True
+        tube, box = manoeuvre.tubes[0], self._box
+        tube.read(tube.count - 1, box)
+        box.early = max(box.late - (self.time - manoeuvre.time), 0.0)
+        box.late = box.early + self._linger
+        return self._scene.from_moving(box) >= 0
+
+    def present(self) -> float:
+        """The clearance of the body where it stands."""
+        x, m, box = self._start.state, self._start.model, self._box
+        box.place(x.x, x.y, x.yaw)
+        box.ahead, box.behind, box.front, box.rear = m.nose, m.tail, m.half_width, m.half_width
+        self._scene.node = self._scene.home
+        return self._scene.from_fixed(box)
+
+    def steering(self, guide: Guide, share: float) -> float:
+        """What the law asks for now, to follow that guide."""
+        start, law = self._start, self._law
+        braking = (
+            start.model.ramp(start.state.speed, share) if self.ramped else start.model.deceleration
+        )
+        law.node = 0
+        wanted = law.steer(guide.curve, start.state, start.way, braking, start.age)
+        return min(max(wanted, -start.model.lock), start.model.lock)
+
+    def left_of(self, guide: Guide) -> float:
+        """How much of the guide is still ahead."""
+        x, curve, b = self._start.state, guide.curve, self._start.model.b
+        curve.locate(x.x - b * math.cos(x.yaw), x.y - b * math.sin(x.yaw), 0)
+        return curve.nodes[-1, 0] - curve.s

@@ -1,0 +1,218 @@
+"""One tick of the filter for a car that can brake: a command passes if a stop can follow it."""
+
+import math
+
+from rcbf_ros.car.decision import Decision, Situation
+from rcbf_ros.car.history import CommandHistory
+from rcbf_ros.car.manoeuvre.chooser import Chooser, Demand, Options
+from rcbf_ros.car.manoeuvre.judge import Judge, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.model import Model
+from rcbf_ros.car.manoeuvre.search import Guide, Search
+from rcbf_ros.car.manoeuvre.speeds import Speeds
+from rcbf_ros.car.manoeuvre.start import Start
+from rcbf_ros.car.manoeuvre.stations import RUN_OUT, Stations
+from rcbf_ros.car.manoeuvre.surroundings import Surroundings
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.speed_log import SpeedLog
+from rcbf_ros.core.reason import Reason
+
+ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
+_KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
+_RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
+_LETTING_GO = 0.5  # s in which the filter hands a gentle turn back to the driver
+
+
+class StopManoeuvres:
+    """After `decide`, `speed` is the speed to send, and `stored` the manoeuvre that can follow."""
+
+    def __init__(self, p: FilterParameters, history: CommandHistory, log: SpeedLog) -> None:
+        self._p, self._history, self._log = p, history, log
+        self.model = model = Model(p)
+        self._start = start = Start(model)
+        self._speeds = speeds = Speeds(start)
+        self._surroundings = Surroundings(p)
+        self._scene = scene = self._surroundings.scene
+        horizon = p.lookahead.horizon
+        self._judge = Judge(start, speeds, scene, horizon)
+        self._stations = Stations(start, speeds, p.lookahead.comfort)
+        self._search = Search(start, self._stations, scene, p.reserve, horizon)
+        self._chooser = Chooser(self._judge, self._search, speeds, model.wheelbase)
+        self.speed = 0.0
+        self.reset()
+
+    def reset(self) -> None:
+        self.stored: Manoeuvre | None = None
+        self._steered = self._capped = False  # on the last tick
+        self._nominal = self._wish = 0.0  # likewise
+
+    def decide(self, now: Situation) -> Decision:
+        way = self._prepare(now)
+        options = self._options(now, way)
+        if self._scene.is_empty():
+            self.stored, reason, clearance = None, now.undisturbed, math.inf
+            steering, speed = now.limited, now.wish.speed if now.wish.capped else way * math.inf
+            speed = way * options.slowed if now.wish.stopping else speed
+        else:
+            steering, pace, reason, clearance = self._decide(now, options)
+            speed = way * pace
+        return self._answer(now, steering, speed, reason, clearance)
+
+    def brake(self, elapsed: float) -> float:
+        """The next speed of a ramp to rest, for a tick that has no state to go by."""
+        last = self._log.last if math.isfinite(self._log.last) else 0.0
+        self.speed = math.copysign(max(abs(last) - self.model.ramp(last, 1.0) * elapsed, 0.0), last)
+        self._capped = True
+        return self.speed
+
+    def _prepare(self, now: Situation) -> float:
+        """Set the start and the scene, and return the direction of travel."""
+        p, wish, log, x = self._p, now.wish, self._log, now.state
+        forward = now.plane.motion.forward if now.plane else now.path.motion(x).forward
+        rolling = math.copysign(1.0, forward) if abs(forward) > ROLLING + p.estimate.speed else 0.0
+        unknown = forward if wish.capped else math.copysign(math.inf, forward)
+        log.measure(forward, now.time - now.age, unknown if rolling else 0.0)
+        commanded = log.way(now.time - now.age - p.braking.delay)
+        way = (commanded or rolling) if wish.capped else (rolling or 0.0)
+        way = way or math.copysign(1.0, wish.speed)
+        if self.stored and self.stored.way != way:
+            self.stored = None
+
+        plane = self._surroundings.update(now, way)
+        acceleration = p.braking.acceleration
+        if acceleration == math.inf and not wish.capped:
+            acceleration = p.braking.deceleration
+        self._start.set_state(plane.motion, now.age, way, p.estimate, x.psi)
+        self._start.set_commands(self._history, log, now.time, acceleration)
+        self._judge.time, self._judge.ramped = now.time, wish.capped
+        self._speeds.eased = wish.eased and p.vehicle.height > 0
+        self._at_rest = not (rolling or commanded)
+        refused = self._wish - abs(log.last) if self._capped and wish.capped else 0.0
+        self._judge.wariness.update(refused / p.braking.deceleration, 1 / p.rate)
+        self._stations.grip_share = self._judge.wariness.grip_share
+        return way
+
+    def _asked(self, now: Situation, way: float) -> float:
+        """A command to go the other way has to wait until the vehicle is at rest."""
+        return max(way * now.wish.speed, 0.0) if now.wish.capped else math.inf
+
+    def _options(self, now: Situation, way: float) -> Options:
+        m, p, last = self.model, self._p, self._history.last
+        elapsed = 1 / p.rate if self._history.time is None else now.time - self._history.time
+        steering = backup = now.limited
+        if self.stored:
+            backup = now.clamp(
+                self._judge.steering(self.stored.proposal.guide, self.stored.proposal.share)
+            )
+        if self._steered:
+            pace = self._start.fastest
+            gentle = min(p.lookahead.comfort * m.steering_for(pace) / (pace * pace + 1e-9), m.lock)
+            ease = gentle * elapsed / _LETTING_GO + abs(now.nominal - self._nominal)
+            steering = min(max(steering, last - ease), last + ease)
+        between = min(max(last, min(steering, backup)), max(steering, backup))
+        steerings = steering, between, backup
+        if not now.wish.capped:
+            going = 0.0 if now.wish.stopping else math.inf
+            hold = round(_RELEASE / m.step) if self._capped else 1
+            return Options(*steerings, going, going, going, 0.0, hold, hold)
+
+        asked, sent = self._asked(now, way), max(way * self._log.last, 0.0)
+        held = min(sent, self._speeds.arriving(sent))
+        share = self.stored.proposal.share if self.stored else 1.0
+        slowed = max(held - m.ramp(way * held, share) * elapsed, 0.0)
+        wanted = asked = slowed if now.wish.stopping else asked
+        if self._capped:
+            wanted = min(asked, sent + min(p.braking.acceleration, m.hardest) * elapsed)
+        if not self._speeds.eased:
+            slowed = min(slowed, wanted)
+        if self._capped and sent == 0:
+            crawl = min(asked, m.wheelbase / 4)
+            return Options(*steerings, asked, crawl, crawl, 0.0, round(_RELEASE / m.step), 0)
+        held = min(max(held, min(m.wheelbase / 2, sent + m.deceleration * elapsed)), wanted)
+        release = 0 if self._steered else math.ceil(m.response_time(held, now.age) / m.step)
+        return Options(*steerings, asked, wanted, held, slowed, 1, release)
+
+    def _decide(self, now: Situation, options: Options) -> tuple[float, float, Reason, float]:
+        """The steering, the speed, the reason and the clearance."""
+        judge, chooser, stored = self._judge, self._chooser, self.stored
+        known, kept = self._known(), _KEPT * self._p.reserve
+        present = judge.present()
+        crawling = min(kept, max(present, 0.0) / 2) if present < 1.2 * kept else kept
+        # A way on, once there is one, is not given up, unless the driver is about to stop anyway.
+        asked = self._asked(now, self._start.way)
+        slowing = asked < self._wish or asked < self._start.slowest - 0.2 or self._start.way < 0
+        rank = known.rank if known and not slowing else 0
+        chooser.objection, self._search.linger = None, self._p.lookahead.horizon
+
+        found = chooser.choose(options, Demand(kept, crawling, rank, True), known)
+        if not found and self._scene.movers and not (stored and judge.is_refuge(stored)):
+            self._search.linger = 0.0
+            found = chooser.choose(options, Demand(kept, crawling), known)
+        if not found and stored:
+            found = judge.verify(
+                Proposal(options.backup, options.slowed, *stored.proposal[2:4]), 0.0
+            )
+            if not found and (clearance := judge.still_clear(stored)) >= 0:
+                return (
+                    options.backup,
+                    options.slowed,
+                    chooser.objection or Reason.OBSTACLE,
+                    clearance,
+                )
+        if not found and self._at_rest:
+            self.stored = None
+            return options.steering, 0.0, Reason.BLOCKED, present
+        if not found:
+            slowest = options._replace(wanted=options.slowed, held=options.slowed)
+            found = chooser.choose(slowest, Demand(0.0), known)
+        reason = chooser.objection or Reason.OBSTACLE
+        if not found:
+            found, reason = self._least_harm(options, known), Reason.INFEASIBLE
+        self.stored = found
+        if found is None:
+            return now.clamp(self._history.last), options.slowed, Reason.OUTSIDE_MODEL, math.nan
+        return found.proposal.steering, found.proposal.speed, reason, found.clearance
+
+    def _known(self) -> Guide | None:
+        """The stored guide. It no longer shows a way on once most of its run-out is used up."""
+        if self.stored is None:
+            return None
+        guide = self.stored.proposal.guide
+        spare = (self._judge.left_of(guide) - self.stored.distance) / (
+            RUN_OUT * self.model.wheelbase
+        )
+        return guide._replace(open=guide.open and spare > 0.5, fresh=guide.open and spare > 0.85)
+
+    def _least_harm(self, options: Options, known: Guide | None) -> Manoeuvre | None:
+        """Brake along whichever guide leaves the most room."""
+        guides = [known] if known else []
+        guides += self._chooser.guides(options.backup, options.slowed, 1.0)
+        found = [
+            self._judge.verify(Proposal(options.backup, options.slowed, guide), -math.inf)
+            for guide in guides
+        ]
+        return max(filter(None, found), key=lambda m: m.clearance, default=None)
+
+    def _answer(
+        self, now: Situation, steering: float, speed: float, reason: Reason, clearance: float
+    ) -> Decision:
+        wish, start = now.wish, self._start
+        changed = speed != wish.speed if wish.capped else speed == 0
+        self.speed = speed if changed or not wish.capped else wish.speed
+        self._steered, self._capped = steering != now.limited, changed
+        self._nominal, self._wish = now.nominal, self._asked(now, start.way)
+        stop = changed and speed == 0
+        if reason.guaranteed:
+            if now.late and not self._scene.is_empty() and not self._at_rest:
+                reason = Reason.LATE_TICK
+            elif speed < 0 and not self._scene.faces(start.state.yaw + math.pi):
+                reason = Reason.REVERSING
+            elif stop:
+                reason = Reason.BLOCKED
+            elif not (changed or self._steered):
+                reason = Reason.STANDSTILL if self._at_rest and not speed else now.undisturbed
+        decision = Decision(
+            steering, changed or steering != now.nominal, reason, stop, clearance, clearance
+        )
+        if changed and wish.capped:
+            decision.max_speed = abs(speed)
+        return decision

@@ -1,0 +1,88 @@
+"""Lays one tick's road, obstacles and traffic out in the plane."""
+
+import math
+
+import numpy as np
+
+from rcbf_ros.car.decision import Plane, Situation
+from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.core.types import Array
+from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.path import CurvedPath, Path
+from rcbf_ros.world.scene import Scene
+
+_NO_EDGE = 1e6
+_LEGS = 32  # straight pieces in the track of something that follows a curved path
+
+
+class Surroundings:
+    def __init__(self, p: FilterParameters) -> None:
+        self._p, self._path = p, Path()
+        padding = p.vehicle.radius + p.lookahead.margin
+        self.scene = Scene(padding, p.reserve, p.braking.deceleration)
+        self.reroute(self._path)
+
+    def reroute(self, path: Path) -> None:
+        edges = min(self._p.road.left, _NO_EDGE), min(self._p.road.right, _NO_EDGE)
+        self._path, self._edged, self._road = path, min(edges) < _NO_EDGE, None
+        if isinstance(path, CurvedPath):
+            nodes = path.nodes(self._p.vehicle.wheelbase / 4)
+            nodes[:, 5:] = np.minimum(nodes[:, 5:], edges)
+            self._road, self._edged = Curve(nodes, path.closed), self._edged or path.edged
+        elif self._edged:
+            self._road = Curve(np.array([[s, *path.pose(s, 0.0), 0.0, *edges] for s in (0.0, 1.0)]))
+
+    def update(self, now: Situation, way: float) -> Plane:
+        scene, path, node = self.scene, now.path, 0
+        if path is not self._path:
+            self.reroute(path)
+        if self._road is not None and isinstance(path, CurvedPath):
+            share = now.state.s / path.length
+            node = int((share % 1 if path.closed else min(max(share, 0), 1)) * self._road.last)
+        scene.way = way
+        scene.set_road(self._road, self._edged, node)
+
+        rows = np.reshape(now.obstacles, (-1, 5)).astype(float)
+        moving = rows[:, 3:].any(1) if len(rows) else np.zeros(0, bool)
+        plane = now.plane
+        if plane is None:
+            s, e, radius = rows[~moving, :3].T
+            plane = Plane(path.motion(now.state), np.column_stack([path.points(s, e), radius]))
+        scene.set_still(plane.still)
+        scene.set_view(*(plane.view or (np.zeros(0), 0.0, 0.0, 0.0, 1.0)))
+        if moving.any():
+            self._set_traffic(now, rows[moving], plane, way)
+        elif scene.movers:
+            scene.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
+        return plane
+
+    def _set_traffic(self, now: Situation, rows: Array, plane: Plane, way: float) -> None:
+        p, path = self._p, now.path
+        legs = _LEGS if isinstance(path, CurvedPath) else 1
+        span = p.lookahead.horizon + 2 * abs(plane.motion.forward) / p.braking.deceleration
+        times = np.linspace(0, span, legs + 1)
+        s, e, radius, s_dot, e_dot = rows[~self._following(now, rows, way)].T[:, :, None]
+        tracks = path.points(s + s_dot * times, e + e_dot * times)
+        # A leg cuts across a bend, by as much as its middle is off the true track.
+        middles = times[1:] - times[1] / 2
+        cut = (
+            path.points(s + s_dot * middles, e + e_dot * middles)
+            - (tracks[:, 1:] + tracks[:, :-1]) / 2
+        )
+        self.scene.set_moving(tracks, radius[:, 0] + np.hypot(*cut.T).max(0), times[1])
+
+    def _following(self, now: Situation, rows: Array, way: float) -> Array:
+        """Traffic right behind, with room to brake. Keeping its distance is its own affair."""
+        car, x = self._p.vehicle, now.state
+        along = way * math.copysign(1.0, math.cos(x.psi))
+        s, e, radius, s_dot, e_dot = rows.T
+        gap = (
+            along * now.path.wrap(now.s - s)
+            - radius
+            - car.radius
+            - max(-way * end for end in car.ends)
+        )
+        closing = np.maximum(along * (s_dot - x.speed), 0.0)
+        in_line = np.abs(e - x.e) < radius + car.radius + car.width / 2
+        has_room = gap > closing**2 / (2 * self._p.braking.deceleration)
+        return in_line & has_room & (along * s_dot > np.abs(e_dot))
