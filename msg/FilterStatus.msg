@@ -51,7 +51,7 @@ std_msgs/Header header  # the time of the tick, and the frame of the state
 string method           # the `method` parameter
 
 bool guaranteed  # the method's safety condition holds for the published command
-bool intervened  # `command` differs from `nominal`
+bool intervened  # `command` differs from `nominal`, or a car's speed was changed
 bool stop        # the filter asks for a stop
 bool shadow      # commands pass unchanged, and the rest says what the filter would have done
 uint8 reason     # why it intervened, or why the guarantee is withdrawn

@@ -1,12 +1,15 @@
-"""Holds the measured wheel angle against what the stated actuator could have done."""
+"""Holds what is measured against what the stated steering and brakes could have done."""
 
 import math
 
 from rcbf_ros.car.history import CommandHistory
-from rcbf_ros.car.parameters import Actuator, Wheel
+from rcbf_ros.car.parameters import Actuator, Braking, Estimate, Wheel
+from rcbf_ros.car.speed_log import SpeedLog
 
 _OUTLIERS = 3  # in a row, so that one bad reading is not enough
 _DISTRUST = 1.0  # s for which the guarantee stays withdrawn after the last of them
+_SPEED_NOISE, _SPEED_SHARE = 0.25, 0.1  # m/s, and of the speed: what a reading may be off by
+_PATIENCE = 0.25  # s for which the speed must disagree
 
 
 class ActuatorMonitor:
@@ -38,4 +41,50 @@ class ActuatorMonitor:
         """Why the stated actuator cannot be relied on, or nothing."""
         if abs(now - self._heard) > self._wheel.timeout:
             return "no recent wheel angle to check the actuator against"
+        return self._complaint if abs(now - self._complained) < _DISTRUST else ""
+
+
+class DriveMonitor:
+    """Watches the odometry's speed, for a vehicle that is meant to follow the commanded one."""
+
+    def __init__(self, braking: Braking, estimate: Estimate, log: SpeedLog) -> None:
+        self._braking, self._noise, self._log = braking, _SPEED_NOISE + estimate.speed, log
+        self._contrary_since = self._fast_since = math.inf
+        self._complained, self._complaint = -math.inf, ""
+        self._contrary_speed = 0.0
+        self._doubted = 0.0  # the direction of the commands that the odometry contradicted
+
+    def measure(self, speed: float, stamp: float) -> None:
+        log, delay = self._log, self._braking.delay
+        way = log.way(stamp - delay)
+        # A car that is still braking from the other direction gets slower, and starts this again.
+        contrary = -way * speed
+        if contrary < self._noise or contrary < self._contrary_speed - self._noise:
+            self._contrary_since = math.inf
+        elif stamp < self._contrary_since:
+            self._contrary_since, self._contrary_speed = stamp, contrary
+        elif stamp - self._contrary_since > delay + _PATIENCE:
+            self._doubted = way
+
+        if log.excess < self._noise + _SPEED_SHARE * abs(speed):
+            self._fast_since = math.inf
+        elif stamp - (since := min(self._fast_since, stamp)) < _PATIENCE:
+            self._fast_since = since
+        else:
+            self._complained = stamp
+            self._complaint = (
+                f"the vehicle does {abs(speed):.2f} m/s, but its commands and the stated braking "
+                f"allow {abs(speed) - log.excess:.2f}"
+            )
+
+    def contradiction(self, wish: float) -> str:
+        """A fault, until the controller stops asking to go that way."""
+        if wish * self._doubted <= 0:
+            self._doubted = 0.0
+            return ""
+        told, seen = ("forward", "backward")[:: int(self._doubted)]
+        return f"the odometry runs {seen} while the command is {told}; check its sign"
+
+    def complaint(self, now: float) -> str:
+        """Why the stated brakes cannot be relied on, or nothing."""
         return self._complaint if abs(now - self._complained) < _DISTRUST else ""

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.car.decision import FEW, Decision, Situation
+from rcbf_ros.car.decision import FEW, Decision, Plane, Situation, Wish
 from rcbf_ros.car.exponential import ExponentialBarrier
 from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.lookahead.method import AGES, Lookahead
+from rcbf_ros.car.manoeuvre.method import StopManoeuvres
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.speed_log import SpeedLog
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.interface import MAX_OBSTACLES
@@ -30,11 +32,14 @@ class Steering:
         self._late = max(1.5 * self._period, self._period + 0.02)
         self.path = load_path(parameters.path)
         self.history = CommandHistory(parameters.actuator.lag)
-        self.method: Lookahead | ExponentialBarrier = (
-            Lookahead(parameters, self.history)
-            if parameters.method == "lookahead"
-            else ExponentialBarrier(parameters)
-        )
+        self.speeds = SpeedLog(parameters.braking)
+        self.method: StopManoeuvres | Lookahead | ExponentialBarrier
+        if parameters.manoeuvres:
+            self.method = StopManoeuvres(parameters, self.history, self.speeds)
+        elif parameters.method == "lookahead":
+            self.method = Lookahead(parameters, self.history)
+        else:
+            self.method = ExponentialBarrier(parameters)
 
     def reroute(self, path: Path) -> None:
         if isinstance(self.method, Lookahead):
@@ -42,9 +47,16 @@ class Steering:
         self.path = path
 
     def step(
-        self, state: LateralState, nominal: float, obstacles: Any, time: float | None, age: float
+        self,
+        state: LateralState,
+        nominal: float,
+        obstacles: Any,
+        time: float | None,
+        age: float,
+        wish: Wish,
+        plane: Plane | None = None,
     ) -> Decision:
-        """`obstacles` has a row of Obstacle's fields for each."""
+        """`obstacles` has a row of Obstacle's fields for each. `speeds` gets the speed to send."""
         history, period, limit = self.history, self._period, self._actuator.max_angle
         if time is None:
             time = 0.0 if history.time is None else history.time + period
@@ -60,14 +72,22 @@ class Steering:
         elif not isinstance(obstacles, list):
             obstacles = obstacles.tolist()
         late = elapsed > self._late
-        now = Situation(state, obstacles, nominal, lower, upper, time, age, late, self.path)
+        now = Situation(
+            state, obstacles, nominal, lower, upper, time, age, late, self.path, wish, plane
+        )
 
+        method = self.method
         if fault := _fault(now, elapsed):
-            self.method.reset()
+            method.reset()
             decision = now.answer(now.clamp(history.last), fault, stop=True)
+            if isinstance(method, StopManoeuvres):
+                speed = method.brake(max(elapsed, 0.0))
+                decision.max_speed = abs(speed) if wish.capped else math.inf
         else:
-            decision = self.method.decide(now)
+            decision = method.decide(now)
         history.append(time, decision.steering)
+        if isinstance(method, StopManoeuvres):
+            self.speeds.append(time, method.speed)
         return decision
 
 
@@ -106,17 +126,23 @@ class SteeringFilter:
         obstacles: Iterable[Obstacle] = (),
         time: float | None = None,
         age: float = 0.0,
+        *,
+        speed: float | None = None,
     ) -> Decision:
         """Decide one tick. The caller must send `steering`, since later ticks count on it.
 
         With no `time`, ticks are 1 / rate apart. `age` is how long ago the state was measured;
         the obstacles are where they are now. Bad numbers in the state, the command or the
         obstacles do not raise: they give a finite command, a stop and the reason.
+
+        `speed` is what the driver asks for, negative in reverse. Giving it is a promise to obey
+        `max_speed`. Without it, the filter counts only on `stop`.
         """
         if time is not None and not math.isfinite(time):
             raise ValueError(f"time is {time}, expected a finite number of seconds")
         rows = [(o.s, o.e, o.radius, o.s_dot, o.e_dot) for o in obstacles]
-        return self._steering.step(state, float(nominal), rows, time, age)
+        wish = Wish() if speed is None else Wish(float(speed), capped=True)
+        return self._steering.step(state, float(nominal), rows, time, age, wish)
 
 
 def _fault(now: Situation, elapsed: float) -> Reason | None:
@@ -127,7 +153,7 @@ def _fault(now: Situation, elapsed: float) -> Reason | None:
         return Reason.STATE_INVALID
     if not 0 <= now.age <= AGES[-1]:
         return Reason.STATE_FUTURE if now.age < 0 else Reason.STATE_STALE
-    if not abs(now.nominal) < _ABSURD:
+    if not math.hypot(now.nominal, now.wish.speed) < _ABSURD:
         return Reason.COMMAND_INVALID
     if isinstance(obstacles, list):
         for row in obstacles:

@@ -76,21 +76,21 @@ class Codec:
 
     def publish(self, publisher: Any, message: Any, answer: Answer) -> None:
         """Send the message as the answer has it, and leave it as it was."""
-        changes = [
-            (channel.field, channel.encode(value, nominal))
-            for channel, value, nominal in zip(
-                self.channels, answer.command, answer.nominal, strict=False
-            )
-            if value != nominal or answer.stop
-        ]
-        if answer.stop:
-            changes += self._stop
+        changes = self._changes(answer) + (self._stop if answer.stop else [])
         before = [(field, field.get(message)) for field, _ in changes]
         for field, value in changes:
             field.set(message, value)
         publisher.publish(message)
         for field, value in before:
             field.set(message, value)
+
+    def _changes(self, answer: Answer) -> list[tuple[Field, Any]]:
+        triples = zip(self.channels, answer.command, answer.nominal, strict=False)
+        return [
+            (channel.field, channel.encode(value, nominal))
+            for channel, value, nominal in triples
+            if value != nominal or answer.stop
+        ]
 
 
 class SteeringCodec(Codec):
@@ -112,6 +112,13 @@ class SteeringCodec(Codec):
     def read(self, message: Any) -> Values:
         steering, speed, *_ = *super().read(message), 0.0
         return steering, -abs(speed) if self._reverse and self._reverse.get(message) else speed
+
+    def _changes(self, answer: Answer) -> list[tuple[Field, Any]]:
+        changes, speed = super()._changes(answer), answer.command[1]
+        if self._reverse and len(self.channels) > 1 and speed and speed != answer.nominal[1]:
+            field, value = changes.pop()
+            changes += [(field, abs(value)), (self._reverse, speed < 0)]
+        return changes
 
 
 def _assignment(kind: Any, text: str) -> tuple[Field, Any]:

@@ -5,9 +5,12 @@ import math
 from typing import Any
 
 from rcbf_ros.car.bicycle import cornering_gain, steady_slip
+from rcbf_ros.car.decision import Plane, Wish
 from rcbf_ros.car.lookahead.method import AGES
-from rcbf_ros.car.monitor import ActuatorMonitor
+from rcbf_ros.car.manoeuvre.model import Model
+from rcbf_ros.car.monitor import ActuatorMonitor, DriveMonitor
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.sideslip import Sideslip
 from rcbf_ros.car.steering import Steering
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
@@ -27,6 +30,9 @@ class CarGuard(MobileGuard):
         self._p = p = parameters
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
+        self._capped = p.manoeuvres and p.command.takes_speed
+        self._drive = DriveMonitor(p.braking, p.estimate, self.filter.speeds)
+        self._sideslip = Sideslip(Model(p)) if p.manoeuvres else None
         self.route: Input[Path] = Input("path", math.inf, required=p.path.topic)
         self.inputs.append(self.route)
         self.located: LateralState | None = None
@@ -34,6 +40,7 @@ class CarGuard(MobileGuard):
 
     def halt(self, now: float) -> Answer:
         self.filter.method.reset()
+        self.filter.speeds.append(now, 0.0)
         nominal = self.command.value or (0.0, 0.0)
         return Answer(nominal, (self.filter.history.last, 0.0), Reason.INACTIVE, stop=True)
 
@@ -41,13 +48,18 @@ class CarGuard(MobileGuard):
         route = self.route.value  # a path has no time in it, and is seldom sent twice
         super().forget()
         self.route.value, self.located, self._reckoned = route, None, None
+        self.filter.speeds.clear()
 
     def overrule(self, now: float, command: Values) -> None:
         self.filter.history.append(now, command[0])
+        self.filter.speeds.append(
+            now, command[1] if self._capped else math.copysign(math.inf, command[1])
+        )
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.filter.history.copy(old.filter.history)
+        self.filter.speeds.copy(old.filter.speeds)
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
@@ -61,21 +73,50 @@ class CarGuard(MobileGuard):
             self.filter.reroute(Ray(motion.x, motion.y, motion.yaw))
         path = self.filter.path
         self.located = state = path.locate(motion, self.located.s if self.located else None)
-        reach = max(state.speed * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
-        discs = path.place(self.discs(now), state.s - 0.3 * reach, state.s + 1.7 * reach)
+        reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
+        discs, plane = self.discs(now), None
+        if p.manoeuvres:  # only what moves goes by the path
+            moving = discs[:, 3:].any(1)
+            plane, discs = Plane(motion, discs[~moving, :3], self.view), discs[moving]
+            discs = path.place(discs, state.s - 2 * reach, state.s + 2 * reach)
+        else:
+            discs = path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach)
 
-        decision = self.filter.step(state, nominal, discs, now, age)
-        if p.shadow:
-            self.overrule(now, (nominal,))
+        contradiction = self._drive.contradiction(speed)
+        wish = Wish(speed, self._capped, True, stopping or bool(contradiction))
+        decision = self.filter.step(state, nominal, discs, now, age, wish, plane)
         reason, stop, detail = decision.reason, decision.stop, ""
-        if stop and not reason.is_fault and speed < 0 and motion.forward <= STANDSTILL:
+        if (
+            not p.manoeuvres
+            and stop
+            and not reason.is_fault
+            and speed < 0
+            and motion.forward <= STANDSTILL
+        ):
             reason, stop = Reason.REVERSING, False  # backing away is the only way out
-        if p.wheel.type and reason.guaranteed and (detail := self.monitor.complaint(now)):
+        sent = self.filter.speeds.last if self._capped else 0.0 if stop or wish.stopping else speed
+        if p.shadow:
+            self.overrule(now, (nominal, speed))
+
+        if self._capped and not self._reckoned:
+            self._drive.measure(motion.forward, now - age)
+        if contradiction:
+            reason, stop, detail = Reason.STATE_INVALID, True, contradiction
+        elif reason.guaranteed and (detail := self._complaint(now)):
             reason = Reason.ACTUATOR_MISMATCH
-        command = decision.steering, 0.0 if stop or stopping else speed
         return Answer(
-            (nominal, speed), command, reason, stop, decision.barrier, decision.margin, detail
+            (nominal, speed),
+            (decision.steering, sent),
+            reason,
+            stop,
+            decision.barrier,
+            decision.margin,
+            detail,
         )
+
+    def _complaint(self, now: float) -> str:
+        steering = self.monitor.complaint(now) if self._p.wheel.type else ""
+        return steering or self._drive.complaint(now)
 
     def _motion(self, now: float) -> tuple[Motion, float]:
         """The state and its age. With no good one, it is reckoned on from the last, braking."""
@@ -87,6 +128,8 @@ class CarGuard(MobileGuard):
             self._reckoned = None
             if p.odometry.lateral_velocity == "model":
                 slip = steady_slip(p.vehicle, motion.forward) * motion.yaw_rate
+                if self._sideslip:
+                    slip = self._sideslip.estimate(motion, self.state.stamp)
                 motion = dataclasses.replace(motion, sideways=slip)
             return motion, max(age, 0.0)
 
@@ -95,7 +138,7 @@ class CarGuard(MobileGuard):
         slowed = (p.braking.deceleration or _ASSUMED_BRAKING) * (
             now - then if self._reckoned else 0
         )
-        speed = max(motion.forward - slowed, 0.0)
+        speed = math.copysign(max(abs(motion.forward) - slowed, 0.0), motion.forward)
         wheel = sum(p.actuator.sector) / 2 * self.filter.history.lagged(now - p.actuator.delay)[0]
         yaw_rate = cornering_gain(p.vehicle, speed) * wheel / speed if speed else 0.0
         slip = steady_slip(p.vehicle, speed) * yaw_rate

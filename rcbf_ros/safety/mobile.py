@@ -14,7 +14,7 @@ from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.world.discs import NO_DISCS, checked, transformed
 from rcbf_ros.world.odometry import Odometer
-from rcbf_ros.world.scan import Sweep, returns
+from rcbf_ros.world.scan import Sweep, View, returns, view
 
 
 class MobileGuard(Guard, ABC):
@@ -31,13 +31,15 @@ class MobileGuard(Guard, ABC):
             name: Input("obstacles", timeout, name) for name, timeout in timeouts.items()
         }
         self.inputs += self.sources.values()
+        self.view: View | None = None
         fixed = np.transpose([p.obstacles.x, p.obstacles.y, p.obstacles.radius])
         self._fixed = [np.pad(fixed, ((0, 0), (0, 2)))] if len(fixed) else []
 
     def see_scan(self, sweep: Sweep, pose: Callable[[], Array], stamp: float, now: float) -> None:
         """`pose` finds the scanner in the odometry's frame. Either may raise Fault."""
-        rows = checked(returns(sweep, self._scan))
-        self.sources["scan"].put(transformed(rows, pose()) if len(rows) else rows, stamp, now)
+        rows, place = checked(returns(sweep, self._scan)), pose()
+        self.sources["scan"].put(transformed(rows, place), stamp, now)
+        self.view = view(sweep, self._scan, place)
 
     def discs(self, now: float) -> Array:
         """Every obstacle where it is now. A stale one is still the best guess while stopping."""
@@ -60,7 +62,9 @@ class MobileGuard(Guard, ABC):
     def forget(self) -> None:
         super().forget()
         self.odometer.forget()
+        self.view = None
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.odometer.succeed(old.odometer)
+        self.view = old.view

@@ -7,6 +7,8 @@ from nav_msgs.msg import Path as PathMessage
 
 from rcbf_ros.car.lookahead.course import FAR
 from rcbf_ros.car.lookahead.method import AGES, Lookahead
+from rcbf_ros.car.manoeuvre import verifier
+from rcbf_ros.car.manoeuvre.method import StopManoeuvres
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
@@ -45,9 +47,16 @@ class CarShell(MobileShell):
             self.topics["wheel_angle"] = Topic(kind, self._read_wheel, None)
 
     def doubts(self) -> list[str]:
-        if self.parameters.vehicle.radius or self.parameters.vehicle.length:
-            return []
-        return ["the body is taken for a point: give vehicle.radius, or its length and width"]
+        p, found = self.parameters, []
+        if not (p.vehicle.radius or p.vehicle.length):
+            found.append(
+                "the body is taken for a point: give vehicle.radius, or its length and width"
+            )
+        if p.manoeuvres and verifier.__file__.endswith(".py"):
+            found.append(
+                "rcbf_ros was built without Cython 3 or a compiler, and is too slow to drive"
+            )
+        return found
 
     def warm_up(self) -> None:
         p, method = self.parameters, self.guard.filter.method
@@ -89,6 +98,12 @@ class CarShell(MobileShell):
         axle = path.motion(x)
         for name, (angle, _) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))
+        if isinstance(method, StopManoeuvres) and method.stored:
+            corners, width = method.stored.tubes[0].corners(vehicle.radius), vehicle.wheelbase / 30
+            found.append(markers.line("predicted", 0, corners.mean(1).tolist(), width))
+            for side, (front, rear) in enumerate(((0, 3), (1, 2))):
+                flank = [corners[0, rear].tolist(), *corners[:, front].tolist()]
+                found.append(markers.line("corridor", side, flank, width))
         if isinstance(method, Lookahead) and (escape := method.escape):
             stations = (x.s + method.program.speed * method.program.timeline.samples).tolist()
             lines = [("predicted", 0, (escape.reach[0] - escape.reach[1]) / 2)]

@@ -110,4 +110,4 @@ class Player:
     def _published(self, command: Values) -> None:
         self._ticks.published(command)
         if max(abs(a - b) for a, b in zip(command, self._answer.command, strict=False)) > SAME:
-            self._guard.overrule(self._now, command)
+            self._guard.overrule(self._now, command + self._answer.command[len(command) :])
