@@ -51,7 +51,7 @@ def main() -> None:
         vouched = shortest(
             lambda lead, v=speed: simulate(approach(v, 2.0, lead)).summary()["guaranteed"] == 1
         )
-        for comfort in (1.0, 2.0):
+        for comfort in (2.0, 7.0):
             result = simulate(approach(speed, comfort))
             sent, times = np.array(result.trace["command"]), result.trace["time"]
             acts = LEAD - times[(sent != result.trace["nominal"]).argmax()]

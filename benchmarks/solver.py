@@ -23,6 +23,7 @@ from rcbf_ros.car.bicycle import lateral_model
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
+from support.vehicles import obey
 
 RUN = load_scenario("paper").run("recbf", {"safety_filter.solver": "auto"})
 WORLD = RUN.check()[1]
@@ -54,7 +55,7 @@ def paper(step: Callable, prepare: Callable) -> tuple[Callable[[], float], float
     while not simulation.done:
         nominal, speed = driver.command(simulation.plant.motion, simulation.time)
         ticks.append(prepare(simulation.plant.state, nominal))
-        simulation.advance(nominal, Decision(step(*ticks[-1]), False, Reason.DISABLED), speed)
+        obey(simulation, nominal, Decision(step(*ticks[-1]), False, Reason.DISABLED), speed)
     clearance = simulation.result.clearance
     return lambda: np.median([seconds(step, *tick) for tick in ticks]), clearance
 

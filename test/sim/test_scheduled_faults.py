@@ -5,6 +5,7 @@ from rcbf_ros import Decision, ParameterError, Reason
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
+from support.vehicles import obey
 
 
 def faulty(kind, size, start=0.2, duration=0.4, **others):
@@ -17,7 +18,7 @@ def readings(run):
     simulation, seen = Simulation(run.check()[1]), []
     for _ in range(50):
         seen.append((simulation.measure(), simulation.plant.motion, simulation.actuator.wheel))
-        simulation.advance(0.0, Decision(0.01, False, Reason.NOMINAL), 20.0)
+        obey(simulation, 0.0, Decision(0.01, False, Reason.NOMINAL), 20.0)
     return seen, simulation.result
 
 

@@ -4,8 +4,6 @@ Index 0 is the left bound, e <= bound, and index 1 the right one, -e <= bound. A
 to these at the samples is clear between them too.
 """
 
-from typing import Any
-
 import numpy as np
 
 from rcbf_ros.car.lookahead.timeline import Timeline
@@ -20,7 +18,7 @@ _TOWARD = np.array([1.0, 1.0, 1.0, -1.0, 1.0])  # turns s_dot into a closing spe
 
 def obstacle_bounds(
     obstacles: Array,
-    speed: float,
+    pace: tuple[float, float],
     guide: Array,
     timeline: Timeline,
     p: FilterParameters,
@@ -31,16 +29,15 @@ def obstacle_bounds(
     Each bound is a tangent to the obstacle, parallel to that side of the tube `guide`. Any guide
     gives valid bounds, but with the last escape's they are tight, and do not jump as the obstacle
     moves between samples.
-    `overtime` lengthens the last sample's interval.
+    `pace` bounds the speed along the path, and `overtime` lengthens the last sample's interval.
     """
     cells = timeline.cells_around
     if overtime:
         cells = cells.copy()
         cells[2:, -1] += overtime * np.array([1, 0.5, 0.5])
     # How much nearer than its centre the body may be, along the path.
-    blur: Any = p.vehicle.overhang + p.estimate.s
-    if p.estimate.speed:
-        blur += p.estimate.speed * (cells[0] + cells[2])
+    speed, doubt = (pace[1] + pace[0]) / 2, (pace[1] - pace[0]) / 2 + p.estimate.speed
+    blur = p.vehicle.overhang + p.estimate.s + doubt * (cells[0] + cells[2])
     sized = obstacles * _TOWARD + (0.0, 0.0, p.vehicle.radius, speed + 1e-9, 0.0)
     closing = sized[:, 3:4]  # never quite zero
     gap = np.abs(sized[:, :1] - closing * cells[3]) - np.abs(closing) * cells[4]
@@ -51,14 +48,10 @@ def obstacle_bounds(
     shape = guide.dot(timeline.slopes).reshape(2, 2, -1).take(when, 2)
     # Relative to the guide the obstacle drifts sideways. Find when, in the cell, it juts out most.
     drift, along = shape[:, 0] - e_dot * SIDES, pairs[:, 0] - closing * time
-    tangent = drift * radius / np.hypot(drift, closing)
-    if blurred := p.vehicle.length or p.estimate.s or p.estimate.speed:
-        blur = blur.take(when) if p.estimate.speed else blur
-        tangent += blur * np.sign(drift)
+    blur = blur.take(when)
+    tangent = drift * radius / np.hypot(drift, closing) + blur * np.sign(drift)
     worst = np.minimum(np.maximum(along / closing + tangent / np.abs(closing), cells[1]), cells[2])
-    beyond = along - closing * worst
-    if blurred:
-        beyond = np.maximum(np.abs(beyond) - blur, 0.0)
+    beyond = np.maximum(np.abs(along - closing * worst) - blur, 0.0)
     juts = np.sqrt(np.abs(radius * radius - beyond * beyond)) + drift * worst + np.abs(shape[:, 1])
     if p.vehicle.width:
         juts += p.vehicle.width / 2

@@ -8,6 +8,7 @@ import numpy as np
 
 from rcbf_ros.car.decision import FEW, Situation
 from rcbf_ros.car.lookahead.corridor import SIDES
+from rcbf_ros.car.lookahead.model import MAX_HEADING
 from rcbf_ros.car.lookahead.timeline import sample_times
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
@@ -26,34 +27,13 @@ class Course:
     road: Array  # (2, samples): bounds on e and on -e
     obstacles: Array  # those within the horizon, with s measured from the vehicle
     edged: bool  # the road has an edge
+    pace: tuple[
+        float, float
+    ]  # bounds on the speed along the path, which falls as the vehicle turns
     bend: float = 0.0  # the curvature here
     # The path's lateral acceleration at the timeline's bends: led by the vehicle's trail, to steer
     # by, and then as it is.
     bends: Array | None = None
-    stopped: float = math.inf  # no steering is needed after this time
-
-    def until(
-        self, distance: float, braking: float, duration: float, program: "Program"
-    ) -> "Course":
-        """For a vehicle that stops within `distance` and `duration`.
-
-        The last `braking` of the distance is on the brakes. The road beyond is straight and empty.
-        """
-        s, _, radius, s_dot, _ = self.obstacles.T
-        obstacles = self.obstacles[s - radius + np.minimum(s_dot, 0) * duration < distance]
-        if self.bends is None:
-            return Course(self.road, obstacles, self.edged)
-        t, time = program.timeline, distance / program.speed
-        last = np.searchsorted(t.samples, time)
-        road = self.road[:, np.minimum(np.arange(len(t.samples)), last)]
-        # A bend's demand falls with the square of the speed. Only demanding bends get that relief.
-        slowed = np.abs(self.bends) * np.clip(
-            (distance - program.speed * t.bends) / (braking + 1e-9), 0, 1
-        )
-        most = np.maximum(slowed, program.authority.comfort)
-        fade = np.clip(2 + (time - t.bends) / (t.bends[1] - t.bends[0]), 0, 1)
-        bends = np.clip(self.bends, -most, most) * fade
-        return Course(road, obstacles, self.edged, self.bend, bends, time)
 
 
 class Surveyor:
@@ -70,7 +50,9 @@ class Surveyor:
     def survey(self, now: Situation, program: "Program", hurry: float) -> Course:
         x, here, obstacles, path = now.state, now.s, now.obstacles, now.path
         end, speed = program.timeline.end, program.speed
-        size = self._length + self._half_width + self._p.estimate.speed * end
+        fastest = speed * math.hypot(1.0, min(hurry * abs(x.e_dot) / speed, 1.0))
+        pace = min(fastest * math.cos(MAX_HEADING), speed), fastest
+        size = self._length + self._half_width + (self._p.estimate.speed + pace[1] - pace[0]) * end
 
         def near(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
             travel = (speed - s_dot) * end / 2
@@ -83,9 +65,9 @@ class Surveyor:
         if isinstance(obstacles, list) and not isinstance(path, CurvedPath):
             rows = [(s - here, e, r, hurry * vs, hurry * ve) for s, e, r, vs, ve in obstacles]
             rows = [row for row in rows if near(*row)]
-            return Course(self._road, np.array(rows) if rows else NO_DISCS, self._edged)
+            return Course(self._road, np.array(rows) if rows else NO_DISCS, self._edged, pace)
         obstacles = np.reshape(obstacles, (-1, 5)) * (1, 1, 1, hurry, hurry) - (here, 0, 0, 0, 0)
-        course = Course(self._road, obstacles, self._edged)
+        course = Course(self._road, obstacles, self._edged, pace)
         if isinstance(path, CurvedPath):
             self._bend(course, path, here, x.e, program)
         course.obstacles = course.obstacles[near(*course.obstacles.T)]

@@ -17,10 +17,17 @@ from rcbf_ros.core.types import Array
 
 
 class Fallback:
-    def __init__(self, escape: Escape, guide: Array, program: Program, now: Situation) -> None:
+    def __init__(
+        self,
+        escape: Escape,
+        guide: Array,
+        program: Program,
+        now: Situation,
+        pace: tuple[float, float],
+    ) -> None:
         self.escape, self._guide, self._program = escape, guide, program
         self.speed, self._time, self._s = program.speed, now.time, now.s
-        self._feedback = 0.0
+        self._pace, self._feedback = pace, 0.0
 
     def holds(self, now: Situation, course: Course, program: Program, p: FilterParameters) -> bool:
         """Whether the model is the same, the vehicle is in the tube, and the tube is clear."""
@@ -38,7 +45,7 @@ class Fallback:
         then[:, 0] += now.s - self._s - then[:, 3] * elapsed
         then[:, 1] -= then[:, 4] * elapsed
         corridor = Corridor(
-            course.road, obstacle_bounds(then, self.speed, self._guide, t, p, elapsed)
+            course.road, obstacle_bounds(then, self._pace, self._guide, t, p, elapsed)
         )
         gone = t.samples + t.cells_around[2] < min(elapsed, t.end)
         return bool(np.isinf(corridor.overlaps(np.where(gone, -np.inf, reach - 1e-6))).all())

@@ -1,6 +1,5 @@
-"""One tick of the look-ahead filter: pass, steer, or ask for a stop."""
+"""One tick of the look-ahead filter for a car that states no braking: pass, or steer."""
 
-import itertools
 import math
 from bisect import bisect_left
 
@@ -13,8 +12,7 @@ from rcbf_ros.car.lookahead.course import FAR, Course, Surveyor
 from rcbf_ros.car.lookahead.fallback import Fallback
 from rcbf_ros.car.lookahead.model import MAX_HEADING
 from rcbf_ros.car.lookahead.program import Escape, Program
-from rcbf_ros.car.lookahead.sides import MUCH_GENTLER, RETRY, Planner
-from rcbf_ros.car.lookahead.stopping import Brakes
+from rcbf_ros.car.lookahead.sides import Planner
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.world.motion import STANDSTILL
@@ -23,7 +21,6 @@ from rcbf_ros.world.path import CurvedPath, Path
 AGES = (0.0, 0.06, 0.2, 0.5, 1.0)  # s; the state's age is rounded up to one of these...
 _AGE_MEMORY = 5.0  # ...and is expected again for this long
 _AT_REST = 0.005  # m/s; any faster, and steering does move the vehicle
-_SHORTEN = 0.8  # of the distance, in each attempt to plan up to a blockage
 _MAX_HURRY = 10.0
 
 
@@ -37,15 +34,13 @@ class Lookahead:
         self.reset()
 
     def reset(self) -> None:
-        """Forget the sides, the escape and the stop: the world that they were for is gone."""
+        """Forget the sides and the escape: the world that they were for is gone."""
         self.escape: Escape | None = None
         self._s = 0.0
         self._fallback: Fallback | None = None
-        self._stopping, self._correction = False, 0.0
-        self._clear_to = math.inf  # with no way through, the s up to which there is one
-        self._look_further = -math.inf  # when to try a longer plan again
+        self._correction = 0.0
         self._age, self._age_until = 0.0, -math.inf
-        self._planner, self._brakes = Planner(self._p), Brakes(self._p)
+        self._planner = Planner(self._p)
 
     def reroute(self, old: Path, new: Path) -> None:
         """Carry the last escape over to a new path, so that obstacles keep their sides."""
@@ -58,7 +53,6 @@ class Lookahead:
         turned = math.remainder(heading - new.pose(s, 0.0)[2], math.tau)
         shift = e + turned * self.program.speed * self.program.timeline.samples
         self.escape.reach = self.escape.reach + shift * SIDES
-        self._clear_to += s - self._s
 
     def tabulate(self, age: float, curved: bool) -> Program:
         """The program for states up to this old. The first use of each takes a while."""
@@ -69,7 +63,6 @@ class Lookahead:
     def decide(self, now: Situation) -> Decision:
         decision = self._decide(now)
         self._s, self._correction = now.s, decision.steering - now.limited
-        self._brakes.note(decision.stop, now.time)
         return decision
 
     def _decide(self, now: Situation) -> Decision:
@@ -88,7 +81,7 @@ class Lookahead:
             self.escape = None
             return now.answer(now.limited, Reason.REVERSING)
         if not (course.edged or len(course.obstacles)) and x.speed >= -STANDSTILL:
-            self.escape, self._stopping = None, False
+            self.escape = None
             return now.answer(now.limited, now.undisturbed, barrier=math.inf, margin=math.inf)
         if abs(x.psi) > 2 * MAX_HEADING:
             self.escape = None
@@ -101,79 +94,26 @@ class Lookahead:
         if x.speed > program.fastest or abs(x.psi) > MAX_HEADING + p.estimate.psi:
             return self._least_harm(now, course, Reason.OUTSIDE_MODEL)
         exact = hurry == 1 and course.bends is None and not now.late  # as the proof has it
-        escape = self._find(now, course, "through")
-        if (
-            escape
-            and course.bends is not None
-            and escape.effort > 10 * program.authority.comfort**2
-        ):
-            # Too fast for a bend that is still far off: the driver may yet brake for it.
-            short = self._short_of_blockage(now, course)
-            if short and short.effort < MUCH_GENTLER * escape.effort:
-                return self._steer(now, course, short, through=False)
-        if escape:
-            self._stopping, self._clear_to = False, math.inf
+        if escape := self._find(now, course):
             if exact:
-                self._fallback = Fallback(escape, self._guide, program, now)
-            return self._steer(now, course, escape, through=True)
+                self._fallback = Fallback(escape, self._guide, program, now, course.pace)
+            return self._steer(now, course, escape)
         if exact and fallback and fallback.holds(now, course, program, p):
             self._fallback, clearance = fallback, fallback.escape.clearance
             reason = Reason.OBSTACLE if len(course.obstacles) else Reason.ROAD_EDGE
             return now.answer(fallback.steering(now), reason, False, clearance, clearance)
-
-        short = self._short_of_blockage(now, course)
-        if not (short or self._stopping):
-            self._stopping = True
-            short = self._short_of_blockage(now, course)
-        if short:
-            return self._steer(now, course, short, through=False)
         return self._least_harm(now, course, Reason.INFEASIBLE)
 
-    def _find(self, now: Situation, course: Course, purpose: str) -> Escape | None:
-        return self._planner.find(now, course, self.program, self._guide, purpose)
+    def _find(self, now: Situation, course: Course) -> Escape | None:
+        return self._planner.find(now, course, self.program, self._guide)
 
-    def _short_of_blockage(self, now: Situation, course: Course) -> Escape | None:
-        """An escape that ends in a stop, which is either under way or can still wait."""
-        brakes = self._brakes
-        if not brakes.stated:
-            return None
-
-        def within(distance: float, purpose: str) -> Escape | None:
-            near = course.until(distance, brakes.braking(now), brakes.duration(now), self.program)
-            return self._find(now, near, purpose)
-
-        if self._stopping:
-            return within(brakes.needed(now), "stop")
-        # Plan as far as can be, or an obstacle before the blockage would be met too late to pass.
-        least = brakes.in_good_time(now)
-        distance = max(min(self._clear_to - now.s, self.program.sight), least)
-        if now.time >= self._look_further:
-            self._look_further, distance = now.time + RETRY, distance / _SHORTEN
-        for attempt in itertools.count():
-            if escape := within(distance, f"onward {attempt}"):
-                self._clear_to = now.s + distance
-                return escape
-            if distance <= least:
-                break
-            distance = max(distance * _SHORTEN, least)
-        return None
-
-    def _steer(self, now: Situation, course: Course, escape: Escape, through: bool) -> Decision:
-        self.escape, brakes, horizon = escape, self._brakes, self._p.lookahead.horizon
-        resting = now.state.speed <= _AT_REST
+    def _steer(self, now: Situation, course: Course, escape: Escape) -> Decision:
+        self.escape, resting = escape, now.state.speed <= _AT_REST
         steering = now.limited if resting else now.clamp(escape.steering)
         if now.late:
             reason = Reason.LATE_TICK
-        elif not through and brakes.threatened(
-            now, escape.reach, brakes.needed(now), brakes.duration(now) + horizon
-        ):
-            reason = Reason.INFEASIBLE
-        elif resting and brakes.threatened(now, escape.reach[:, :1], brakes.body, horizon):
+        elif resting and self._in_the_way(now):
             reason = Reason.INFEASIBLE  # the escape would have to drive off
-        elif self._stopping:
-            reason = Reason.BLOCKED
-        elif brakes.stated and brakes.needed(now) > self.program.sight:
-            reason = Reason.OUTSIDE_MODEL  # a blockage would come into view too late
         elif steering == now.limited:
             reason = Reason.STANDSTILL if resting else now.undisturbed
         else:
@@ -182,11 +122,21 @@ class Lookahead:
             if len(course.obstacles) and np.count_nonzero(tight & (escape.bounds < course.road)):
                 reason = Reason.OBSTACLE
         clearance = escape.clearance if escape.clearance < FAR / 2 else math.inf
-        return now.answer(steering, reason, self._stopping, clearance, clearance)
+        return now.answer(steering, reason, False, clearance, clearance)
+
+    def _in_the_way(self, now: Situation) -> bool:
+        """Whether anything that moves will cross the place where the vehicle stands."""
+        p, rows = self._p, np.reshape(now.obstacles, (-1, 5))
+        rows = rows[rows[:, 3:].any(1)]
+        start = np.array([[now.path.wrap(s - now.s) for s in rows[:, 0]], rows[:, 1] - now.state.e])
+        end = start + rows[:, 3:].T * p.lookahead.horizon
+        half = [[p.vehicle.overhang + p.estimate.s], [p.vehicle.width / 2 + p.estimate.e]]
+        near = rows[:, 2] + p.vehicle.radius + p.lookahead.margin + half
+        meets = (np.maximum(start, end) >= -near) & (np.minimum(start, end) <= near)
+        return bool(meets.all(0).any())
 
     def _least_harm(self, now: Situation, course: Course, reason: Reason) -> Decision:
         self.escape = escape = self._planner.least_harm(course, self.program, self._guide)
-        self._stopping = True
         if escape is None:
             return now.answer(now.clamp(self._history.last), Reason.SOLVER_FAILURE, stop=True)
         steering = now.clamp(escape.steering) if now.state.speed > _AT_REST else now.limited

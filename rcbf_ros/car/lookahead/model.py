@@ -46,7 +46,13 @@ class Authority:
         alpha, beta = actuator.sector
         within_grip = (p.vehicle.grip / per_radian - actuator.offset) / beta
         angle = max(min(actuator.max_angle, within_grip), 1e-6)
-        comfort = min(p.lookahead.comfort, 0.4 * alpha * per_radian * angle)
+        # Most of what the weakest actuator can do is kept in hand, unless the user asks for it.
+        share = (
+            max(0.4, 2 * p.lookahead.comfort / p.vehicle.grip - 0.2)
+            if p.vehicle.grip < math.inf
+            else 0.4
+        )
+        comfort = min(p.lookahead.comfort, share * alpha * per_radian * angle)
         return cls(per_radian * (alpha + beta) / 2, angle, comfort)
 
 

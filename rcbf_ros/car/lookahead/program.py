@@ -173,8 +173,6 @@ class Program:
             if matrix is not self._matrix:
                 known[len(steer) : 2 * len(steer)] = 0
             curve = self._weights.dot(self._tables.bends[self._pair] @ known)
-            if course.stopped < math.inf:
-                curve[self._tables.lapses > course.stopped] = -FAR
             # The plan rides on top of the bend's own steering.
             vector[at.wish] -= np.interp(self.timeline.knots[0], self.timeline.bends, steer)
         room = matrix.dot(-vector) if curve is None else matrix.dot(-vector) - curve

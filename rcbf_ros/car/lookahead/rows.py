@@ -72,7 +72,6 @@ class Rows:
     matrix: Array  # (rows, width)
     bends: Array  # (rows, 3 bends): for the steering of a bend, its size, and the bend itself
     limits: int  # the rows before this one are the ones that a certificate needs
-    lapses: Array  # for each row, its time if it limits the angle or the rate, and otherwise 0
     settled: Array  # (2, width): the known part of (Y, W) when this tick's command arrives
     gains: Array
     trail: float
@@ -115,7 +114,7 @@ class RowBuilder:
         )
         motion = self._motion(model, np.r_[t.samples, t.checks])
         reach = self._reach(model, motion[:-1, : len(t.samples)], tube.times, widths[:-3])
-        limits, lapses = self._limits(model, motion[-1, len(t.samples) :], tube.times, widths[-3:])
+        limits = self._limits(model, motion[-1, len(t.samples) :], tube.times, widths[-3:])
         settled = self._settled(model, t.arrival)
         # The plan ends parallel to the path, so that its last clearance holds from then on.
         drift = self._settled(model, t.end)[1]
@@ -132,7 +131,6 @@ class RowBuilder:
             matrix[:, : at.width],
             matrix[:, at.width :].astype(np.float32),
             len(reach) + len(limits) + 2,
-            np.pad(lapses, (len(reach), len(matrix) - len(reach) - len(limits))),
             settled[:, : at.width],
             tube.gains,
             model.trail,
@@ -180,9 +178,7 @@ class RowBuilder:
         reserve = self._p.reserve
         return float(np.sqrt(reserve / (4 * model.authority.comfort)))
 
-    def _limits(
-        self, model: Model, heading: Array, times: Array, widths: Array
-    ) -> tuple[Array, Array]:
+    def _limits(self, model: Model, heading: Array, times: Array, widths: Array) -> Array:
         t, at, authority = self._timeline, self._at, model.authority
         command = np.zeros((len(t.checks), self._width))
         command[:, at.plan] = resample(np.eye(len(t.knots))[:-1], t.knots, t.checks).T
@@ -199,7 +195,7 @@ class RowBuilder:
         )
         around = np.maximum(after, np.roll(after, 1, axis=-1))[..., 1:]
 
-        blocks, lapses = [], []
+        blocks = []
         for planned, width, column, limit, slack in (
             (heading[1:], around[0], at.heading, MAX_HEADING * model.speed, at.overturn),
             (command[1:], around[1], at.angle, authority.gain * authority.angle, at.overdrive),
@@ -211,8 +207,7 @@ class RowBuilder:
                 rows[:, at.aiming] = _HEADROOM * limit
                 rows[:, slack] = -_HEADROOM * limit / (200 * authority.comfort)
                 blocks.append(rows)
-                lapses += [t.checks[-len(planned) :] * (slack == at.overdrive)] * 2
-        return np.vstack(blocks), np.concatenate(lapses)
+        return np.vstack(blocks)
 
     def _settled(self, model: Model, time: float) -> Array:
         """(Y, W) at that time."""

@@ -12,8 +12,8 @@ from rcbf_ros.car.lookahead.search import search
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 
-RETRY = 0.2  # s between searches, while they fail
-MUCH_GENTLER = 0.5  # of the effort, before a working escape is given up for another
+_RETRY = 0.2  # s between searches, while they fail
+_MUCH_GENTLER = 0.5  # of the effort, before a working escape is given up for another
 _RECONSIDER = 0.5  # s between looks at the other side, while intervening
 
 
@@ -22,35 +22,29 @@ class Planner:
 
     def __init__(self, p: FilterParameters) -> None:
         self._p, self.reserve = p, 1.001 * p.reserve
-        self._next_search: dict[str, float] = {}
-        self._searched = -math.inf
+        self._next_search = self._next_look = -math.inf
         self._effort = 0.0  # the least since the sides were last looked at
 
-    def find(
-        self, now: Situation, course: Course, program: Program, guide: Array, purpose: str
-    ) -> Escape | None:
+    def find(self, now: Situation, course: Course, program: Program, guide: Array) -> Escape | None:
         """A certified escape, if one is found."""
         if not len(course.obstacles):
-            escape = program.solve(course.road, course, purpose)
+            escape = program.solve(course.road, course, "through")
             return escape if escape and escape.certified else None
         corridor = self._corridor(course, program, guide)
         sides = corridor.sides_of(guide)
         bounds = corridor.bounds(sides)
         closed = corridor.count > 1 and (bounds[0] + bounds[1]).min() < 0
-        escape = None if closed else program.solve(bounds, course, purpose)
+        escape = None if closed else program.solve(bounds, course, "through")
         if escape and escape.certified:
             if escape.steering == now.limited:
                 self._effort = escape.effort
                 return escape
             return self._reconsider(now, course, program, corridor, sides, escape)
-        # One search to a tick, so that a hard tick stays short. A stop always gets its own.
-        busy = self._searched == now.time and purpose != "stop"
-        if busy or now.time < self._next_search.get(purpose, -math.inf):
+        if now.time < self._next_search:
             return None
-        self._searched = now.time
         escape = search(corridor, np.zeros_like(sides), program, course)
         if escape is None:
-            self._next_search[purpose] = now.time + RETRY
+            self._next_search = now.time + _RETRY
         return escape
 
     def least_harm(self, course: Course, program: Program, guide: Array) -> Escape | None:
@@ -68,8 +62,8 @@ class Planner:
     ) -> Escape:
         """Try an obstacle's other side now and then, and at once if this one has grown dear."""
         dear = escape.effort > 2 * self._effort + program.authority.comfort**2 / 4
-        if dear or now.time >= self._next_search.get("other side", -math.inf):
-            self._next_search["other side"] = now.time + _RECONSIDER
+        if dear or now.time >= self._next_look:
+            self._next_look = now.time + _RECONSIDER
             pressing = corridor.pressing(sides, escape.reach + self.reserve)
             if len(pressing):
                 start, index = np.zeros_like(sides), pressing[-1 if dear else 0]
@@ -77,12 +71,12 @@ class Planner:
                 coasting = (now.state.e + now.state.e_dot * program.timeline.samples) * SIDES
                 cramped = escape.bounds.sum(0).min() < self._p.vehicle.wheelbase / 2
                 if cramped or corridor.sides_of(coasting)[index] == start[index]:
-                    most = MUCH_GENTLER * escape.effort
+                    most = _MUCH_GENTLER * escape.effort
                     escape = search(corridor, start, program, course, most) or escape
             self._effort = escape.effort
         self._effort = min(self._effort, escape.effort)
         return escape
 
     def _corridor(self, course: Course, program: Program, guide: Array) -> Corridor:
-        bounds = obstacle_bounds(course.obstacles, program.speed, guide, program.timeline, self._p)
+        bounds = obstacle_bounds(course.obstacles, course.pace, guide, program.timeline, self._p)
         return Corridor(course.road, bounds)

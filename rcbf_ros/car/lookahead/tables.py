@@ -36,7 +36,7 @@ class Tables:
         self.gains = np.array([row.gains for row in rows])
         self.trails = [row.trail for row in rows]
         self.bounded = [row.bounded for row in rows]
-        self.limits, self.lapses = rows[0].limits, rows[0].lapses
+        self.limits = rows[0].limits
         # The solver may stop a fortieth of the reserve short, on the rows that have one.
         self.slack = rows[0].matrix[:, self.layout.aiming] / 40
         self.slack[self.layout.reaches :] = 0.0
