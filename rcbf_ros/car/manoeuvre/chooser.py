@@ -13,7 +13,7 @@ from rcbf_ros.core.reason import Reason
 
 _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
-_SHARES = (1.0, 0.5, 0.25)  # of the brakes; a longer stop may end beyond crossing traffic
+_SHARES = (1.0, 0.5, 0.25)  # of the brakes
 
 
 class Options(NamedTuple):
@@ -45,20 +45,10 @@ class Chooser:
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
-        """The steering stays the driver's for as long as less speed will keep a way on."""
+        """It steers before it brakes, except where the driver's own turn is short of grip."""
         self._options, self._demand, self._known, o = options, demand, known, options
-        # A steering, a speed, and the speed to which that may be raised if it passes.
-        order = (
-            (o.steering, o.wanted, o.wanted),
-            (o.steering, o.held, o.wanted),
-            (o.steering, o.slowed, o.held),
-            (o.between, o.held, o.wanted),
-            (o.between, o.slowed, o.held),
-            (o.backup, o.held, o.wanted),
-            (o.backup, o.slowed, o.held),
-        )
-        tried = set()
-        for steering, speed, faster in order:
+        tried, self._short_of_grip = set(), False
+        for steering, speed, faster in self._candidates():
             if (steering, speed) in tried:
                 continue
             tried.add((steering, speed))
@@ -67,6 +57,19 @@ class Chooser:
             if found := self._attempt(steering, speed, leading_on):
                 return self._improved(found, faster)
         return None
+
+    def _candidates(self) -> Iterator[tuple[float, float, float]]:
+        """A steering, a speed, and the speed to which that may be raised if it passes."""
+        o = self._options
+        yield o.steering, o.wanted, o.wanted
+        yield o.steering, o.held, o.wanted
+        steerings = o.steering, o.between, o.backup
+        if self._short_of_grip and o.slowed > 0:
+            for steering in steerings:
+                yield steering, o.held, o.wanted
+                yield steering, o.slowed, o.held
+        yield from ((steering, o.held, o.wanted) for steering in steerings)
+        yield from ((steering, o.slowed, o.held) for steering in steerings)
 
     def _improved(self, found: Manoeuvre, faster: float) -> Manoeuvre:
         o = self._options
@@ -109,7 +112,9 @@ class Chooser:
             if second_best:
                 return second_best
             self.objection = self.objection or self._search.objection
-            if not (self._in_the_way and self._demand.refuge and self._judge.ramped):
+            # Gentler braking leaves more grip to turn with, and may end beyond crossing traffic.
+            in_the_way = self._in_the_way and self._demand.refuge
+            if not (self._judge.ramped and (in_the_way or (self._short_of_grip and share == 1))):
                 break
         return None
 
@@ -119,6 +124,7 @@ class Chooser:
         found = judge.verify(proposal, demand.crawling if crawls else demand.clearance)
         if found is None:
             self.objection = self.objection or judge.objection
+            self._short_of_grip |= judge.objection is Reason.MODEL_LIMIT
         elif demand.refuge and not judge.is_refuge(found):
             self.objection, self._in_the_way = self.objection or Reason.OBSTACLE, True
             return None

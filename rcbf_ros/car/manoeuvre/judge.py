@@ -54,12 +54,12 @@ class Judge:
         self.objection, strict = Reason.MODEL_LIMIT, needed > -math.inf
         if not speeds.plan(proposal.speed, proposal.share, self.ramped, proposal.hold):
             return None
-        grip = self._start.model.grip * (self.wariness.grip_share if needed > 0 else 1.0)
+        verifier.grip_share = self.wariness.grip_share if needed > 0 else 1.0
         verifier.softness = self.wariness.softness if needed > 0 else 0.0
         tubes, least = [], math.inf
         for latest in (True, False):
             verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
-            if strict and not verifier.load <= grip:
+            if strict and not verifier.load <= self._start.model.grip:
                 return None
             least = min(least, scene.clearance(verifier.tube, 0, 0.0))
             if not least >= needed or (latest and strict and not scene.shows(verifier.tube)):

@@ -204,6 +204,8 @@ class StopManoeuvres:
         if reason.guaranteed:
             if now.late and not self._scene.is_empty() and not self._at_rest:
                 reason = Reason.LATE_TICK
+            elif self._surroundings.tailgated:
+                reason = Reason.INFEASIBLE
             elif speed < 0 and not self._scene.faces(start.state.yaw + math.pi):
                 reason = Reason.REVERSING
             elif stop:

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-cdef double _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _REACH, _GRAVITY
+cdef double _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _BRAKING_GRIP, _REACH, _GRAVITY
 
 @cython.final
 cdef class Model:

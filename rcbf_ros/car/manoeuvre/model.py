@@ -9,6 +9,7 @@ _LOCK = 0.7  # rad, where the actuator states no limit
 _LEAST_LOAD = 0.1  # of an axle's own, however hard the car brakes
 _STABLE = 0.4  # of the wheelbase: the least effective one that the law steers by
 _STEADY = 0.4  # of the effective wheelbase: what braking must leave of it
+_BRAKING_GRIP = 0.75  # of the grip: the most that a ramp takes, so that the car can still steer
 _REACH = 2.2  # response times in which the steering law closes an error
 
 
@@ -21,7 +22,9 @@ class Model:
             car.front_axle,
             car.rear_axle,
         )
-        self.wheelbase, self.grip, self._height = car.wheelbase, car.grip, car.height
+        self.wheelbase, self._height = car.wheelbase, car.height
+        # Brakes that are stated to deliver more than the grip show that there is more of it.
+        self.grip = max(car.grip, 1.1 * p.braking.deceleration)
         self._front, self._rear = abs(car.front_stiffness), abs(car.rear_stiffness)
         self.nose, self.tail, self.half_width = max(car.ends), min(car.ends), car.width / 2
 
@@ -53,7 +56,7 @@ class Model:
 
     def ramp(self, speed: float, share: float) -> float:
         """How fast the filter lowers the speed: that share of the brakes, if the tyres take it."""
-        rate = self.deceleration * share
+        rate = min(self.deceleration, _BRAKING_GRIP * self.grip) * share
         if speed <= 0 or self._height == 0:
             return rate
         # The effective wheelbase is nearly linear in the deceleration.

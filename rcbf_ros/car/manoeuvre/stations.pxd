@@ -19,3 +19,4 @@ cdef class Stations:
 
     @cython.locals(j=long, k=long, pieces=long)
     cpdef void lay_out(self) noexcept
+    cdef double _gentlest(self, double distance) noexcept

@@ -58,20 +58,26 @@ class Stations:
             self.late[j] = max(speeds.last_time_at(distance), time) - start.age
 
             speed, squared, slowing = start.way * pace, pace * pace + 1e-9, speeds.braking(pace)
-            grip = _GRIP * self.grip_share * (m.hardest if m.grip > 1e9 else m.grip)
-            sideways = math.sqrt(max(grip * grip - slowing * slowing, grip * grip / 25))
+            grip = _GRIP * (m.hardest if m.grip > 1e9 else m.grip)
+            sideways = self.grip_share * math.sqrt(max(grip * grip - slowing * slowing, grip * grip / 25))
             steering = m.steering_for(speed)
             self.most[j] = min(
                 sideways / squared * m.gain / (m.gain + m.spread),
                 (m.gain - m.spread) / m.gain * m.lock / steering,
             )
-            self.gentle[j] = min(self._comfort / squared, self.most[j])
+            self.gentle[j] = min(self._gentlest(distance), self._comfort / squared, self.most[j])
             # No faster than the car can follow, whatever the rack allows.
             quickest = self.most[j] / m.response_time(speed, 0.0)
             self.slew[j] = min(_HEADROOM * m.rate / steering, 1.5 * quickest) * interval
             self.reach[j] = m.reach(speed, start.age)
         for j in range(self.rest + 1, self.last + 1):
             self.length[j] = RUN_OUT / _RUN_OUT_STEPS * m.wheelbase
-            self.most[j] = self.gentle[j] = tightest
+            distance += self.length[j]
+            self.most[j], self.gentle[j] = tightest, min(self._gentlest(distance), tightest)
             self.slew[j], self.reach[j] = tightest / 2, 1.5 * m.wheelbase
             self.early[j] = self.late[j] = speeds.duration
+
+    def _gentlest(self, distance: float) -> float:
+        """The comfortable curvature for a car that gets there without braking hard."""
+        speed = self._start.fastest
+        return self._comfort / max(speed * speed - self._comfort * distance, 1e-9)

@@ -20,6 +20,7 @@ class Surroundings:
         self._p, self._path = p, Path()
         padding = p.vehicle.radius + p.lookahead.margin
         self.scene = Scene(padding, p.reserve, p.braking.deceleration)
+        self.tailgated = False  # by something that no longer has room to brake
         self.reroute(self._path)
 
     def reroute(self, path: Path) -> None:
@@ -39,7 +40,7 @@ class Surroundings:
         if self._road is not None and isinstance(path, CurvedPath):
             share = now.state.s / path.length
             node = int((share % 1 if path.closed else min(max(share, 0), 1)) * self._road.last)
-        scene.way = way
+        scene.way, self.tailgated = way, False
         scene.set_road(self._road, self._edged, node)
 
         rows = np.reshape(now.obstacles, (-1, 5)).astype(float)
@@ -72,7 +73,7 @@ class Surroundings:
         self.scene.set_moving(tracks, radius[:, 0] + np.hypot(*cut.T).max(0), times[1])
 
     def _following(self, now: Situation, rows: Array, way: float) -> Array:
-        """Traffic right behind, with room to brake. Keeping its distance is its own affair."""
+        """Traffic right behind. Braking is no answer to it, so it must keep its own distance."""
         car, x = self._p.vehicle, now.state
         along = way * math.copysign(1.0, math.cos(x.psi))
         s, e, radius, s_dot, e_dot = rows.T
@@ -85,4 +86,6 @@ class Surroundings:
         closing = np.maximum(along * (s_dot - x.speed), 0.0)
         in_line = np.abs(e - x.e) < radius + car.radius + car.width / 2
         has_room = gap > closing**2 / (2 * self._p.braking.deceleration)
-        return in_line & has_room & (along * s_dot > np.abs(e_dot))
+        behind = in_line & (gap > -radius) & (along * s_dot > np.abs(e_dot))
+        self.tailgated = bool((behind & ~has_room).any())
+        return behind

@@ -12,7 +12,7 @@ cdef long _X, _Y, _YAW, _SLIP, _TURN, _WHEEL, _RESPONSES, _MEMORY
 
 @cython.final
 cdef class Verifier:
-    cdef public double softness
+    cdef public double softness, grip_share
     cdef readonly Tube tube
     cdef readonly double load
     cdef Start _start

@@ -36,7 +36,9 @@ class Verifier:
             Box(),
         )
         self.tube, self.load = Tube(MAX_STEPS), 0.0
-        self.softness = 0.0  # a reserve: this share of the rear tyres' slip is one more error
+        # Reserves: a share of the rear tyres' slip that is one more error, and a share of the grip
+        # that a turn must keep within.
+        self.softness, self.grip_share = 0.0, 1.0
         self._responses, self._count = np.zeros((_RESPONSES, 6)), 0
         self._wanted = np.zeros(_RESPONSES)
         # For recent steps: the command; each response's part in it; a bound on the rest of its
@@ -67,7 +69,7 @@ class Verifier:
             self._box.early = k * m.step - start.age
             distance += pace * m.step
             self._box.late = max(speeds.last_time_at(distance), (k + 1) * m.step) - start.age
-            sideways = self._advance(k, start.way * pace, start.way * push)
+            sideways = self._advance(k, start.way * pace, start.way * push) / self.grip_share
             braking = min(-push, speeds.braking(pace))
             self.load = max(self.load, math.sqrt(sideways * sideways + braking * braking))
 

@@ -15,7 +15,7 @@ def test_a_line_within_the_bounds_is_clear_between_the_samples_too(seed):
     s, e, radius, s_dot, e_dot = obstacle = rng.uniform([0, -2, 0, -5, -1], [5 * speed, 2, 2, 2, 1])
     guide = np.outer([1, -1], rng.uniform(0, 3) * np.sin(timeline.samples + rng.uniform(0, 6)))
     p = build(FilterParameters, {"vehicle": SEDAN})
-    bounds = obstacle_bounds(obstacle[None], speed, guide, timeline, p)[:, 0]
+    bounds = obstacle_bounds(obstacle[None], (speed, speed), guide, timeline, p)[:, 0]
     for bound, side in zip(bounds, (1, -1), strict=True):
         line = side * np.interp(fine, timeline.samples, np.minimum(bound, 50))
         distance = np.hypot(s + (s_dot - speed) * fine, e + e_dot * fine - line).min()
