@@ -10,25 +10,23 @@ import math
 from rcbf_ros.car.manoeuvre.model import Model
 from rcbf_ros.world.motion import Motion
 
-_SMOOTHING = 0.05  # s, of the acceleration, which is the difference of noisy speeds
-
 
 class Sideslip:
     def __init__(self, model: Model) -> None:
         self._model, self._stamp = model, -math.inf
-        self._z = self._slip = self._speed = self._push = 0.0
+        self._z = self._slip = 0.0
 
-    def estimate(self, motion: Motion, stamp: float) -> float:
+    def estimate(self, motion: Motion, stamp: float, push: float) -> float:
+        """`push` is the forward acceleration."""
         if stamp == self._stamp:
             return self._slip
         m, speed, turn = self._model, motion.forward, motion.yaw_rate
         step = stamp - self._stamp if 0 < stamp - self._stamp < 1 else 1e3  # long enough to settle
-        push = min(max((speed - self._speed) / step, -m.hardest), m.hardest)
-        self._push += (push - self._push) * step / (step + _SMOOTHING)
+        push = min(max(push, -m.hardest), m.hardest)
         # Backward Euler, multiplied through by |v| so that rest is no special case.
         lead = m.inertia * turn / (m.mass * m.a)
-        grip = step * m.rear_stiffness(self._push) * m.wheelbase / (m.mass * m.a)
+        grip = step * m.rear_stiffness(push) * m.wheelbase / (m.mass * m.a)
         carried = self._z + lead - step * speed * turn
         self._slip = (abs(speed) * carried + grip * m.b * turn) / (abs(speed) + grip)
-        self._z, self._speed, self._stamp = self._slip - lead, speed, stamp
+        self._z, self._stamp = self._slip - lead, stamp
         return self._slip

@@ -6,6 +6,7 @@ from collections import deque
 from rcbf_ros.car.parameters import Braking
 
 _KEEP = 1.5  # s beyond the brakes' delay: more than the oldest state
+_SMOOTHING = 0.05  # s, of the acceleration, which is the difference of noisy speeds
 
 
 class SpeedLog:
@@ -14,13 +15,15 @@ class SpeedLog:
     def __init__(self, braking: Braking) -> None:
         self._braking = braking
         self._entries: deque[tuple[float, float]] = deque()
-        self.last = 0.0
+        self.last = self._speed = 0.0
+        self.push = 0.0  # the measured acceleration
         self.excess = 0.0  # m/s by which the vehicle is faster than the stated brakes allow
         self._bound, self._bound_time = 0.0, -math.inf
 
     def copy(self, other: "SpeedLog") -> None:
         self._entries, self.last = other._entries, other.last
         self._bound, self._bound_time = other._bound, other._bound_time
+        self._speed, self.push = other._speed, other.push
 
     def clear(self) -> None:
         self._entries.clear()
@@ -30,7 +33,11 @@ class SpeedLog:
         if not self._entries or stamp < self._bound_time - _KEEP:
             self._entries = deque([(-math.inf, unknown)])
             self.last, self._bound, self._bound_time = unknown, abs(speed), stamp
+            self._speed, self.push = speed, 0.0
         if (elapsed := stamp - self._bound_time) > 0:
+            push = (speed - self._speed) / elapsed
+            self.push += (push - self.push) * elapsed / (elapsed + _SMOOTHING)
+            self._speed = speed
             since = self._bound_time - self._braking.delay
             asked = max(abs(command) for command in self._since(since))
             self._bound = max(asked, self._bound - self._braking.deceleration * elapsed)

@@ -129,7 +129,9 @@ class CarGuard(MobileGuard):
             if p.odometry.lateral_velocity == "model":
                 slip = steady_slip(p.vehicle, motion.forward) * motion.yaw_rate
                 if self._sideslip:
-                    slip = self._sideslip.estimate(motion, self.state.stamp)
+                    slip = self._sideslip.estimate(
+                        motion, self.state.stamp, self.filter.speeds.push
+                    )
                 motion = dataclasses.replace(motion, sideways=slip)
             return motion, max(age, 0.0)
 

@@ -27,7 +27,7 @@ class Options(NamedTuple):
     held: float  # no faster than now
     slowed: float  # on the brakes
     hold: int  # steps for which a speed above zero must be able to stand
-    release: int  # likewise for the driver's, before the cap is lifted in one step; 0 for never
+    may_lift: bool  # the cap may be lifted in one step
 
 
 class Demand(NamedTuple):
@@ -45,7 +45,7 @@ class Chooser:
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
-        """It steers before it brakes, except where the driver's own turn is short of grip."""
+        """It holds the speed before it steers, and it steers before it brakes."""
         self._options, self._demand, self._known, o = options, demand, known, options
         tried, self._short_of_grip = set(), False
         for steering, speed, faster in self._candidates():
@@ -62,23 +62,19 @@ class Chooser:
         """A steering, a speed, and the speed to which that may be raised if it passes."""
         o = self._options
         yield o.steering, o.wanted, o.wanted
-        yield o.steering, o.held, o.wanted
         steerings = o.steering, o.between, o.backup
-        if self._short_of_grip and o.slowed > 0:
-            for steering in steerings:
-                yield steering, o.held, o.wanted
-                yield steering, o.slowed, o.held
         yield from ((steering, o.held, o.wanted) for steering in steerings)
         yield from ((steering, o.slowed, o.held) for steering in steerings)
 
     def _improved(self, found: Manoeuvre, faster: float) -> Manoeuvre:
         o = self._options
         found = self._nearer(found, "steering", o.steering)
+        if self._short_of_grip and found.proposal.steering != o.steering:
+            faster = min(faster, o.held)  # more speed would cost the driver yet more steering
         if self._judge.ramped and o.hold == 1:
             found = self._nearer(found, "speed", faster)
-        if o.release and found.proposal.speed == o.wanted < o.asked:
-            # The cap is lifted at once if it would not be needed again straight away.
-            return self._verify(found.proposal._replace(speed=o.asked, hold=o.release)) or found
+        if o.may_lift and found.proposal.speed == o.wanted < o.asked:
+            return self._verify(found.proposal._replace(speed=o.asked)) or found
         return found
 
     def guides(
@@ -112,9 +108,9 @@ class Chooser:
             if second_best:
                 return second_best
             self.objection = self.objection or self._search.objection
-            # Gentler braking leaves more grip to turn with, and may end beyond crossing traffic.
+            # A gentler stop may end beyond crossing traffic.
             in_the_way = self._in_the_way and self._demand.refuge
-            if not (self._judge.ramped and (in_the_way or (self._short_of_grip and share == 1))):
+            if not (self._judge.ramped and in_the_way):
                 break
         return None
 

@@ -11,7 +11,7 @@ import math
 from rcbf_ros.car.manoeuvre.model import Model, State
 from rcbf_ros.world.curve import Curve
 
-_DAMPING, _YAW_DAMPING = 1.7, 1.0
+_DAMPING, _YAW_DAMPING = 1.7, 0.6
 _PREVIEW = 0.1  # wheelbases, so that at rest the wheel turns to what comes next
 _TURN = 6.283185307179586
 

@@ -19,7 +19,7 @@ from rcbf_ros.core.reason import Reason
 ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
-_LETTING_GO = 0.5  # s in which the filter hands a gentle turn back to the driver
+_LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
 
 
 class StopManoeuvres:
@@ -113,10 +113,13 @@ class StopManoeuvres:
         if not now.wish.capped:
             going = 0.0 if now.wish.stopping else math.inf
             hold = round(_RELEASE / m.step) if self._capped else 1
-            return Options(*steerings, going, going, going, 0.0, hold, hold)
+            return Options(*steerings, going, going, going, 0.0, hold, False)
 
         asked, sent = self._asked(now, way), max(way * self._log.last, 0.0)
         held = min(sent, self._speeds.arriving(sent))
+        if (push := way * self._log.push) > m.deceleration / 4:
+            # A command far above the speed has not been reached yet, and need not be ramped from.
+            held = min(held, self._start.fastest + push * (now.age + m.brake_delay))
         share = self.stored.proposal.share if self.stored else 1.0
         slowed = max(held - m.ramp(way * held, share) * elapsed, 0.0)
         wanted = asked = slowed if now.wish.stopping else asked
@@ -126,10 +129,9 @@ class StopManoeuvres:
             slowed = min(slowed, wanted)
         if self._capped and sent == 0:
             crawl = min(asked, m.wheelbase / 4)
-            return Options(*steerings, asked, crawl, crawl, 0.0, round(_RELEASE / m.step), 0)
+            return Options(*steerings, asked, crawl, crawl, 0.0, round(_RELEASE / m.step), False)
         held = min(max(held, min(m.wheelbase / 2, sent + m.deceleration * elapsed)), wanted)
-        release = 0 if self._steered else math.ceil(m.response_time(held, now.age) / m.step)
-        return Options(*steerings, asked, wanted, held, slowed, 1, release)
+        return Options(*steerings, asked, wanted, held, slowed, 1, not self._steered)
 
     def _decide(self, now: Situation, options: Options) -> tuple[float, float, Reason, float]:
         """The steering, the speed, the reason and the clearance."""

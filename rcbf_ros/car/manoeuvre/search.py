@@ -23,7 +23,7 @@ _CARRY_ON, _MIDDLE = 0, 1
 _TURNS = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0, 10.0, -10.0)  # in units of a gentle one
 WIDTH = 10  # branches that live on after each piece
 _CROWDING, _HARSHNESS = 6.0, 30.0  # the costs of using the reserve, and of passing the comfort
-_EFFORT, _CHANGE = 0.3, 0.3  # the costs of a gentle turn, and of starting one at once
+_EFFORT, _CHANGE = 0.3, 1.0  # the costs of a gentle turn, and of starting one at once
 _HALF_TURN = 3.141592653589793
 
 

@@ -59,7 +59,9 @@ class Stations:
 
             speed, squared, slowing = start.way * pace, pace * pace + 1e-9, speeds.braking(pace)
             grip = _GRIP * (m.hardest if m.grip > 1e9 else m.grip)
-            sideways = self.grip_share * math.sqrt(max(grip * grip - slowing * slowing, grip * grip / 25))
+            sideways = self.grip_share * math.sqrt(
+                max(grip * grip - slowing * slowing, grip * grip / 25)
+            )
             steering = m.steering_for(speed)
             self.most[j] = min(
                 sideways / squared * m.gain / (m.gain + m.spread),
