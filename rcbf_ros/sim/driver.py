@@ -1,6 +1,7 @@
 """Baseline controllers, which know nothing of safety or work against it."""
 
 import math
+from bisect import bisect_right
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +19,7 @@ class BaselineDriver:
     def __init__(self, parameters: SimulatorParameters) -> None:
         self._p, self._world = parameters, World(parameters)
         self._cruise = parameters.driver.speed or parameters.start.speed
+        self._cruises = (self._cruise, *parameters.driver.speeds)
         self._random = np.random.default_rng([parameters.seed, 2])
         self._near, self._start = parameters.start.s, math.inf
 
@@ -25,6 +27,7 @@ class BaselineDriver:
         """Steering and speed."""
         state = self._world.path.locate(motion, self._near)
         self._near, self._start = state.s, min(self._start, time)
+        self._cruise = self._cruises[bisect_right(self._p.driver.times, time - self._start)]
         lock = min(self._p.actuator.max_angle, _FULL_LOCK)
         match self._p.driver.kind:
             case "left":

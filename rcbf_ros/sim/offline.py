@@ -20,6 +20,9 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
         now = simulation.time
         age, motion = simulation.measure() or (0.0, None)
         guard.see_discs(simulation.visible(), now)
+        if scanner := simulation.scanner:
+            first, second = scanner.angles[:2]
+            guard.see_scan(simulation.scan(), first, second - first, 0.0, world.scanner.range, now)
         nominal = driver.command(motion, now - age) if motion else None
         simulation.advance(guard.step(motion, nominal, now, age))
     return simulation.result

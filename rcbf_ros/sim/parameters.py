@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 
 from rcbf_ros.car.parameters import Actuator, Braking, Estimate, Vehicle, Wheel
-from rcbf_ros.params.interface import SYSTEMS, Command, PathSource, Road
+from rcbf_ros.params.interface import SYSTEMS, Command, Mount, PathSource, Road
 from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
@@ -30,6 +30,7 @@ DRIVERS = ("keep", "ram", "left", "right", "jerk")
 FAULTS = ("dropout", "delay", "noise", "weaken")
 MAX_TICKS = 2_000_000  # every tick of a run is kept in memory
 SEED = Rule("a whole number, 0 or more", lambda x: x >= 0)
+BEAMS = Rule("0, or a whole number from 2 to 10000", lambda x: x == 0 or 2 <= x <= 10_000)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,10 +56,22 @@ class Obstacles:
     radius: Numbers = parameter((), "m", SIZES, "Without the vehicle's own size.")
     s_dot: Numbers = parameter((), "m/s", NUMBERS, "Along the path. Empty if none moves that way.")
     e_dot: Numbers = parameter((), "m/s", NUMBERS, "To its left, likewise.")
+    brakes_at: Numbers = parameter((), "s", SIZES, "When each starts to brake. Empty if none does.")
+    braking: Numbers = parameter((), "m/s^2", SIZES, "How hard, to rest. 0 for one that does not.")
 
     def __post_init__(self) -> None:
         moving = {name: x for name, x in (("s_dot", self.s_dot), ("e_dot", self.e_dot)) if x}
+        if self.brakes_at or self.braking:
+            moving |= {"brakes_at": self.brakes_at, "braking": self.braking}
         same_length("obstacles", s=self.s, e=self.e, radius=self.radius, **moving)
+
+
+@dataclass(frozen=True)
+class Scanner:
+    beams: int = parameter(0, "", BEAMS, "Of a car's laser scanner, at `mount`. 0 for none.")
+    span: float = parameter(4.7, "rad", between(0.1, 6.28), "From the first beam to the last.")
+    range: float = parameter(30.0, "m", POSITIVE, "Nothing further gives a return.")
+    noise: float = parameter(0.0, "m", NON_NEGATIVE, "The standard deviation of a range.")
 
 
 @dataclass(frozen=True)
@@ -67,6 +80,13 @@ class Driver:
     effort: float = parameter(5.0, "", POSITIVE, "The LQR's weight on steering; larger is gentler.")
     speed: float = parameter(0.0, "m/s", NON_NEGATIVE, "To cruise at. At 0, that of the start.")
     cornering: float = parameter(math.inf, "m/s^2", LIMIT, "It slows for bends that need more.")
+    times: Numbers = parameter((), "s", SIZES, "When it changes its cruising speed, in order.")
+    speeds: Numbers = parameter((), "m/s", NUMBERS, "What it changes to. Negative is reverse.")
+
+    def __post_init__(self) -> None:
+        same_length("driver", times=self.times, speeds=self.speeds)
+        if list(self.times) != sorted(self.times):
+            raise ParameterError(f"driver.times: got {list(self.times)}, expected them in order")
 
 
 @dataclass(frozen=True)
@@ -168,6 +188,8 @@ class SimulatorParameters(RunParameters):
     faults: Faults
     nonlinearity: Nonlinearity
     obstacles: Obstacles
+    scanner: Scanner
+    mount: Mount
     driver: Driver
     vehicle: Vehicle
     actuator: Actuator
@@ -192,5 +214,7 @@ class SimulatorParameters(RunParameters):
             )
         if not self.command.speed_field:
             raise ParameterError("command.speed_field: the simulator needs one")
+        if self.scanner.beams and not self.mount.frame and self.mount != Mount():
+            raise ParameterError("mount.frame: expected a name for the simulated scanner's frame")
         if self.rack and not self.wheel.type:
             raise ParameterError("wheel.type: expected the type of the rack's measured angle")

@@ -13,6 +13,8 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import Path
 
+_GRAVITY = 9.81
+
 
 class Plant(Protocol):
     state: LateralState
@@ -55,7 +57,7 @@ def _transition(vehicle: Vehicle, speed: float, step: float) -> Array:
 
 
 class SingleTrackPlant:
-    """The bicycle model in the plane: no small angles, and tyres that can saturate."""
+    """The bicycle model in the plane: no small angles, load transfer, and tyres that saturate."""
 
     def __init__(self, vehicle: Vehicle, path: Path, start: LateralState, friction: float) -> None:
         self._vehicle, self._path, self._friction = vehicle, path, friction
@@ -70,9 +72,9 @@ class SingleTrackPlant:
         """One step of the midpoint rule."""
         m = self.motion
         before = (m.x, m.y, m.yaw, m.sideways, m.yaw_rate)
-        after = before
+        after, push = before, min(max((speed - m.forward) / step, -_GRAVITY), _GRAVITY)
         for share in (step / 2, step):
-            rates = self._rates(*after[2:], wheel, speed, step)
+            rates = self._rates(*after[2:], wheel, speed, push, step)
             x, y, yaw, sideways, yaw_rate = (
                 a + share * b for a, b in zip(before, rates, strict=True)
             )
@@ -81,7 +83,14 @@ class SingleTrackPlant:
         self.state = self._path.locate(self.motion, self.state.s + speed * step)
 
     def _rates(
-        self, yaw: float, sideways: float, yaw_rate: float, wheel: float, speed: float, step: float
+        self,
+        yaw: float,
+        sideways: float,
+        yaw_rate: float,
+        wheel: float,
+        speed: float,
+        push: float,
+        step: float,
     ) -> tuple[float, ...]:
         car = self._vehicle
         a, b, cf, cr = (
@@ -92,15 +101,16 @@ class SingleTrackPlant:
         )
         # Slip settles ever faster as the speed falls. This keeps it slower than the step.
         rolling = max(
-            speed, step * ((cf + cr) / car.mass + (a * a * cf + b * b * cr) / car.yaw_inertia)
+            abs(speed), step * ((cf + cr) / car.mass + (a * a * cf + b * b * cr) / car.yaw_inertia)
         )
         front = (
             cf * (speed * math.sin(wheel) - (sideways + a * yaw_rate) * math.cos(wheel)) / rolling
         )
         rear = cr * (b * yaw_rate - sideways) / rolling
         most = self._friction * car.mass / car.wheelbase
-        front = min(max(front, -most * b), most * b) * math.cos(wheel)
-        rear = min(max(rear, -most * a), most * a)
+        shifted = push * car.height / _GRAVITY  # speeding up moves load to the rear
+        front = min(max(front, -most * b), most * b) * max(1 - shifted / b, 0.0) * math.cos(wheel)
+        rear = min(max(rear, -most * a), most * a) * max(1 + shifted / a, 0.0)
         sin, cos = math.sin(yaw), math.cos(yaw)
         return (
             speed * cos - sideways * sin,

@@ -13,6 +13,7 @@ from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 
 FORMAT_VERSION = 1
+_INTERVENTIONS = ("OBSTACLE", "ROAD_EDGE", "MODEL_LIMIT", "BLOCKED")  # in steering or in speed
 
 
 @dataclass
@@ -34,7 +35,11 @@ class Result:
     def summary(self) -> dict[str, Any]:
         reasons, sent = Counter(self.trace["reason"]), self.trace["command"]
         ticks = len(sent)
-        altered = sum(a != b for a, b in zip(self.trace["nominal"], sent, strict=True))
+        slowing = _INTERVENTIONS if "speed_command" in self.trace else ()
+        altered = sum(
+            a != b or reason in slowing
+            for a, b, reason in zip(self.trace["nominal"], sent, self.trace["reason"], strict=True)
+        )
         return {
             "format_version": FORMAT_VERSION,
             "clearance": self.clearance if self.clearance < math.inf else None,

@@ -25,9 +25,11 @@ class Run:
     def check(self) -> tuple[Any, Any]:
         """The filter's parameters and the simulator's."""
         kind = kind_of(self.safety_filter)
-        return build(kind.load("parameters"), self.safety_filter), build(
-            kind.load("world"), self.simulator
-        )
+        filtering = build(kind.load("parameters"), self.safety_filter)
+        world = build(kind.load("world"), self.simulator)
+        if self.simulator.get("scanner.beams") and not filtering.scan.enabled:
+            raise ParameterError("scan.enabled: expected true, since the simulator has a scanner")
+        return filtering, world
 
 
 def make_run(safety_filter: Mapping[str, Any], simulator: Mapping[str, Any]) -> Run:

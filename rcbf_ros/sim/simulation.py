@@ -12,10 +12,12 @@ from rcbf_ros.sim.faults import FaultyOdometry, strength
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.plant import LinearPlant, Plant, SingleTrackPlant
 from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.scanner import CarScanner
 from rcbf_ros.sim.world import World
 from rcbf_ros.world.motion import LateralState, Motion
 
 MAX_STEP = 0.004  # s between looks at the clearance, and between changes of the fault
+_AT_REST = 1e-9  # m/s
 
 
 class Simulation:
@@ -31,6 +33,7 @@ class Simulation:
         self.actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
         self.rack: float | None = None  # a measured wheel angle, in place of that actuator
         self._odometry = FaultyOdometry(p, self.world.path)
+        self.scanner = CarScanner(p, self.world.walls()) if p.scanner.beams else None
         self._speeds = deque([(0.0, p.start.speed)])  # when each speed command takes effect
         self._steps = split_tick(1 / p.rate, p.actuator.delay)
         self._ticks = 0
@@ -50,10 +53,17 @@ class Simulation:
         return self._odometry.read(self.time, self.plant.state, self.plant.motion)
 
     def visible(self) -> Array:
+        """What is reported as obstacles. Beside a scanner, that is only what moves."""
         rows, m = self.world.obstacles(self.time), self.plant.motion
+        if self.scanner:
+            rows = rows[rows[:, 3:].any(1)]
         if (sight := self._parameters.sight) == math.inf:
             return rows
         return rows[np.hypot(rows[:, 0] - m.x, rows[:, 1] - m.y) - rows[:, 2] <= sight]
+
+    def scan(self) -> Array:
+        assert self.scanner is not None
+        return self.scanner.read(self.world.obstacles(self.time), self.plant.motion)
 
     def advance(self, answer: Answer, latency: float = 0.0) -> None:
         """Hold the filter's command for one tick. It is sent `latency` into that tick."""
@@ -65,6 +75,7 @@ class Simulation:
             speed=state.speed,
             nominal=answer.nominal[0],
             command=steering,
+            speed_command=speed,
             barrier=answer.barrier,
             reason=answer.reason.name,
         )
@@ -88,12 +99,11 @@ class Simulation:
     def _next_speed(self, time: float, step: float) -> float:
         while len(self._speeds) > 1 and self._speeds[1][0] <= time:
             self._speeds.popleft()
-        p, speed = self._parameters, self.plant.speed
-        slowest, fastest = (
-            speed - p.braking.deceleration * step,
-            speed + p.plant.acceleration * step,
-        )
-        return min(max(self._speeds[0][1], slowest, 0.0), fastest)
+        p, speed, command = self._parameters, self.plant.speed, self._speeds[0][1]
+        way = math.copysign(1.0, speed if abs(speed) > _AT_REST else command)
+        slowest = way * speed - p.braking.deceleration * step
+        fastest = way * speed + min(p.plant.acceleration, p.braking.acceleration) * step
+        return way * min(max(way * command, slowest, 0.0), fastest) + 0.0
 
 
 def split_tick(period: float, delay: float, longest: float = MAX_STEP) -> list[float]:

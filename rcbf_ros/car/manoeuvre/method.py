@@ -119,7 +119,7 @@ class StopManoeuvres:
         held = min(sent, self._speeds.arriving(sent))
         if (push := way * self._log.push) > m.deceleration / 4:
             # A command far above the speed has not been reached yet, and need not be ramped from.
-            held = min(held, self._start.fastest + push * (now.age + m.brake_delay))
+            held = min(held, self._start.fastest + push * (now.age + m.brake_delay - elapsed))
         share = self.stored.proposal.share if self.stored else 1.0
         slowed = max(held - m.ramp(way * held, share) * elapsed, 0.0)
         wanted = asked = slowed if now.wish.stopping else asked
@@ -138,7 +138,9 @@ class StopManoeuvres:
         judge, chooser, stored = self._judge, self._chooser, self.stored
         known, kept = self._known(), _KEPT * self._p.reserve
         present = judge.present()
-        crawling = min(kept, max(present, 0.0) / 2) if present < 1.2 * kept else kept
+        # To crawl away from something too near, less will do, but never less and less.
+        least = stored.clearance if stored and not self._at_rest else present / 2
+        crawling = min(max(least, 0.0), kept) if present < 1.2 * kept else kept
         # A way on, once there is one, is not given up, unless the driver is about to stop anyway.
         asked = self._asked(now, self._start.way)
         slowing = asked < self._wish or asked < self._start.slowest - 0.2 or self._start.way < 0

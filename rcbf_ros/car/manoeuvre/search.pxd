@@ -10,7 +10,7 @@ from rcbf_ros.world.scene cimport Scene
 
 cdef long _X, _Y, _HEADING, _BEND, _COST, _STRAY, _STRAIN, _NODE, _PARENT, _CHOICE
 cdef long _CARRY_ON, _MIDDLE
-cdef double _CROWDING, _HARSHNESS, _EFFORT, _CHANGE, _HALF_TURN
+cdef double _CROWDING, _HARSHNESS, _EFFORT, _CHANGE, _WAY_ON, _HALF_TURN
 
 @cython.final
 cdef class Search:

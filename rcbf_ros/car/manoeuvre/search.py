@@ -24,6 +24,7 @@ _TURNS = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0, 10.0, -10.0)  # in units of 
 WIDTH = 10  # branches that live on after each piece
 _CROWDING, _HARSHNESS = 6.0, 30.0  # the costs of using the reserve, and of passing the comfort
 _EFFORT, _CHANGE = 0.3, 1.0  # the costs of a gentle turn, and of starting one at once
+_WAY_ON = 0.6  # of the reserve: the clearance that it needs
 _HALF_TURN = 3.141592653589793
 
 
@@ -188,6 +189,8 @@ class Search:
         box.early, box.late = max(stations.early[j], 0.0), max(stations.late[j], 0.0)
         scene.node = int(self._branches[branch, _NODE])
         gap = scene.from_fixed(box)
+        if j > stations.rest:  # a way on that only just fits is a trap
+            gap -= _WAY_ON * self._reserve
         if gap < 0:
             self._met_edge |= scene.edge_is_nearest
             self._met_disc |= not scene.edge_is_nearest

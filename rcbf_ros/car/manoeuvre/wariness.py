@@ -6,7 +6,7 @@ softness ends in a spin, so that driver's new manoeuvres must leave more to spar
 """
 
 _HARMLESS, _GREEDY = 0.15, 0.45  # s of braking between the speed asked for and the speed allowed
-_RISE, _FADE = 1.5, 5.0  # s from no wariness to all of it, and back
+_RISE, _FADE = 2.0, 5.0  # s from no wariness to all of it, and back
 
 
 class Wariness:

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from rcbf_ros.core.answer import Answer, Values
+from rcbf_ros.core.types import Array
 from rcbf_ros.msg import ObstacleArray
 from rcbf_ros.nodes import convert
 from rcbf_ros.nodes.command import Codec, SteeringCodec
@@ -51,6 +52,12 @@ class _MobileRig(Rig, ABC):
         for message in self.messages.values():
             message.header.frame_id = "map"
 
+    def _add_scan(self, angles: Array, farthest: float, frame: str) -> None:
+        first, second = angles[:2].tolist()
+        scan = LaserScan(angle_min=first, angle_increment=second - first, range_max=farthest)
+        scan.header.frame_id, scan.angle_max = frame, float(angles[-1])
+        self.messages = {"scan": scan} | self.messages
+
 
 class CarRig(_MobileRig):
     def __init__(self, p: SimulatorParameters) -> None:
@@ -60,8 +67,12 @@ class CarRig(_MobileRig):
             SteeringCodec(p.command),
             BaselineDriver(p),
         )
+        if scanner := self.simulation.scanner:
+            self._add_scan(scanner.angles, p.scanner.range, p.mount.frame or "base_link")
 
     def measure(self) -> float | None:
+        if "scan" in self.messages:
+            self.messages["scan"].ranges = array("f", self.simulation.scan())
         convert.write_obstacles(self.messages["obstacles"], self.simulation.visible())
         if reading := self.simulation.measure():
             convert.write_odometry(self.messages["odom"], reading[1])
@@ -83,10 +94,7 @@ class RobotRig(_MobileRig):
     def __init__(self, p: robot.RobotWorld) -> None:
         super().__init__(p)
         self.simulation, self.codec = robot.RobotSimulation(p), twist_codec(p.command)
-        first, second = robot.ANGLES[:2].tolist()
-        scan = LaserScan(angle_min=first, angle_increment=second - first, range_max=robot.RANGE)
-        scan.header.frame_id, scan.angle_max = "base_link", float(robot.ANGLES[-1])
-        self.messages = {"scan": scan} | self.messages
+        self._add_scan(robot.ANGLES, robot.RANGE, "base_link")
 
     def measure(self) -> float:
         convert.write_odometry(self.messages["odom"], self.simulation.motion)

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import SymmetricalLogLocator
@@ -24,7 +25,8 @@ _OTHER_COLOURS = (SKY, BLUE, GREEN, PINK, ORANGE, BLACK)
 def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | BinaryIO) -> None:
     """`world` is the simulator's parameters."""
     figure = Figure(figsize=(10, 6.4), layout="constrained")
-    axes = figure.subplot_mosaic("PP;CB", height_ratios=[1.35, 1])
+    slows = isinstance(world, SimulatorParameters) and world.braking.deceleration > 0
+    axes = figure.subplot_mosaic("PPP;CSB" if slows else "PP;CB", height_ratios=[1.35, 1])
     paths, commands, barrier = axes["P"], axes["C"], axes["B"]
     across, up, unit, views = _set_scene(paths, commands, world, results)
     for index, (name, result) in enumerate(results.items()):
@@ -33,7 +35,15 @@ def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | Binar
         if name == "ecbf":  # it often lies right on recbf
             style |= {"linestyle": (0, (4, 3)), "zorder": 3}
         trace = result.trace
-        lines = [view.plot(trace[across], trace[up], **style) for view in views]
+        if slows:
+            axes["S"].plot(trace["time"], trace["speed"], linewidth=1, **style)
+            axes["S"].set(xlabel="time (s)", ylabel="speed (m/s)")
+        points: Any
+        if across == "plan":
+            points = World(world).path.points(np.array(trace["s"]), np.array(trace["e"])).T
+        else:
+            points = trace[across], trace[up]
+        lines = [view.plot(*points, **style) for view in views]
         lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
         commands.plot(trace["time"], trace["command"], linewidth=1, **style)
         barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
@@ -54,6 +64,11 @@ def _set_scene(
     paths: Axes, commands: Axes, world: Any, results: Mapping[str, Result]
 ) -> tuple[str, str, str, list[Axes]]:
     """The two traces to plot against each other, the clearance's unit, and where to plot them."""
+    if isinstance(world, SimulatorParameters) and world.scanner.beams and world.path.file:
+        draw_plan(paths, World(world))
+        paths.set(xlabel="x (m)", ylabel="y (m)")
+        commands.set_ylabel("steering command (rad)")
+        return "plan", "plan", " m", [paths]
     if isinstance(world, SimulatorParameters):
         _draw_hazards(
             paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
@@ -72,6 +87,15 @@ def _set_scene(
     paths.set(xlabel="time (s)", ylabel="states")
     commands.set_ylabel("inputs")
     return "time", "state", "", [paths]
+
+
+def draw_plan(axes: Axes, world: World) -> None:
+    """The walls and the obstacles from above, to scale."""
+    axes.add_collection(LineCollection(list(world.walls()), colors=RED, linewidths=1.5))
+    for x, y, radius, _, _ in world.obstacles(0.0).tolist():
+        _draw_disc(axes, (x, y), radius, 0.0)
+    axes.autoscale_view()
+    axes.set_aspect("equal", adjustable="datalim")
 
 
 def _draw_disc(axes: Axes, centre: tuple[float, float], radius: float, body: float) -> None:
@@ -107,13 +131,14 @@ def _compress(axes: Axes) -> None:
 def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, list[float]]) -> None:
     """Each hazard, and paler, the region that the vehicle's centre must stay out of."""
     body, given = world.vehicle.radius + world.vehicle.width / 2, world.obstacles
-    time, along = np.array(trace["time"]), np.array(trace["s"])
+    scene, time, along = World(world), trace["time"], np.array(trace["s"])
     for k, (s, e, radius) in enumerate(zip(given.s, given.e, given.radius, strict=True)):
         s_dot, e_dot = (rates[k] if rates else 0.0 for rates in (given.s_dot, given.e_dot))
-        met = time[np.abs(s + s_dot * time - along).argmin()]  # it is drawn where it was then
+        travel = np.array([scene.travel(k, t)[0] for t in time])
+        met = travel[np.abs(s + s_dot * travel - along).argmin()]  # it is drawn where it was then
         _draw_disc(axes, (s + s_dot * met, e + e_dot * met), radius, body)
 
-    edges = np.transpose(list(map(World(world).edges, trace["s"])))
+    edges = np.transpose(list(map(scene.edges, trace["s"])))
     for edge, side in zip(edges, (1, -1), strict=True):
         if np.isfinite(edge).all():
             axes.plot(along, side * edge, color=RED, linewidth=1.5)
