@@ -32,6 +32,7 @@ class Options(NamedTuple):
 
 class Demand(NamedTuple):
     clearance: float
+    backup: float  # the clearance that will do for the stored manoeuvre's own steering
     crawling: float = 0.0  # the clearance that will do to crawl away from something too near
     rank: int = 0  # of the guide
     refuge: bool = False  # it may not stop in the way of traffic
@@ -117,7 +118,8 @@ class Chooser:
     def _verify(self, proposal: Proposal) -> Manoeuvre | None:
         judge, demand = self._judge, self._demand
         crawls = proposal.guide.open and proposal.speed <= self._crawl
-        found = judge.verify(proposal, demand.crawling if crawls else demand.clearance)
+        needed = demand.backup if proposal.steering == self._options.backup else demand.clearance
+        found = judge.verify(proposal, demand.crawling if crawls else needed)
         if found is None:
             self.objection = self.objection or judge.objection
             self._short_of_grip |= judge.objection is Reason.MODEL_LIMIT

@@ -87,7 +87,10 @@ class StopManoeuvres:
         self._speeds.eased = wish.eased and p.vehicle.height > 0
         self._at_rest = not (rolling or commanded)
         refused = self._wish - abs(log.last) if self._capped and wish.capped else 0.0
-        self._judge.wariness.update(refused / p.braking.deceleration, 1 / p.rate)
+        overruled = abs(self._nominal - self._history.last) if self._steered else 0.0
+        self._judge.wariness.update(
+            refused / p.braking.deceleration, overruled / self.model.lock, 1 / p.rate
+        )
         self._stations.grip_share = self._judge.wariness.grip_share
         return way
 
@@ -142,15 +145,16 @@ class StopManoeuvres:
         least = stored.clearance if stored and not self._at_rest else present / 2
         crawling = min(max(least, 0.0), kept) if present < 1.2 * kept else kept
         # A way on, once there is one, is not given up, unless the driver is about to stop anyway.
-        asked = self._asked(now, self._start.way)
-        slowing = asked < self._wish or asked < self._start.slowest - 0.2 or self._start.way < 0
-        rank = known.rank if known and not slowing else 0
+        rank = known.rank if known and not self._about_to_stop(now) else 0
         chooser.objection, self._search.linger = None, self._p.lookahead.horizon
 
-        found = chooser.choose(options, Demand(kept, crawling, rank, True), known)
+        # Against a driver who steers hard at a hazard it keeps more, but does not brake for that.
+        wanted = max(kept, judge.wariness.berth * self._p.reserve)
+        demand = Demand(wanted, kept, crawling, rank, True)
+        found = chooser.choose(options, demand, known)
         if not found and self._scene.movers and not (stored and judge.is_refuge(stored)):
             self._search.linger = 0.0
-            found = chooser.choose(options, Demand(kept, crawling), known)
+            found = chooser.choose(options, Demand(wanted, kept, crawling), known)
         if not found and stored:
             found = judge.verify(
                 Proposal(options.backup, options.slowed, *stored.proposal[2:4]), 0.0
@@ -167,7 +171,7 @@ class StopManoeuvres:
             return options.steering, 0.0, Reason.BLOCKED, present
         if not found:
             slowest = options._replace(wanted=options.slowed, held=options.slowed)
-            found = chooser.choose(slowest, Demand(0.0), known)
+            found = chooser.choose(slowest, Demand(0.0, 0.0), known)
         reason = chooser.objection or Reason.OBSTACLE
         if not found:
             found, reason = self._least_harm(options, known), Reason.INFEASIBLE
@@ -175,6 +179,15 @@ class StopManoeuvres:
         if found is None:
             return now.clamp(self._history.last), options.slowed, Reason.OUTSIDE_MODEL, math.nan
         return found.proposal.steering, found.proposal.speed, reason, found.clearance
+
+    def _about_to_stop(self, now: Situation) -> bool:
+        """Whether the driver, by slowing as it does, would be at rest before the guide ends."""
+        start, asked = self._start, self._asked(now, self._start.way)
+        if start.way < 0 or asked < start.slowest - 2 * ROLLING:
+            return True
+        slowing = (self._wish - asked) * self._p.rate if now.wish.capped else 0.0
+        length = (self.stored.distance if self.stored else 0.0) + RUN_OUT * self.model.wheelbase
+        return asked * asked < 4 * slowing * length
 
     def _known(self) -> Guide | None:
         """The stored guide. It no longer shows a way on once most of its run-out is used up."""

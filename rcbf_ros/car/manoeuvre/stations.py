@@ -73,10 +73,15 @@ class Stations:
             self.slew[j] = min(_HEADROOM * m.rate / steering, 1.5 * quickest) * interval
             self.reach[j] = m.reach(speed, start.age)
         for j in range(self.rest + 1, self.last + 1):
-            self.length[j] = RUN_OUT / _RUN_OUT_STEPS * m.wheelbase
+            # The steps grow, since a way on is tightest where it begins.
+            share = 2 * (j - self.rest) / (_RUN_OUT_STEPS * (_RUN_OUT_STEPS + 1.0))
+            self.length[j] = share * RUN_OUT * m.wheelbase
             distance += self.length[j]
             self.most[j], self.gentle[j] = tightest, min(self._gentlest(distance), tightest)
-            self.slew[j], self.reach[j] = tightest / 2, 1.5 * m.wheelbase
+            self.slew[j], self.reach[j] = (
+                tightest * self.length[j] / (1.5 * m.wheelbase),
+                1.5 * m.wheelbase,
+            )
             self.early[j] = self.late[j] = speeds.duration
 
     def _gentlest(self, distance: float) -> float:
