@@ -48,7 +48,8 @@ class Chooser:
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
         """It holds the speed before it steers, and it steers before it brakes."""
         self._options, self._demand, self._known, o = options, demand, known, options
-        tried, self._short_of_grip = set(), False
+        self._short_of_grip = self._narrow = False  # what stood in the way of earlier attempts
+        tried = set()
         for steering, speed, faster in self._candidates():
             if (steering, speed) in tried:
                 continue
@@ -89,15 +90,16 @@ class Chooser:
         least = max(self._demand.rank, int(leading_on))
         for share in _SHARES:
             self._in_the_way = False
-            second_best = None
+            second_best, has_a_way = None, False
             if self._known and self._known.rank >= least:
                 found = self._verify(
                     Proposal(steering, speed, self._known, share, self._hold(speed))
                 )
-                if found and self._known.fresh:
+                if found and self._known.fresh and not self._strays(found):
                     return found
                 second_best = found
             for guide in self.guides(steering, speed, share, (_NARROW, WIDTH)):
+                has_a_way |= guide.open
                 wanted = max(least, second_best.proposal.guide.rank if second_best else 0)
                 if not guide.clear or guide.rank < wanted:
                     self._in_the_way |= self._search.met_traffic
@@ -106,7 +108,8 @@ class Chooser:
                     Proposal(steering, speed, guide, share, self._hold(speed))
                 ):
                     return found
-            if second_best:
+            self._narrow |= not has_a_way
+            if second_best and (has_a_way or not self._strays(second_best)):
                 return second_best
             self.objection = self.objection or self._search.objection
             # A gentler stop may end beyond crossing traffic.
@@ -128,6 +131,13 @@ class Chooser:
             return None
         return found
 
+    def _strays(self, found: Manoeuvre) -> bool:
+        """An earlier guide shows a way on only to a car that keeps to it."""
+        guide, steering = found.proposal.guide, found.proposal.steering
+        if not self._demand.rank or guide is not self._known or steering == self._options.backup:
+            return False
+        return self._judge.strays(found) > self._demand.backup
+
     def _nearer(self, found: Manoeuvre, name: str, goal: float) -> Manoeuvre:
         """Move one value of the command toward the goal, on the same guide, by halving."""
         for step in range(_HALVINGS + 1):
@@ -136,7 +146,8 @@ class Chooser:
                 break
             value = goal if step == 0 else (good + goal) / 2
             change: dict[str, Any] = {name: value}
-            if better := self._verify(found.proposal._replace(**change)):
+            better = self._verify(found.proposal._replace(**change))
+            if better and not (self._narrow and self._strays(better)):
                 found = better
             else:
                 goal = value

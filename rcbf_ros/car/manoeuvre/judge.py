@@ -96,6 +96,15 @@ class Judge:
         doubt = self._start.along_error + self._start.aside_error + self._scene.enough / 4
         return least if astray <= doubt else -astray
 
+    def strays(self, manoeuvre: Manoeuvre) -> float:
+        """How far from its guide it comes to rest, at either axle."""
+        tube, box, curve = manoeuvre.tubes[0], self._box, manoeuvre.proposal.guide.curve
+        tube.read(tube.count - 1, box)
+        b = self._start.model.b
+        curve.locate(box.x - b * box.cos, box.y - b * box.sin, 0)
+        front = curve.offset + self._start.model.wheelbase * math.sin(box.yaw - curve.heading)
+        return max(abs(curve.offset), abs(front))
+
     def is_refuge(self, manoeuvre: Manoeuvre) -> bool:
         """Whether it comes to rest where nothing that moves will pass for a while."""
         if not self._scene.movers:
