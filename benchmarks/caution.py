@@ -6,6 +6,8 @@ full lock with no thought of the road beyond.
 
 import timing  # noqa: F401  # isort: skip
 
+import itertools
+
 import numpy as np
 
 from rcbf_ros import Decision, Reason
@@ -18,9 +20,11 @@ from support.vehicles import obey
 LEAD = 7.0  # s from the start to the obstacle
 
 
-def approach(speed: float, comfort: float, lead: float = LEAD, road: float = 5.5) -> Run:
+def approach(
+    speed: float, comfort: float, lead: float = LEAD, road: float = 5.5, brakes: float = 0.0
+) -> Run:
     filtering = {"lookahead.comfort": comfort, "road.left": road, "road.right": road}
-    filtering["actuator.max_angle"] = 0.5
+    filtering |= {"actuator.max_angle": 0.5, "braking.deceleration": brakes, "braking.delay": 0.3}
     world = {"start.speed": speed, "end": (lead + 1) * speed, "obstacles.s": [lead * speed]}
     world |= {"obstacles.e": [0.0], "obstacles.radius": [1.0]}
     changes = {f"safety_filter.{name}": value for name, value in filtering.items()}
@@ -44,23 +48,27 @@ def shortest(works) -> float:
     return high
 
 
+def wobble(values: list[float]) -> float:
+    """How far a command travels, over its own range."""
+    return float(np.abs(np.diff(values)).sum() / (np.ptp(values) or 1.0))
+
+
 def main() -> None:
-    print("speed  last moment  last guarantee  comfort  acts at  clearance  travel/range")
+    print(
+        "speed  last moment  brakes  comfort  acts at  clearance  slowest  wobble: steering speed"
+    )
     for speed in (10.0, 20.0, 30.0):
         last = shortest(lambda lead, v=speed: full_lock_clears(v, lead))
-        vouched = shortest(
-            lambda lead, v=speed: simulate(approach(v, 2.0, lead)).summary()["guaranteed"] == 1
-        )
-        for comfort in (2.0, 7.0):
-            result = simulate(approach(speed, comfort))
-            sent, times = np.array(result.trace["command"]), result.trace["time"]
-            acts = LEAD - times[(sent != result.trace["nominal"]).argmax()]
-            travel = np.abs(np.diff(sent)).sum() / np.ptp(sent)
+        for brakes, comfort in itertools.product((0.0, 6.0), (2.0, 7.0)):
+            result = simulate(approach(speed, comfort, brakes=brakes))
+            trace = result.trace
+            first = next(k for k, reason in enumerate(trace["reason"]) if reason != "NOMINAL")
             print(
-                f"{speed:5.0f} {last:10.2f} s {vouched:13.2f} s {comfort:8.0f} {acts:6.2f} s",
-                end="",
+                f"{speed:5.0f} {last:10.2f} s {brakes:7.0f} {comfort:8.0f}"
+                f" {LEAD - trace['time'][first]:6.2f} s {result.clearance:8.2f} m"
+                f" {min(trace['speed']):8.1f} {wobble(trace['command']):17.1f}"
+                f" {wobble(trace['speed_command']):5.1f}"
             )
-            print(f" {result.clearance:8.2f} m {travel:13.1f}")
 
 
 if __name__ == "__main__":

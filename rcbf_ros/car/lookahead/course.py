@@ -52,10 +52,10 @@ class Surveyor:
         end, speed = program.timeline.end, program.speed
         fastest = speed * math.hypot(1.0, min(hurry * abs(x.e_dot) / speed, 1.0))
         pace = min(fastest * math.cos(MAX_HEADING), speed), fastest
-        size = self._length + self._half_width + (self._p.estimate.speed + pace[1] - pace[0]) * end
+        size = self._length + self._half_width + self._p.estimate.speed * end
 
         def near(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
-            travel = (speed - s_dot) * end / 2
+            travel = (fastest - s_dot) * end / 2
             abreast = abs(s - travel) <= abs(travel) + radius + size
             return abreast & (abs(e - x.e) <= (speed + abs(e_dot)) * end + radius + size)
 

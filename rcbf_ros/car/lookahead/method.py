@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from rcbf_ros.car.lookahead.sides import Planner
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.world.motion import STANDSTILL
-from rcbf_ros.world.path import CurvedPath, Path
+from rcbf_ros.world.path import CurvedPath, Path, Ray
 
 AGES = (0.0, 0.06, 0.2, 0.5, 1.0)  # s; the state's age is rounded up to one of these...
 _AGE_MEMORY = 5.0  # ...and is expected again for this long
 _AT_REST = 0.005  # m/s; any faster, and steering does move the vehicle
 _MAX_HURRY = 10.0
+_PATH, _ASKEW = Path(), 0.25  # rad
 
 
 class Lookahead:
@@ -30,25 +32,31 @@ class Lookahead:
         self._programs: dict[tuple[float, bool], Program] = {}
         self.least_age = 0.0  # lets a caller whose states are never quite fresh skip a table
         self.program: Program  # that of the last tick
-        self._surveyor = Surveyor(p)
+        self._surveyor, self._edged = Surveyor(p), min(p.road.left, p.road.right) < math.inf
         self.reset()
 
     def reset(self) -> None:
         """Forget the sides and the escape: the world that they were for is gone."""
         self.escape: Escape | None = None
-        self._s = 0.0
+        self.axis = _PATH  # the line that the escape is measured from, in the path's coordinates
+        self.s = 0.0  # where on it the escape begins
         self._fallback: Fallback | None = None
         self._correction = 0.0
         self._age, self._age_until = 0.0, -math.inf
         self._planner = Planner(self._p)
 
     def reroute(self, old: Path, new: Path) -> None:
+        if self.axis is not _PATH:
+            self.reset()
+        self._carry_over(old, new)
+
+    def _carry_over(self, old: Path, new: Path) -> None:
         """Carry the last escape over to a new path, so that obstacles keep their sides."""
         self._fallback = None
         if self.escape is None:
             return
         # Exact at the vehicle, and to first order ahead of it.
-        x, y, heading = old.pose(self._s, 0.0)
+        x, y, heading = old.pose(self.s, 0.0)
         s, e = new.project(x, y, heading)
         turned = math.remainder(heading - new.pose(s, 0.0)[2], math.tau)
         shift = e + turned * self.program.speed * self.program.timeline.samples
@@ -61,9 +69,23 @@ class Lookahead:
         return self._programs[age, curved]
 
     def decide(self, now: Situation) -> Decision:
+        if not (self._edged or isinstance(now.path, CurvedPath)):
+            now = self._aligned(now)
         decision = self._decide(now)
-        self._s, self._correction = now.s, decision.steering - now.limited
+        self.s, self._correction = now.s, decision.steering - now.limited
         return decision
+
+    def _aligned(self, now: Situation) -> Situation:
+        """With no road, any straight line will do as the path. This one keeps the angles small."""
+        if self.axis is _PATH and abs(now.state.psi) < _ASKEW:
+            return now
+        motion = _PATH.motion(now.state)
+        if abs(self.axis.locate(motion).psi) >= _ASKEW:
+            axis = Ray(motion.x, motion.y, motion.yaw)
+            self._carry_over(self.axis, axis)
+            self.axis = axis
+        obstacles = self.axis.place(np.reshape(now.obstacles, (-1, 5)), -math.inf, math.inf)
+        return replace(now, state=self.axis.locate(motion), obstacles=obstacles)
 
     def _decide(self, now: Situation) -> Decision:
         p, x = self._p, now.state

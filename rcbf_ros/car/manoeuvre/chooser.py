@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from rcbf_ros.car.manoeuvre.judge import Judge, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.model import Model
 from rcbf_ros.car.manoeuvre.search import WIDTH, Guide, Search
 from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.core.reason import Reason
 
 _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
+_HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
 
 
@@ -41,8 +43,14 @@ class Demand(NamedTuple):
 class Chooser:
     """`objection` says why the first thing that it tried was refused."""
 
-    def __init__(self, judge: Judge, search: Search, speeds: Speeds, crawl: float) -> None:
-        self._judge, self._search, self._speeds, self._crawl = judge, search, speeds, crawl
+    def __init__(self, judge: Judge, search: Search, speeds: Speeds, model: Model) -> None:
+        self._judge, self._search, self._speeds, self._crawl = (
+            judge,
+            search,
+            speeds,
+            model.wheelbase,
+        )
+        self._brakes_hard = model.deceleration > _HARD * model.grip
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
@@ -99,7 +107,7 @@ class Chooser:
                     return found
                 second_best = found
             for guide in self.guides(steering, speed, share, (_NARROW, WIDTH)):
-                has_a_way |= guide.open
+                has_a_way |= guide.rank >= max(least, 1)
                 wanted = max(least, second_best.proposal.guide.rank if second_best else 0)
                 if not guide.clear or guide.rank < wanted:
                     self._in_the_way |= self._search.met_traffic
@@ -112,9 +120,9 @@ class Chooser:
             if second_best and (has_a_way or not self._strays(second_best)):
                 return second_best
             self.objection = self.objection or self._search.objection
-            # A gentler stop may end beyond crossing traffic.
+            # A gentler stop may end beyond crossing traffic, and leaves more grip to turn with.
             in_the_way = self._in_the_way and self._demand.refuge
-            if not (self._judge.ramped and in_the_way):
+            if not (self._judge.ramped and (in_the_way or (self._brakes_hard and share == 1))):
                 break
         return None
 

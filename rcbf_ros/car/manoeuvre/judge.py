@@ -120,8 +120,8 @@ class Judge:
         x, m, box = self._start.state, self._start.model, self._box
         box.place(x.x, x.y, x.yaw)
         box.ahead, box.behind, box.front, box.rear = m.nose, m.tail, m.half_width, m.half_width
-        self._scene.node = self._scene.home
-        return self._scene.from_fixed(box)
+        self._scene.node, box.early, box.late = self._scene.home, 0.0, 0.0
+        return min(self._scene.from_fixed(box), self._scene.from_moving(box))
 
     def steering(self, guide: Guide, share: float) -> float:
         """What the law asks for now, to follow that guide."""

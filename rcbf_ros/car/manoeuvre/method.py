@@ -36,7 +36,7 @@ class StopManoeuvres:
         self._judge = Judge(start, speeds, scene, horizon)
         self._stations = Stations(start, speeds, p.lookahead.comfort)
         self._search = Search(start, self._stations, scene, p.reserve, horizon)
-        self._chooser = Chooser(self._judge, self._search, speeds, model.wheelbase)
+        self._chooser = Chooser(self._judge, self._search, speeds, model)
         self.speed = 0.0
         self.reset()
 
@@ -168,7 +168,12 @@ class StopManoeuvres:
                 )
         if not found and self._at_rest:
             self.stored = None
-            return options.steering, 0.0, Reason.BLOCKED, present
+            return (
+                options.steering,
+                0.0,
+                Reason.BLOCKED if present >= 0 else Reason.INFEASIBLE,
+                present,
+            )
         if not found:
             slowest = options._replace(wanted=options.slowed, held=options.slowed)
             found = chooser.choose(slowest, Demand(0.0, 0.0), known)

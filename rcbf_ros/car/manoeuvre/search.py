@@ -151,13 +151,20 @@ class Search:
         if choice > _MIDDLE:
             wanted = usual + self._turns[choice - 2] * gentle
         wanted = min(max(wanted, -stations.most[j]), stations.most[j])
-        wanted = min(max(wanted, bend - stations.slew[j]), bend + stations.slew[j])
+        # Back toward the road's own curvature it may always turn at the full rate.
+        slew, ease = stations.slew[j], stations.ease[j]
+        harsh = choice > _MIDDLE and abs(self._turns[choice - 2]) > 1
+        low, high = min(bend - ease, usual), max(bend + ease, usual)
+        wanted = min(
+            max(wanted if harsh else min(max(wanted, low), high), bend - slew), bend + slew
+        )
         self._move(branch, j, wanted)
 
         effort = abs(wanted - usual) / gentle
         change = (wanted - bend) / gentle
         self._branches[branch, _COST] += _EFFORT * effort * effort + _CHANGE * change * change
-        if effort > 1.001 and abs(wanted - usual) > abs(bend - usual):
+        strained = effort > 1.001 and abs(wanted - usual) > abs(bend - usual)
+        if strained or not low - 1e-9 <= wanted <= high + 1e-9:
             self._branches[branch, _COST] += _HARSHNESS
             self._branches[branch, _STRAIN] = 1.0
 

@@ -15,8 +15,8 @@ cdef class Stations:
     cdef readonly long rest, last, committed, piece
     cdef readonly double response
     cdef public double grip_share
-    cdef double[::1] length, early, late, reach, most, gentle, slew
+    cdef double[::1] length, early, late, reach, most, gentle, slew, ease
 
     @cython.locals(j=long, k=long, pieces=long)
     cpdef void lay_out(self) noexcept
-    cdef double _gentlest(self, double distance) noexcept
+    cdef double _cruising(self, double distance) noexcept

@@ -23,8 +23,8 @@ class Stations:
     def __init__(self, start: Start, speeds: Speeds, comfort: float) -> None:
         self._start, self._speeds, self._comfort = start, speeds, comfort
         self.length, self.early, self.late, self.reach = np.zeros((4, MAX_NODES))
-        # Curvatures: the most, a comfortable change of it, and the most change in this step.
-        self.most, self.gentle, self.slew = np.zeros((3, MAX_NODES))
+        # The most curvature and a comfortable one; likewise for its change in this step.
+        self.most, self.gentle, self.slew, self.ease = np.zeros((4, MAX_NODES))
         self.rest = self.last = 0  # the nodes where the car has stopped, and where the guide ends
         self.committed, self.piece, self.response = COMMITTED, PIECE, 0.0
         self.grip_share = 1.0
@@ -62,29 +62,36 @@ class Stations:
             sideways = self.grip_share * math.sqrt(
                 max(grip * grip - slowing * slowing, grip * grip / 25)
             )
-            steering = m.steering_for(speed)
+            steering, cruising = m.steering_for(speed), self._cruising(distance)
             self.most[j] = min(
                 sideways / squared * m.gain / (m.gain + m.spread),
                 (m.gain - m.spread) / m.gain * m.lock / steering,
             )
-            self.gentle[j] = min(self._gentlest(distance), self._comfort / squared, self.most[j])
+            self.gentle[j] = min(self._comfort / max(cruising * cruising, squared), self.most[j])
             # No faster than the car can follow, whatever the rack allows.
             quickest = self.most[j] / m.response_time(speed, 0.0)
             self.slew[j] = min(_HEADROOM * m.rate / steering, 1.5 * quickest) * interval
+            self.ease[j] = self.slew[j] * min(self.length[j] / (interval * cruising), 1.0)
             self.reach[j] = m.reach(speed, start.age)
         for j in range(self.rest + 1, self.last + 1):
             # The steps grow, since a way on is tightest where it begins.
             share = 2 * (j - self.rest) / (_RUN_OUT_STEPS * (_RUN_OUT_STEPS + 1.0))
             self.length[j] = share * RUN_OUT * m.wheelbase
             distance += self.length[j]
-            self.most[j], self.gentle[j] = tightest, min(self._gentlest(distance), tightest)
+            cruising = self._cruising(distance)
+            self.most[j], self.gentle[j] = (
+                tightest,
+                min(self._comfort / cruising / cruising, tightest),
+            )
             self.slew[j], self.reach[j] = (
                 tightest * self.length[j] / (1.5 * m.wheelbase),
                 1.5 * m.wheelbase,
             )
+            quickest = _HEADROOM * m.rate * m.gain / m.wheelbase
+            self.ease[j] = min(quickest * self.length[j] / cruising, self.slew[j])
             self.early[j] = self.late[j] = speeds.duration
 
-    def _gentlest(self, distance: float) -> float:
-        """The comfortable curvature for a car that gets there without braking hard."""
+    def _cruising(self, distance: float) -> float:
+        """The speed there of a car that does not brake hard. Comfort is judged at that speed."""
         speed = self._start.fastest
-        return self._comfort / max(speed * speed - self._comfort * distance, 1e-9)
+        return math.sqrt(max(speed * speed - self._comfort * distance, 1e-6))

@@ -52,17 +52,17 @@ class Surroundings:
         scene.set_still(plane.still)
         scene.set_view(*(plane.view or (np.zeros(0), 0.0, 0.0, 0.0, 1.0)))
         if moving.any():
-            self._set_traffic(now, rows[moving], plane, way)
+            self._set_traffic(now, rows[moving], plane)
         elif scene.movers:
             scene.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
         return plane
 
-    def _set_traffic(self, now: Situation, rows: Array, plane: Plane, way: float) -> None:
+    def _set_traffic(self, now: Situation, rows: Array, plane: Plane) -> None:
         p, path = self._p, now.path
         legs = _LEGS if isinstance(path, CurvedPath) else 1
         span = p.lookahead.horizon + 2 * abs(plane.motion.forward) / p.braking.deceleration
         times = np.linspace(0, span, legs + 1)
-        s, e, radius, s_dot, e_dot = rows[~self._following(now, rows, way)].T[:, :, None]
+        s, e, radius, s_dot, e_dot = rows[~self._following(now, rows)].T[:, :, None]
         tracks = path.points(s + s_dot * times, e + e_dot * times)
         # A leg cuts across a bend, by as much as its middle is off the true track.
         middles = times[1:] - times[1] / 2
@@ -72,20 +72,15 @@ class Surroundings:
         )
         self.scene.set_moving(tracks, radius[:, 0] + np.hypot(*cut.T).max(0), times[1])
 
-    def _following(self, now: Situation, rows: Array, way: float) -> Array:
+    def _following(self, now: Situation, rows: Array) -> Array:
         """Traffic right behind. Braking is no answer to it, so it must keep its own distance."""
-        car, x = self._p.vehicle, now.state
-        along = way * math.copysign(1.0, math.cos(x.psi))
+        car, x, along = self._p.vehicle, now.state, math.copysign(1.0, math.cos(now.state.psi))
         s, e, radius, s_dot, e_dot = rows.T
-        gap = (
-            along * now.path.wrap(now.s - s)
-            - radius
-            - car.radius
-            - max(-way * end for end in car.ends)
-        )
+        gap = along * now.path.wrap(now.s - s) - radius - car.radius + min(car.ends)
         closing = np.maximum(along * (s_dot - x.speed), 0.0)
         in_line = np.abs(e - x.e) < radius + car.radius + car.width / 2
+        behind = gap > np.where(closing > 0, -radius, 0.0)
+        following = in_line & behind & (along * s_dot > np.abs(e_dot)) & (self.scene.way > 0)
         has_room = gap > closing**2 / (2 * self._p.braking.deceleration)
-        behind = in_line & (gap > -radius) & (along * s_dot > np.abs(e_dot))
-        self.tailgated = bool((behind & ~has_room).any())
-        return behind
+        self.tailgated = bool((following & ~has_room).any())
+        return following

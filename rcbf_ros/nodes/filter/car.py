@@ -105,12 +105,14 @@ class CarShell(MobileShell):
                 flank = [corners[0, rear].tolist(), *corners[:, front].tolist()]
                 found.append(markers.line("corridor", side, flank, width))
         if isinstance(method, Lookahead) and (escape := method.escape):
-            stations = (x.s + method.program.speed * method.program.timeline.samples).tolist()
+            stations = (method.s + method.program.speed * method.program.timeline.samples).tolist()
             lines = [("predicted", 0, (escape.reach[0] - escape.reach[1]) / 2)]
             lines += [("corridor", 0, escape.bounds[0]), ("corridor", 1, -escape.bounds[1])]
             for name, index, offsets in lines:
                 pairs = zip(stations, offsets.tolist(), strict=True)
-                points = [path.pose(s, e)[:2] for s, e in pairs if abs(e) < FAR / 2]
+                points = [
+                    path.pose(*method.axis.pose(s, e)[:2])[:2] for s, e in pairs if abs(e) < FAR / 2
+                ]
                 if len(points) > 1:
                     found.append(markers.line(name, index, points, vehicle.wheelbase / 30))
         return found

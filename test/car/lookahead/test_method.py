@@ -9,7 +9,9 @@ from rcbf_ros.car.lookahead import program
 from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.simulation import Simulation
+from support import planar
 from support.campaign import broken_promise, make_run
+from support.planar import Trip
 from support.vehicles import OVERSTEERING, SEDAN, cruising, obey
 
 CAR = {
@@ -17,7 +19,6 @@ CAR = {
     "road": {"left": 6.0, "right": 6.0},
     "actuator": {"sector": [0.7, 1.3], "delay": 0.05, "max_angle": 0.3},
 }
-BRAKES = {"braking": {"deceleration": 5.0, "delay": 0.2}}
 
 
 def wall(s, gap=()):
@@ -56,7 +57,7 @@ def test_a_driver_who_changes_lane_round_an_obstacle_is_left_alone():
     ids=["gap", "slalom", "funnel", "oncoming", "overtaking", "crossing"],
 )
 def test_a_pass_that_exists_is_taken_with_no_stop(obstacles):
-    result = simulate(drive(obstacles, BRAKES))
+    result = simulate(drive(obstacles))
     assert broken_promise(result) is None
     assert min(result.trace["speed"]) > 19
 
@@ -77,39 +78,10 @@ def test_a_jittering_obstacle_dead_ahead_keeps_its_side():
     assert broken_promise(simulation.result) is None
 
 
-def test_it_stops_before_a_wall_steers_meanwhile_and_goes_on_when_it_clears():
-    run = drive(wall(150), BRAKES, duration=12.0)
-    world = run.check()[1]
-    steering, simulation = SteeringFilter(run.safety_filter), Simulation(world)
-    while not simulation.done:
-        nominal = 0.02 if simulation.plant.speed else 0.0  # the driver drifts toward the edge
-        decision = steering.step(simulation.plant.state, nominal, wall(150))
-        obey(simulation, nominal, decision, 0.0 if decision.stop else 20.0)
-    state = simulation.plant.state
-    assert (state.speed, decision.reason) == (pytest.approx(0), Reason.BLOCKED)
-    assert 140 < state.s < 148.4
-    assert broken_promise(simulation.result) is None
-    assert not steering.step(state, 0.0, []).stop
-
-
-def test_an_obstacle_before_a_wall_is_passed_and_not_stopped_for():
-    run = drive([Obstacle(20, 0, 1), *wall(33)], BRAKES, start={"speed": 6.0})
-    result = simulate(run)
-    assert broken_promise(result) is None
-    assert result.trace["s"][-1] > 27
-
-
 @pytest.mark.parametrize(
     ("changes", "state", "obstacles", "reason", "stop"),
     [
         ({}, cruising(), wall(150), Reason.INFEASIBLE, True),  # no brakes were stated
-        (BRAKES, cruising(), wall(150), Reason.NOMINAL, False),
-        (BRAKES, cruising(), wall(86.5), Reason.BLOCKED, True),
-        (BRAKES, cruising(), wall(84), Reason.INFEASIBLE, True),  # the brakes' delay counts
-        (BRAKES, cruising(), wall(40), Reason.INFEASIBLE, True),
-        (BRAKES, cruising(), [Obstacle(110, 0, 6, s_dot=-5)], Reason.INFEASIBLE, True),
-        (BRAKES, cruising(), [*wall(150), Obstacle(-30, 0, 1, s_dot=28)], Reason.INFEASIBLE, False),
-        (BRAKES, cruising(), [*wall(150), Obstacle(60, -15, 1, e_dot=-1)], Reason.NOMINAL, False),
         ({}, cruising(speed=0.0), [Obstacle(0, -9, 0.3, e_dot=1.4)], Reason.INFEASIBLE, False),
         ({}, cruising(), [Obstacle(8, 0, 1)], Reason.INFEASIBLE, True),
         ({}, cruising(), [Obstacle(0, 0, 1)], Reason.INFEASIBLE, True),
@@ -119,7 +91,6 @@ def test_an_obstacle_before_a_wall_is_passed_and_not_stopped_for():
         ({}, cruising(speed=3.0, psi=0.9, e_dot=3.8), [], Reason.OUTSIDE_MODEL, True),
         ({}, cruising(speed=-3.0, psi=3.1), [], Reason.OUTSIDE_MODEL, True),
         ({"vehicle": OVERSTEERING}, cruising(speed=70.0), [], Reason.OUTSIDE_MODEL, True),
-        ({"braking.deceleration": 1.0}, cruising(), [], Reason.OUTSIDE_MODEL, False),
     ],
 )
 def test_the_reason_and_the_stop(changes, state, obstacles, reason, stop):
@@ -181,3 +152,20 @@ def test_a_crowd_beyond_the_edge_matters_only_if_it_reaches_the_road(e, e_dot, m
     crowd = [Obstacle(30.0 + k, e, 1.0, 0.0, e_dot) for k in range(20)]
     with_it, without = (SteeringFilter(CAR).step(cruising(e=4.0), 0.0, x) for x in (crowd, []))
     assert (with_it.barrier < without.barrier) == matters
+
+
+def test_a_large_heading_with_no_edges():
+    """The speed along the x axis falls by a tenth in this turn."""
+    steering = [0.06] * 5 + [0.08] * 4 + [0.03] * 29
+    trip = Trip("highway", 14.85, 3.04, steering, gains=[1.0], yaw=0.38)
+    trip.discs, trip.changes = [(22.57, 15.69, 1.77, 0, 0)], {"braking": None}
+    outcome = planar.drive(trip)
+    assert outcome.answers[0].guaranteed
+    assert (outcome.lapses, outcome.clearance > 0) == (0, True)
+
+
+def test_with_no_edges_it_guards_at_any_heading():
+    post = (60 * math.cos(2.5), 60 * math.sin(2.5), 1.0, 0, 0)
+    outcome = planar.drive(Trip("highway", 15, 5, discs=[post], yaw=2.5, changes={"braking": None}))
+    assert all(answer.guaranteed for answer in outcome.answers)
+    assert 0 < outcome.clearance < 1

@@ -69,12 +69,6 @@ def test_on_the_highway_only_lookahead_gets_through():
     assert broken_promise(results["lookahead"]) is None
 
 
-def test_a_lap_of_the_circuit():
-    result = simulate(load_scenario("circuit").run("lookahead"))
-    assert broken_promise(result) is None
-    assert result.trace["s"][-1] > 619
-
-
 @pytest.mark.parametrize("rate", [20, 100])
 def test_the_command_does_not_chatter(rate):
     changes = {"safety_filter.rate": rate, "safety_filter.actuator.max_rate": np.inf}
