@@ -17,8 +17,8 @@ import json
 from rcbf_ros.car.manoeuvre import verifier
 from support.planar import Trip, drive
 
-discs = [(3.0, 0.1, 0.15, 0, 0), (4.0, 2.0, 0.1, 0, -1.0)]
-answers = drive(Trip("small", 3, 0.6, [0.0, 0.3], [6], discs=discs, edge=0.8)).answers
+discs = [(2.6, 0.1, 0.15, 0, 0), (4.0, 2.0, 0.1, 0, -1.0)]
+answers = drive(Trip("small", 3, 0.4, [0.0, 0.3], [6], discs=discs, edge=0.8)).answers
 print(json.dumps([verifier.__file__, [[*a.command, a.reason.value, a.margin] for a in answers]]))
 """
 

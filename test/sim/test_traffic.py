@@ -26,9 +26,9 @@ def test_walls_are_seen_all_round(yaw):
 
 
 def test_the_scanner_sees_from_its_mount_and_still_obstacles_go_unreported():
-    run = changed(
-        "track", scanner__noise=0.0, scanner__beams=3, scanner__span=math.pi, obstacles__e=[0, 0]
-    )
+    scanner = {"scanner__noise": 0.0, "scanner__beams": 3, "scanner__span": math.pi}
+    straight = {"path__file": "", "road__left": 0.8, "road__right": 0.8}
+    run = changed("track", obstacles__e=[0, 0], **scanner, **straight)
     simulation = Simulation(run.check()[1])
     assert simulation.scan() == pytest.approx([0.8, 6 - 0.12 - 0.275, 0.8], abs=0.1)
     assert len(simulation.visible()) == 0

@@ -11,6 +11,7 @@ from vehiclemodels.vehicle_parameters import setup_vehicle_parameters
 from rcbf_ros.world.motion import Motion
 
 SERVO_LAG = 0.03  # s; their input is a steering rate, so a servo follows the wheel angle
+SPEED_LAG = 0.2  # s; likewise for the speed, since their input is an acceleration
 
 
 def describe(number):
@@ -55,6 +56,7 @@ class CommonRoadPlant:
         count = math.ceil(step / 0.001)
         for _ in range(count):
             x = self._x.tolist()
-            inputs = [(wheel - x[2]) / SERVO_LAG, (speed - self.speed) / step + speed - x[3]]
+            push = (speed - self.speed) / step + (speed - x[3]) / SPEED_LAG
+            inputs = [(wheel - x[2]) / SERVO_LAG, push]
             self._x = self._x + np.array(dynamics(x, inputs, self._p)) * step / count
         self.speed, self.state = speed, self._path.locate(self.motion, self.state.s)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rcbf_ros.car.lookahead.program import Program
 
 FAR = 1e6  # stands for no bound, since infinity times zero is not zero
+_SWERVE = 0.25  # rad that an escape may add to the heading, on average
 _SHARES = np.linspace(-0.3, 1.7, 161)  # of the distance that the horizon covers
 
 
@@ -51,7 +52,7 @@ class Surveyor:
         x, here, obstacles, path = now.state, now.s, now.obstacles, now.path
         end, speed = program.timeline.end, program.speed
         fastest = speed * math.hypot(1.0, min(hurry * abs(x.e_dot) / speed, 1.0))
-        pace = min(fastest * math.cos(MAX_HEADING), speed), fastest
+        pace = min(fastest * math.cos(min(abs(x.psi) + _SWERVE, MAX_HEADING)), speed), fastest
         size = self._length + self._half_width + self._p.estimate.speed * end
 
         def near(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:

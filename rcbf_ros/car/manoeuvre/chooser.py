@@ -130,11 +130,12 @@ class Chooser:
         judge, demand = self._judge, self._demand
         crawls = proposal.guide.open and proposal.speed <= self._crawl
         needed = demand.backup if proposal.steering == self._options.backup else demand.clearance
-        found = judge.verify(proposal, demand.crawling if crawls else needed)
+        needed = demand.crawling if crawls else needed
+        found = judge.verify(proposal, needed)
         if found is None:
             self.objection = self.objection or judge.objection
             self._short_of_grip |= judge.objection is Reason.MODEL_LIMIT
-        elif demand.refuge and not judge.is_refuge(found):
+        elif demand.refuge and judge.shelter(found) < min(needed, demand.backup):
             self.objection, self._in_the_way = self.objection or Reason.OBSTACLE, True
             return None
         return found

@@ -105,15 +105,15 @@ class Judge:
         front = curve.offset + self._start.model.wheelbase * math.sin(box.yaw - curve.heading)
         return max(abs(curve.offset), abs(front))
 
-    def is_refuge(self, manoeuvre: Manoeuvre) -> bool:
-        """Whether it comes to rest where nothing that moves will pass for a while."""
+    def shelter(self, manoeuvre: Manoeuvre) -> float:
+        """How far it comes to rest from where anything that moves will pass for a while."""
         if not self._scene.movers:
-            return True
+            return math.inf
         tube, box = manoeuvre.tubes[0], self._box
         tube.read(tube.count - 1, box)
         box.early = max(box.late - (self.time - manoeuvre.time), 0.0)
         box.late = box.early + self._linger
-        return self._scene.from_moving(box) >= 0
+        return self._scene.from_moving(box)
 
     def present(self) -> float:
         """The clearance of the body where it stands."""

@@ -152,13 +152,16 @@ class StopManoeuvres:
         wanted = max(kept, judge.wariness.berth * self._p.reserve)
         demand = Demand(wanted, kept, crawling, rank, True)
         found = chooser.choose(options, demand, known)
-        if not found and self._scene.movers and not (stored and judge.is_refuge(stored)):
+        sheltered = not found and stored is not None and judge.shelter(stored) >= 0
+        if not found and self._scene.movers and not sheltered:
             self._search.linger = 0.0
             found = chooser.choose(options, Demand(wanted, kept, crawling), known)
         if not found and stored:
             found = judge.verify(
                 Proposal(options.backup, options.slowed, *stored.proposal[2:4]), 0.0
             )
+            if found and sheltered and judge.shelter(found) < 0:
+                found = None
             if not found and (clearance := judge.still_clear(stored)) >= 0:
                 return (
                     options.backup,

@@ -9,6 +9,7 @@ from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
 
 cdef long _X, _Y, _YAW, _SLIP, _TURN, _WHEEL, _RESPONSES, _MEMORY
+cdef double _STEEPEST
 
 @cython.final
 cdef class Verifier:
@@ -35,5 +36,5 @@ cdef class Verifier:
     @cython.locals(noise=double, doubt=double, loose=double, size=double)
     cdef void _steer(self, Curve guide, long k, double braking) noexcept
     cdef void _limit(self, double value, double doubt, double limit) noexcept
-    @cython.locals(target=double, wheel=double, slip=double, turn=double, turned=double, yaw=double, front=double, rear=double, along=double, sliding=double, error=double)
+    @cython.locals(target=double, wheel=double, slip=double, turn=double, turned=double, yaw=double, front=double, rear=double, along=double, sliding=double, error=double, near=double, far=double)
     cdef double _advance(self, long k, double speed, double push) noexcept

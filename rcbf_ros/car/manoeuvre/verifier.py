@@ -23,6 +23,7 @@ from rcbf_ros.world.curve import Curve
 
 _X, _Y, _YAW, _SLIP, _TURN, _WHEEL = range(6)  # the columns of a response
 _RESPONSES = 40
+_STEEPEST = 1.2  # rad; no wheel turns further
 _MEMORY = 256  # steps of commands; more than the longest delay and the oldest state together
 
 
@@ -171,9 +172,11 @@ class Verifier:
         target = m.gain * command
         wheel = target + (x.wheel - target) * step.mean_fade
         x.wheel = target + (x.wheel - target) * step.fade
-        tangent, stretch = wheel * wheel * wheel / 6, 1 + wheel * wheel / 2
-        sliding = abs(m.b * x.turn - x.slip) / max(abs(speed), 4 * m.wheelbase)
-        error += abs(tangent) + self.softness * sliding
+        near = min(abs(wheel), _STEEPEST)
+        far, steep = min(near + error, _STEEPEST), math.tan(near)
+        tangent, stretch = math.copysign(steep - near, wheel) / 2, 1 + steep * steep / 2
+        error += math.tan(far) - near - abs(tangent) - stretch * (far - near)
+        error += self.softness * abs(m.b * x.turn - x.slip) / max(abs(speed), 4 * m.wheelbase)
         slip = (
             step.slip_slip * x.slip + step.slip_turn * x.turn + step.slip_wheel * (wheel + tangent)
         )

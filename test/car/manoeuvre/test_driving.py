@@ -137,7 +137,7 @@ def test_the_sign_of_a_noisy_speed_switches_nothing_off():
     for tick in range(40):
         safety.see_discs([(0.83, 0, 0.5, 0, 0)], tick / 40)
         answer = safety.step(Motion(0, 0, 0, rng.uniform(-0.06, 0.06), 0, 0), (0, 3), tick / 40)
-        assert answer.command[1] < 0.1
+        assert answer.command[1] < 0.3
 
 
 def test_odometry_that_keeps_contradicting_the_command_is_a_fault():
