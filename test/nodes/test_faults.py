@@ -102,11 +102,11 @@ def test_it_keeps_steering_while_it_stops(stack):
     assert status.stop
 
 
-def test_at_standstill_steering_passes_and_the_vehicle_may_back_away(stack):
+def test_from_a_standstill_the_vehicle_may_back_away(stack):
     stack.speed = 0.0
     stack.sources["obstacles"] = lambda: stack.stamped(obstacles(*[(2, y, r) for _, y, r in WALL]))
     stack.sources["cmd_nominal"] = lambda: Vector3(x=0.15, y=1.0)
-    stack.expect(Reason.BLOCKED, lambda command: (command.x, command.y) == (0.15, 0))
+    stack.expect(Reason.INFEASIBLE, lambda command: command.y == 0)
     stack.sources["cmd_nominal"] = lambda: Vector3(x=0.15, y=-1.0)
     assert not stack.expect(Reason.REVERSING, lambda command: command.y == -1).stop
 

@@ -93,11 +93,7 @@ def test_a_scan_on_a_fixed_mount_and_the_markers(tmp_path):
             ([math.nan] * 4, Reason.OBSTACLES_INVALID, lambda c: c.y == 0),
             ([-math.inf] * 4, Reason.INFEASIBLE, lambda c: c.y == 0),
             ([math.inf] * 4, Reason.NOMINAL, lambda c: c.y == 20),
-            (
-                [math.inf] * 5 + [18.0] * 4,
-                Reason.OBSTACLE,
-                steers(+1),
-            ),  # on the right, once flipped
+            ([math.inf] * 11 + [18.0] * 4, Reason.OBSTACLE, steers(+1)),  # flipped to the right
         ):
             stack.sources["scan"] = lambda r=ranges: stack.stamped(scan(r), "laser")
             stack.expect(reason, output)

@@ -27,7 +27,6 @@ CAR = {
     "vehicle": SEDAN,
     "actuator": {"sector": [0.7, 1.3], "delay": 0.04, "max_angle": 0.2},
     "road": {"left": 6, "right": 6},
-    "braking": {"deceleration": 5},
     "timeout": {"state": 0.2, "command": 0.2},
 }
 _numbers = itertools.count()
