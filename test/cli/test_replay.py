@@ -101,6 +101,20 @@ def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, st
     assert "Replay of &lt;b&gt;" in (tmp_path / "<b>_replay/report.html").read_text()
 
 
+@pytest.mark.parametrize("speed_field", ["speed", ""])
+def test_a_car_that_brakes_is_slowed_by_a_cap_or_else_asked_to_stop(tmp_path, speed_field):
+    car = CAR | {"braking": {"deceleration": 5.0}, "road": {"left": 1.2, "right": 1.2}}
+    car["command"] = CAR["command"] | {"speed_field": speed_field, "stop": ["speed=0"]}
+    bag = bags.write(tmp_path / "bag", (x for x in drive(205) if x[1] > 1002 or "tf" in x[0]))
+    summary, ticks = replay(
+        bag, "--params", parameter_file(tmp_path, car), "--topic", "cmd_nominal=/drive"
+    )
+    first = summary["interventions"][0]
+    assert first["guaranteed"]
+    assert 1.5 < first["start"] < 2
+    assert (ticks["slowed"].max() > 0, first["stop"]) == (bool(speed_field), not speed_field)
+
+
 def test_a_guarantee_that_is_lost_during_an_intervention_is_reported_when_it_is_lost(tmp_path):
     bag = bags.write(
         tmp_path / "bag", (x for x in drive(290) if x[1] > 1002 or x[0] == "/tf_static")

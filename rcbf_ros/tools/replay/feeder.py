@@ -27,7 +27,8 @@ class Feeder:
         if isinstance(p, FilterParameters):
             kind = "std_msgs/msg/Float64" if p.wheel.type else ""
             wheel = dataclasses.replace(p.wheel, type=kind, field="data")
-            stand_ins |= {"command": Command(), "wheel": wheel}
+            cap = "speed" if p.command.takes_speed else "stop"
+            stand_ins |= {"command": Command(cap=cap), "wheel": wheel}
         self.shell = kind_of({"system": p.system}).load("shell")(
             dataclasses.replace(p, **stand_ins), self._frames
         )

@@ -21,6 +21,7 @@ from rcbf_ros.tools.replay.wiring import STATUS
 _DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
 _MAX_FILL = 2.0  # s of timer ticks in one silence
 _MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
+_SENSORS = ("obstacles", "scan", "detections")
 
 
 class Player:
@@ -88,10 +89,15 @@ class Player:
         """Takes out what the filter had received when it sent this status."""
         _, recorded, status = event
         newest = (now := stamp_of(status)) - status.state_age + 1e-5  # of the state that it took
+        faulty = Reason(status.reason).is_fault
         for name, queue in waiting.items():
             while queue:
                 _, time, message = queue[0]
-                stamp = stamp_of(message) if name == self._feeder.state_topic else 0.0
+                stamp = stamp_of(message)
+                if name != self._feeder.state_topic:
+                    if stamp > now + CLOCK_SKEW and name in _SENSORS and not faulty:
+                        break  # it was sent during a slow tick
+                    stamp = 0.0
                 # A state from the future is not taken, and must not hold up those behind it.
                 refused = stamp > now + CLOCK_SKEW and time <= recorded
                 if not (refused or (stamp <= newest if stamp else time <= recorded)):

@@ -39,7 +39,7 @@ def page(
     episodes = summary["interventions"]
     stepped, until = 0, -1.0
     for x in episodes:  # those that overlap count once
-        if x["stop"] or any(x["change"]):
+        if x["stop"] or x["slowed"] or any(x["change"]):
             stepped, until = stepped + (x["start"] > until), max(until, x["start"] + x["duration"])
     times = {0: "at no time", 1: "once"}.get(stepped, f"{stepped} times")
     verdict = f"In {summary['duration']:.1f} s the filter steps in {times}"
@@ -65,13 +65,14 @@ def page(
             "the recorded command, within the rate limit.",
         ]
 
-    table = [
-        ["at", "for", "why", *(f"change of {x}" for x in ticks.inputs), "stop", "guaranteed", ""]
-    ]
+    slows = any(x["slowed"] for x in episodes)
+    changed = [*(f"change of {x}" for x in ticks.inputs), *["slowed by (m/s)"] * slows]
+    table = [["at", "for", "why", *changed, "stop", "guaranteed", ""]]
     for x in episodes[:_MAX_ROWS]:
         flags = ("yes" if x[key] else "no" for key in ("stop", "guaranteed"))
         when = f"{x['start']:.2f} s", f"{x['duration']:.2f} s"
-        table.append([*when, x["reason"], *(f"{c:+.4f}" for c in x["change"]), *flags, x["detail"]])
+        sizes = [*(f"{c:+.4f}" for c in x["change"]), *[f"{x['slowed']:.2f}"] * slows]
+        table.append([*when, x["reason"], *sizes, *flags, x["detail"]])
     more = f"These are the first {_MAX_ROWS}; summary.json has all {len(episodes)}."
     sections = [
         Section(

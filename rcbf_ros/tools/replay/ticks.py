@@ -24,6 +24,7 @@ class Episode:
     duration: float
     reason: str  # of a guaranteed episode, the most frequent
     change: list[float]  # the largest, on each input
+    slowed: float  # m/s; the most that was taken off a car's speed command
     stop: bool
     guaranteed: bool
     detail: str
@@ -32,7 +33,7 @@ class Episode:
 class Ticks:
     def __init__(self, inputs: list[str]) -> None:
         self.inputs = inputs  # each one's name and unit
-        self._rows, self._width = array("d"), 4 + 3 * len(inputs)
+        self._rows, self._width = array("d"), 5 + 3 * len(inputs)
         self._reason: Reason | None = None
         self._details: dict[int, str] = {}  # by tick, where a reason begins
         self.skipped = 0  # commands that came while the filter's status was missing
@@ -41,8 +42,10 @@ class Ticks:
         return len(self._rows) // self._width
 
     def add(self, time: float, answer: Answer) -> None:
-        self._rows.extend((time, answer.reason.value, answer.stop, answer.barrier))
         count = len(self.inputs)
+        speeds = zip(answer.nominal[count:], answer.command[count:], strict=False)  # a car's
+        slowed = sum(abs(asked) - abs(sent) for asked, sent in speeds)
+        self._rows.extend((time, answer.reason.value, answer.stop, answer.barrier, slowed))
         self._rows.extend((*answer.nominal[:count], *answer.command[:count], *[math.nan] * count))
         if answer.detail and answer.reason is not self._reason:
             self._details[len(self) - 1] = answer.detail
@@ -54,8 +57,8 @@ class Ticks:
 
     def columns(self) -> dict[str, Array]:
         table = np.frombuffer(self._rows).reshape(-1, self._width)
-        found = dict(zip(("time", "reason", "stop", "barrier"), table.T, strict=False))
-        parts = np.split(table[:, 4:], 3, axis=1)
+        found = dict(zip(("time", "reason", "stop", "barrier", "slowed"), table.T, strict=False))
+        parts = np.split(table[:, 5:], 3, axis=1)
         return found | dict(zip(("nominal", "command", "published"), parts, strict=True))
 
     def episodes(self) -> list[Episode]:
@@ -63,7 +66,7 @@ class Ticks:
         c, found = self.columns(), []
         time, change = c["time"] - c["time"][0], c["command"] - c["nominal"]
         vouched = c["reason"] < Reason.DISABLED.value
-        kinds = [vouched & (change.any(1) | (c["stop"] > 0))]
+        kinds = [vouched & (change.any(1) | (c["stop"] > 0) | (c["slowed"] != 0))]
         # Waiting for the first inputs is no intervention, unless it never ends.
         begun = np.arange(len(time)) >= (c["reason"] < Reason.STATE_MISSING.value).argmax()
         kinds += [begun & (c["reason"] == code) for code in np.unique(c["reason"][~vouched])]
@@ -78,6 +81,7 @@ class Ticks:
                     duration=float(time[min(ticks[-1] + 1, len(time) - 1)] - time[ticks[0]]),
                     reason=reason.name,
                     change=largest.tolist(),
+                    slowed=float(c["slowed"][ticks].max()),
                     stop=bool(c["stop"][ticks].any()),
                     guaranteed=reason.guaranteed,
                     detail=self._details.get(int(ticks[0]), ""),
@@ -89,13 +93,14 @@ class Ticks:
         c = self.columns()
         differences = np.abs(c["published"] - c["command"]).max(1)
         differences = differences[np.isfinite(differences)]
+        altered = (c["command"] != c["nominal"]).any(1) | (c["slowed"] != 0)
         reasons = Counter(map(Reason, c["reason"].tolist()))
         return {
             "format_version": FORMAT_VERSION,
             "start": float(c["time"][0]),
             "duration": float(np.ptp(c["time"])),
             "ticks": len(self),
-            "altered": float((c["command"] != c["nominal"]).any(1).mean()),
+            "altered": float(altered.mean()),
             "guaranteed": sum(n for reason, n in reasons.items() if reason.guaranteed) / len(self),
             "reasons": {reason.name: n for reason, n in reasons.items()},
             "withdrawn": int(
@@ -114,8 +119,9 @@ class Ticks:
         suffixes = [f"_{k}" for k in range(len(self.inputs))] if self.inputs[1:] else [""]
         with path.open("x") as file:
             names = [kind + suffix for kind in kinds for suffix in suffixes]
-            print("time", *names, "barrier", "stop", "reason", sep=",", file=file)
+            print("time", *names, "barrier", "stop", "reason", "slowed", sep=",", file=file)
             numbers = np.column_stack([c["time"], *(c[kind] for kind in kinds), c["barrier"]])
-            for row, stop, reason in zip(numbers, c["stop"], c["reason"], strict=True):
+            for k, row in enumerate(numbers):
                 cells = (repr(x) if math.isfinite(x) else "" for x in row.tolist())
-                print(*cells, int(stop), Reason(reason).name, sep=",", file=file)
+                rest = int(c["stop"][k]), Reason(c["reason"][k]).name, float(c["slowed"][k])
+                print(*cells, *rest, sep=",", file=file)
