@@ -107,7 +107,12 @@ class Braking:
 
 @dataclass(frozen=True)
 class Lookahead:
-    horizon: float = parameter(6.0, "s", between(3, 20), "Hazards further ahead are not yet seen.")
+    horizon: float = parameter(
+        6.0,
+        "s",
+        between(3, 20),
+        "It does not stop where traffic will pass this soon. With no braking, it sees no further.",
+    )
     comfort: float = parameter(
         2.0,
         "m/s^2",
