@@ -6,12 +6,10 @@ import pytest
 
 pytest.importorskip("sympy", reason="needs the `symbolic` extra")
 FOLDER = Path(__file__).parents[1] / "examples"
+OTHERS = {"compare", "make_log", "f1tenth_gym"}
 
 
-@pytest.mark.parametrize(
-    "name",
-    sorted({path.stem for path in FOLDER.glob("*.py")} - {"compare", "make_log", "f1tenth_gym"}),
-)
+@pytest.mark.parametrize("name", sorted({path.stem for path in FOLDER.glob("*.py")} - OTHERS))
 def test_the_plain_filter_fails_and_the_robust_one_holds(name, monkeypatch, capsys):
     monkeypatch.syspath_prepend(FOLDER)
     runpy.run_module(name, run_name="__main__")

@@ -20,6 +20,7 @@ ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
 _LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
+_LETTING_GO_GROWTH = 2.0  # for each tick on which nothing objected to that
 
 
 class StopManoeuvres:
@@ -44,6 +45,7 @@ class StopManoeuvres:
         self.stored: Manoeuvre | None = None
         self._steered = self._capped = False  # on the last tick
         self._nominal = self._wish = 0.0  # likewise
+        self._free_ticks = 0
 
     def decide(self, now: Situation) -> Decision:
         way = self._prepare(now)
@@ -54,7 +56,8 @@ class StopManoeuvres:
             speed = way * options.slowed if now.wish.stopping else speed
         else:
             steering, pace, reason, clearance = self._decide(now, options)
-            speed = way * pace
+            speed, free = way * pace, steering == options.steering != now.limited
+            self._free_ticks = min(self._free_ticks + 1, 9) if free else 0
         return self._answer(now, steering, speed, reason, clearance)
 
     def brake(self, elapsed: float) -> float:
@@ -110,6 +113,7 @@ class StopManoeuvres:
             pace = self._start.fastest
             gentle = min(p.lookahead.comfort * m.steering_for(pace) / (pace * pace + 1e-9), m.lock)
             ease = gentle * elapsed / _LETTING_GO + abs(now.nominal - self._nominal)
+            ease *= _LETTING_GO_GROWTH**self._free_ticks
             steering = min(max(steering, last - ease), last + ease)
         between = min(max(last, min(steering, backup)), max(steering, backup))
         steerings = steering, between, backup

@@ -9,15 +9,17 @@ in a spin or a graze, so that driver's new manoeuvres must leave more to spare.
 # takes to rise and to fade. Speed is in seconds of braking, and steering in shares of the lock.
 _SPEED = 0.15, 0.45, 2.0, 5.0
 _STEERING = 0.3, 0.6, 0.1, 2.0
+_GRACE = 0.3  # of the rise: a good driver, too, asks for speed a moment before a corner ends
 
 
 class Wariness:
     def __init__(self) -> None:
-        self._of_speed = self._of_steering = 0.0
+        self._pressed = self._of_speed = self._of_steering = 0.0
 
     def update(self, speed: float, steering: float, elapsed: float) -> None:
         """By how much the driver was refused on the last tick."""
-        self._of_speed = _follow(self._of_speed, speed, elapsed, *_SPEED)
+        self._pressed = _follow(self._pressed, speed, elapsed, *_SPEED)
+        self._of_speed = max(self._pressed - _GRACE, 0.0) / (1 - _GRACE)
         self._of_steering = _follow(self._of_steering, steering, elapsed, *_STEERING)
 
     @property
