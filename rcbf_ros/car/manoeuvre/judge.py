@@ -10,7 +10,7 @@ from rcbf_ros.car.manoeuvre.search import Guide
 from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.car.manoeuvre.verifier import Verifier
-from rcbf_ros.car.manoeuvre.wariness import Wariness
+from rcbf_ros.car.manoeuvre.wariness import SOFTENING, Wariness
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.scene import Scene
@@ -56,6 +56,7 @@ class Judge:
             return None
         verifier.grip_share = self.wariness.grip_share if needed > 0 else 1.0
         verifier.softness = self.wariness.softness if needed > 0 else 0.0
+        verifier.softening = SOFTENING if needed > 0 else 0.0
         tubes, least = [], math.inf
         for latest in (True, False):
             verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)

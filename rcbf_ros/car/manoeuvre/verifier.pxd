@@ -9,11 +9,11 @@ from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
 
 cdef long _X, _Y, _YAW, _SLIP, _TURN, _WHEEL, _RESPONSES, _MEMORY
-cdef double _STEEPEST
+cdef double _STEEPEST, _SOFTENED
 
 @cython.final
 cdef class Verifier:
-    cdef public double softness, grip_share
+    cdef public double softness, softening, grip_share
     cdef readonly Tube tube
     cdef readonly double load
     cdef Start _start

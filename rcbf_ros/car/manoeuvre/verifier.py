@@ -23,6 +23,7 @@ from rcbf_ros.world.curve import Curve
 
 _X, _Y, _YAW, _SLIP, _TURN, _WHEEL = range(6)  # the columns of a response
 _RESPONSES = 40
+_SOFTENED = 1.2  # s; real tyres take a long turn at their limit worse than a short one
 _STEEPEST = 1.2  # rad; no wheel turns further
 _MEMORY = 256  # steps of commands; more than the longest delay and the oldest state together
 
@@ -37,9 +38,9 @@ class Verifier:
             Box(),
         )
         self.tube, self.load = Tube(MAX_STEPS), 0.0
-        # Reserves: a share of the rear tyres' slip that is one more error, and a share of the grip
-        # that a turn must keep within.
-        self.softness, self.grip_share = 0.0, 1.0
+        # Reserves: a share of the rear tyres' slip that is one more error; a further share, which
+        # builds up along the manoeuvre; and a share of the grip that a turn must keep within.
+        self.softness, self.softening, self.grip_share = 0.0, 0.0, 1.0
         self._responses, self._count = np.zeros((_RESPONSES, 6)), 0
         self._wanted = np.zeros(_RESPONSES)
         # For recent steps: the command; each response's part in it; a bound on the rest of its
@@ -176,7 +177,8 @@ class Verifier:
         far, steep = min(near + error, _STEEPEST), math.tan(near)
         tangent, stretch = math.copysign(steep - near, wheel) / 2, 1 + steep * steep / 2
         error += math.tan(far) - near - abs(tangent) - stretch * (far - near)
-        error += self.softness * abs(m.b * x.turn - x.slip) / max(abs(speed), 4 * m.wheelbase)
+        softness = self.softness + self.softening * min(k * h / _SOFTENED, 1.0)
+        error += softness * abs(m.b * x.turn - x.slip) / max(abs(speed), 4 * m.wheelbase)
         slip = (
             step.slip_slip * x.slip + step.slip_turn * x.turn + step.slip_wheel * (wheel + tangent)
         )

@@ -9,6 +9,7 @@ in a spin or a graze, so that driver's new manoeuvres must leave more to spare.
 # takes to rise and to fade. Speed is in seconds of braking, and steering in shares of the lock.
 _SPEED = 0.15, 0.45, 2.0, 5.0
 _STEERING = 0.3, 0.6, 0.1, 2.0
+SOFTENING = 0.3  # more softness, for every driver, in the later part of a manoeuvre
 _GRACE = 0.3  # of the rise: a good driver, too, asks for speed a moment before a corner ends
 
 
@@ -30,7 +31,7 @@ class Wariness:
     @property
     def softness(self) -> float:
         """The share by which the tyres may slip more than linear ones would."""
-        return 0.1 + 0.25 * self._of_speed
+        return 0.3 * self._of_speed
 
     @property
     def berth(self) -> float:
