@@ -171,6 +171,7 @@ class FilterParameters(MobileParameters):
         return self.method == "lookahead" and self.braking.deceleration > 0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.system != "steering":
             raise ParameterError(f"system: got {self.system!r}, expected steering for this filter")
         if self.road.left + self.road.right <= 2 * self.vehicle.radius + self.vehicle.width:

@@ -3,13 +3,12 @@
 import argparse
 from collections.abc import Iterable
 from dataclasses import MISSING
-from functools import reduce
 from typing import Any
 
 from rcbf_ros.kinds import KINDS, kind_of
 from rcbf_ros.params.files import read_node, spell
 from rcbf_ros.params.interface import MobileParameters, NodeParameters
-from rcbf_ros.params.schema import Leaf, build, leaves
+from rcbf_ros.params.schema import Leaf, build, leaves, value_of
 from rcbf_ros.sim.parameters import RunParameters
 
 _PAGE = """\
@@ -39,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
         return 0
     values = read_node(options.file, "safety_filter")
     parameters = build(kind_of(values).load("parameters"), values)
-    for leaf in leaves(type(parameters)):
-        print(f"{leaf.name}: {spell(reduce(getattr, leaf.name.split('.'), parameters))}")
+    for leaf in leaves(type(parameters), values):
+        print(f"{leaf.name}: {spell(value_of(parameters, leaf.name))}")
     return 0
 
 

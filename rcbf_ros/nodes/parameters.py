@@ -1,7 +1,6 @@
 """Our parameter schemas as ROS parameters."""
 
 from collections.abc import Iterable
-from functools import reduce
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -9,7 +8,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from rcbf_ros.kinds import Kind, kind_of
-from rcbf_ros.params.schema import belongs_to_ros, build, leaves
+from rcbf_ros.params.schema import belongs_to_ros, build, leaves, value_of
 
 T = TypeVar("T")
 
@@ -24,14 +23,14 @@ def declare(node: Node, schema: type[T], read_only: bool = False) -> T:
     for parameter in given:
         if not belongs_to_ros(parameter.name):
             node.undeclare_parameter(parameter.name)
-    for leaf in leaves(schema):
+    for leaf in leaves(schema, [parameter.name for parameter in given]):
         descriptor = ParameterDescriptor(
             description=leaf.description + (f" [{leaf.unit}]" if leaf.unit else ""),
             additional_constraints=leaf.rule.expected,
             dynamic_typing=True,  # so that 50 passes for 50.0; the schema checks the type
             read_only=read_only,
         )
-        value: Any = reduce(getattr, leaf.name.split("."), parameters)
+        value = value_of(parameters, leaf.name)
         value = (list(value) or None) if isinstance(value, tuple) else value
         node.declare_parameter(leaf.name, value, descriptor, ignore_override=True)
     return parameters

@@ -1,19 +1,20 @@
 """Parameters that say how a node meets the rest of a stack."""
 
+import itertools
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 
 from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
     LIMIT,
-    NON_NEGATIVE,
     NON_ZERO,
     NUMBERS,
     POSITIVE,
     SIZES,
     TEXT,
+    Named,
     Names,
     Numbers,
     ParameterError,
@@ -23,6 +24,7 @@ from rcbf_ros.params.schema import (
     parameter,
     same_length,
 )
+from rcbf_ros.params.sensing import MAX_SENSORS, Memory, Mount, Scan, Sensor, Unseen
 
 MAX_OBSTACLES = 2000
 SYSTEMS = "`steering`, `differential_drive`, or the import path of your own."
@@ -99,24 +101,8 @@ class FixedObstacles:
 
 
 @dataclass(frozen=True)
-class Scan:
-    enabled: bool = parameter(False, "", FLAG, "Take obstacles from the LaserScan on `scan`.")
-    resolution: float = parameter(0.2, "m", between(0.01, 5), "Returns this close become one disc.")
-    min_range: float = parameter(0.0, "m", NON_NEGATIVE, "Nearer returns are the vehicle itself.")
-
-
-@dataclass(frozen=True)
 class Detections:
     enabled: bool = parameter(False, "", FLAG, "Take the Detection3DArray on `detections`.")
-
-
-@dataclass(frozen=True)
-class Mount:
-    frame: str = parameter("", "", TEXT, "A sensor frame that is fixed to the vehicle, without tf.")
-    x: float = parameter(0.0, "m", FINITE, "Its pose in the odometry's child frame.")
-    y: float = parameter(0.0, "m", FINITE, "Likewise.")
-    yaw: float = parameter(0.0, "rad", FINITE, "Likewise.")
-    upside_down: bool = parameter(False, "", FLAG, "It is rolled by half a turn.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +128,34 @@ class MobileParameters(NodeParameters):
     scan: Scan
     detections: Detections
     mount: Mount
+    sensors: Named[Sensor]
+    memory: Memory
+    unseen: Unseen
+
+    @property
+    def all_sensors(self) -> dict[str, Sensor]:
+        """By name, each with its topic. `scan.enabled` is short for one named `scan`."""
+        found = {name: replace(s, topic=s.topic or name) for name, s in self.sensors.items()}
+        if self.scan.enabled:
+            settings = asdict(self.scan)
+            del settings["enabled"]
+            found["scan"] = Sensor(type="scan", topic="scan", timeout=self.timeout.scan, **settings)
+        return found
+
+    def __post_init__(self) -> None:
+        if self.scan.enabled and "scan" in self.sensors:
+            raise ParameterError("sensors.scan: expected another name, since scan.enabled is set")
+        sensors = self.all_sensors
+        if len(sensors) > MAX_SENSORS:
+            raise ParameterError(f"sensors: got {len(sensors)}, expected at most {MAX_SENSORS}")
+        for name, sensor in sensors.items():
+            sensor.check(f"sensors.{name}")
+        for (name, a), (other, b) in itertools.combinations(sensors.items(), 2):
+            if a.topic == b.topic and (a.type != b.type or a.frame == b.frame):
+                raise ParameterError(
+                    f"sensors.{name}: shares a topic with {other}, so expected the same type "
+                    "and another frame"
+                )
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """Parameters as frozen dataclasses: one declaration checks them and documents them.
 
 A field made by `parameter` is a leaf. A field that is itself a dataclass is a group, and its
-leaves have dotted names, as in ROS.
+leaves have dotted names, as in ROS. A `Named` field holds groups that the user names.
 """
 
 import dataclasses
 import difflib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast, get_origin
 
 T = TypeVar("T")
 Numbers = tuple[float, ...]
@@ -18,6 +18,10 @@ Names = tuple[str, ...]
 
 class ParameterError(ValueError):
     """A parameter, or a file that holds or is named by one, is refused."""
+
+
+class Named(dict[str, T]):
+    """Groups of one kind, by name."""
 
 
 @dataclass(frozen=True)
@@ -79,12 +83,30 @@ class Leaf:
         return converted
 
 
-def leaves(schema: Any, prefix: str = "") -> Iterator[Leaf]:
+def leaves(schema: Any, given: Iterable[str] | None = None, prefix: str = "") -> Iterator[Leaf]:
+    """`given` has dotted names, from which named groups are found. With none, one is NAME."""
     for field in dataclasses.fields(schema):
-        if dataclasses.is_dataclass(field.type):
-            yield from leaves(field.type, f"{prefix}{field.name}.")
+        name, kind = prefix + field.name, cast(Any, field.type)
+        if get_origin(kind) is Named:
+            for member in ["NAME"] if given is None else _members(name, given):
+                yield from leaves(kind.__args__[0], given, f"{name}.{member}.")
+        elif dataclasses.is_dataclass(kind):
+            yield from leaves(kind, given, f"{name}.")
         else:
-            yield Leaf(prefix + field.name, field.type, field.default, **field.metadata)
+            yield Leaf(name, kind, field.default, **field.metadata)
+
+
+def _members(group: str, given: Iterable[str]) -> list[str]:
+    below = (name.removeprefix(f"{group}.") for name in given if name.startswith(f"{group}."))
+    return list(dict.fromkeys(rest.split(".")[0] for rest in below if "." in rest))
+
+
+def value_of(parameters: Any, name: str) -> Any:
+    for part in name.split("."):
+        parameters = (
+            parameters[part] if isinstance(parameters, Named) else getattr(parameters, part)
+        )
+    return parameters
 
 
 def flatten(tree: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
@@ -101,8 +123,9 @@ def flatten(tree: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
 def build(schema: type[T], given: Mapping[str, Any]) -> T:
     """Check nested or dotted values against the schema, and report every mistake at once."""
     values = {name: value for name, value in flatten(given).items() if not belongs_to_ros(name)}
-    known = {leaf.name: leaf for leaf in leaves(schema)}
-    errors = [_unknown(name, list(known)) for name in values if name not in known]
+    known = {leaf.name: leaf for leaf in leaves(schema, values)}
+    examples = [leaf.name for leaf in leaves(schema) if leaf.name not in known]
+    errors = [_unknown(name, [*known, *examples]) for name in values if name not in known]
     checked = {}
     for name, leaf in known.items():
         try:
@@ -123,11 +146,16 @@ def belongs_to_ros(name: str) -> bool:
 
 
 def _assemble(schema: Any, checked: Mapping[str, Any], prefix: str) -> Any:
-    arguments = {}
+    arguments: dict[str, Any] = {}
     for field in dataclasses.fields(schema):
-        name = prefix + field.name
-        if dataclasses.is_dataclass(field.type):
-            arguments[field.name] = _assemble(field.type, checked, f"{name}.")
+        name, kind = prefix + field.name, cast(Any, field.type)
+        if get_origin(kind) is Named:
+            arguments[field.name] = Named(
+                (member, _assemble(kind.__args__[0], checked, f"{name}.{member}."))
+                for member in _members(name, checked)
+            )
+        elif dataclasses.is_dataclass(kind):
+            arguments[field.name] = _assemble(kind, checked, f"{name}.")
         elif name in checked:
             arguments[field.name] = checked[name]
     return schema(**arguments)
