@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from transforms3d.euler import euler2mat
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
@@ -36,16 +37,29 @@ def from_box(x: float, y: float, yaw: float, length: float, width: float) -> lis
     return [[x + a * math.cos(yaw), y + a * math.sin(yaw), radius, 0.0, 0.0] for a in along]
 
 
-def planar(x: float, y: float, yaw: float, mirrored: bool = False) -> Array:
-    """A pose as a homogeneous matrix."""
-    sin, cos, sign = math.sin(yaw), math.cos(yaw), -1.0 if mirrored else 1.0
-    return np.array([[cos, -sin * sign, x], [sin, cos * sign, y], [0.0, 0.0, 1.0]])
+def planar(x: float, y: float, yaw: float) -> Array:
+    """A pose as a 3 by 3 matrix."""
+    sin, cos = math.sin(yaw), math.cos(yaw)
+    return np.array([[cos, -sin, x], [sin, cos, y], [0.0, 0.0, 1.0]])
+
+
+def spatial(x: float, y: float, z: float, roll: float, pitch: float, yaw: float) -> Array:
+    """A pose as a 4 by 4 matrix, with its angles as in ROS."""
+    pose = np.eye(4)
+    pose[:3, :3], pose[:3, 3] = euler2mat(roll, pitch, yaw), (x, y, z)
+    return pose
+
+
+def lifted(x: float, y: float, yaw: float) -> Array:
+    """Likewise, for a pose in the plane."""
+    sin, cos = math.sin(yaw), math.cos(yaw)
+    return np.array([[cos, -sin, 0, x], [sin, cos, 0, y], [0, 0, 1, 0], [0, 0, 0, 1.0]])
 
 
 def transformed(discs: Array, pose: Array) -> Array:
     moved, rotation = discs.copy(), pose[:2, :2].T
     moved[:, :2], moved[:, 3:] = (
-        discs[:, :2].dot(rotation) + pose[:2, 2],
+        discs[:, :2].dot(rotation) + pose[:2, -1],
         discs[:, 3:].dot(rotation),
     )
     return moved

@@ -1,0 +1,29 @@
+cimport cython
+from libc cimport math
+
+cdef long _UNSEEN, _PRESUMED, _SEEN
+cdef double _TURN, _NOISE, _THIN, _LEVEL
+
+@cython.locals(angle=double)
+cpdef double bearing(double x, double y) noexcept
+
+@cython.final
+cdef class View:
+    cdef readonly double[::1] known, hoped, through, low, high
+    cdef readonly long count
+    cdef public double time, first, step, x, y, z, dx, dy, blind, limit, doubt
+    cdef public double body_x, body_y, body_yaw, driven, turned
+    cdef long _left, _right
+    cdef double _distance, _aside
+
+    @cython.locals(level=long, spread=long)
+    cpdef long sight(self, double x, double y) noexcept
+    @cython.locals(spread=long)
+    cpdef bint outdates(self, double x, double y, double radius, double z) noexcept
+    cpdef void move(self, double cos, double sin, double x, double y) noexcept
+    cdef bint _find(self, double x, double y) noexcept
+    cdef double _index(self, double x, double y, double beam) noexcept
+    cpdef bint is_round(self) noexcept
+    cdef long _wrapped(self, long beam) noexcept
+    cdef bint _reads(self, long beam) noexcept
+    cdef long _level(self, long beam, double distance) noexcept

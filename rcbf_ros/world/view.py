@@ -1,0 +1,122 @@
+"""What one sweep of one sensor showed, beam by beam, in the fixed frame."""
+
+import math
+
+import numpy as np
+
+# How well a place is known to be free. The second names are typed, and private to C.
+UNSEEN, PRESUMED, SEEN = range(3)
+_UNSEEN, _PRESUMED, _SEEN = range(3)
+LEAST_SIGHT = {"go": UNSEEN, "creep": PRESUMED, "stop": SEEN}  # for each `unseen.policy`
+_TURN = 6.283185307179586
+_NOISE = 0.03  # m within which a beam counts as having reached a return
+_THIN = 0.003  # m within which it must pass by one, or it may have missed a thin pole
+_LEVEL = 0.05  # m, likewise in height, for a level beam
+
+
+def bearing(x: float, y: float) -> float:
+    """As atan2(y, x), within 1e-5 rad and several times quicker: Abramowitz and Stegun, 4.4.47."""
+    wide, tall = abs(x), abs(y)
+    z = min(wide, tall) / (max(wide, tall) + 1e-300)
+    q = z * z
+    angle = z * (0.999866 + q * (-0.3302995 + q * (0.180141 + q * (-0.085133 + q * 0.0208351))))
+    angle = _TURN / 4 - angle if tall > wide else angle
+    return math.copysign(_TURN / 2 - angle if x < 0 else angle, y)
+
+
+class View:
+    """Beam k leaves (x, y) + k (dx, dy), at the height z, on the bearing first + k step."""
+
+    def __init__(self, count: int, first: float, step: float, time: float) -> None:
+        # For each beam: how far it is known and presumed to be free; how far it shows that a
+        # return has gone; and the slopes of its lowest and its highest ray.
+        self.known, self.hoped, self.through, self.low, self.high = np.zeros((5, count))
+        self.count, self.time = count, time
+        self.first, self.step = first, step if abs(step) > 1e-9 else 1e-9
+        self.x = self.y = self.z = self.dx = self.dy = 0.0
+        self.blind = 0.0  # the range within which a beam may miss a return
+        # The vehicle's own place, which was free too, and how far it had driven and turned.
+        self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
+        self.limit, self.doubt = 1e300, 0.0  # how far it still counts, and how far off it may be
+        self._left = self._right = 0
+        self._distance = self._aside = 0.0
+
+    def sight(self, x: float, y: float) -> int:
+        if not self._find(x, y) or self._distance > self.limit:
+            return _UNSEEN
+        needed = self._distance + self.doubt
+        level = min(self._level(self._left, needed), self._level(self._right, needed))
+        if level > _UNSEEN and self.doubt > _NOISE / 2:
+            spread = int(min(self.doubt / (needed * abs(self.step)), 1.0 * self.count))
+            level = min(level, self._level(self._wrapped(self._left - spread), needed))
+            level = min(level, self._level(self._wrapped(self._right + spread), needed))
+        return level
+
+    def outdates(self, x: float, y: float, radius: float, z: float) -> bool:
+        """Whether it saw through this return, or saw it afresh."""
+        if not self._find(x, y) or self._distance - radius < self.blind + _NOISE:
+            return False
+        distance, left, right = self._distance, self._left, self._right
+        spread = int(min(radius / (distance * abs(self.step)), 1.0 * self.count))
+        if not (
+            self._reads(self._wrapped(left - spread)) and self._reads(self._wrapped(right + spread))
+        ):
+            return False  # a part of it is out of view
+        low, high = min(self.low[left], self.low[right]), max(self.high[left], self.high[right])
+        # A cloud's rays must pass well above and below it, or they may have just cleared its top.
+        slack = _LEVEL if low == 0 and high == 0 else -_LEVEL / 5
+        if not low * distance - slack <= z - self.z <= high * distance + slack:
+            return False
+        near = min(self.through[left], self.through[right])
+        far = max(self.through[left], self.through[right])
+        if near > distance + radius + _NOISE:
+            return self._aside <= max(radius, _THIN)
+        return far >= distance - radius - _NOISE
+
+    def move(self, cos: float, sin: float, x: float, y: float) -> None:
+        """Turn it about the origin, and then shift it."""
+        self.x, self.y = x + cos * self.x - sin * self.y, y + sin * self.x + cos * self.y
+        self.dx, self.dy = cos * self.dx - sin * self.dy, sin * self.dx + cos * self.dy
+        self.body_x, self.body_y = (
+            x + cos * self.body_x - sin * self.body_y,
+            y + sin * self.body_x + cos * self.body_y,
+        )
+        self.first += math.atan2(sin, cos)
+        self.body_yaw += math.atan2(sin, cos)
+
+    def _find(self, x: float, y: float) -> bool:
+        """Set the beams on each side of a point, its range, and its distance from the nearer."""
+        index = self._index(x, y, (self.count - 1) / 2)
+        if self.dx != 0 or self.dy != 0:
+            index = self._index(x, y, min(max(index, 0.0), self.count - 1.0))
+        if index > self.count - 0.49 and not self.is_round():
+            return False
+        below = math.floor(index)
+        self._aside = min(index - below, below + 1 - index) * abs(self.step) * self._distance
+        self._left, self._right = self._wrapped(int(below)), self._wrapped(int(below) + 1)
+        if self._left < 0 or self._right < 0:  # just beside the first beam or the last
+            self._left = self._right = max(self._left, self._right)
+        return self._left >= 0
+
+    def _index(self, x: float, y: float, beam: float) -> float:
+        x, y = x - self.x - beam * self.dx, y - self.y - beam * self.dy
+        self._distance, each = math.sqrt(x * x + y * y), abs(self.step) / _TURN
+        turns = (bearing(x, y) - self.first) / math.copysign(_TURN, self.step) + 0.51 * each
+        return (turns - math.floor(turns)) / each - 0.51
+
+    def is_round(self) -> bool:
+        return (self.count + 1.5) * abs(self.step) >= _TURN
+
+    def _wrapped(self, beam: int) -> int:
+        """-1 if there is no such beam."""
+        if self.is_round():
+            return (beam + 2 * self.count) % self.count
+        return beam if 0 <= beam < self.count else -1
+
+    def _reads(self, beam: int) -> bool:
+        return beam >= 0 and self.through[beam] > 0
+
+    def _level(self, beam: int, distance: float) -> int:
+        if beam < 0 or distance > self.hoped[beam]:
+            return _UNSEEN
+        return _SEEN if distance <= self.known[beam] else _PRESUMED
