@@ -22,6 +22,7 @@ uint8 OUTSIDE_MODEL=26
 uint8 REVERSING=27
 uint8 LATE_TICK=28
 uint8 ACTUATOR_MISMATCH=29
+uint8 UNSEEN=30
 
 # An input or the filter itself failed. Each of these asks for a stop.
 uint8 STATE_MISSING=40
@@ -57,7 +58,8 @@ bool shadow      # commands pass unchanged, and the rest says what the filter wo
 uint8 reason     # why it intervened, or why the guarantee is withdrawn
 string detail    # the same for people; do not parse it
 
-float64[] nominal  # one value per input, in SI units; [steering] for a car, [speed, turn rate] for a robot
+float64[] nominal  # one value per input, in SI units; [steering] for a car, [speed, turn rate] for a robot,
+                   # and its sideways speed if it has that
 float64[] command  # the filter's answer, likewise; in shadow mode, what it would have sent
 
 # Both are +inf with no hazard, and NaN when they could not be computed.

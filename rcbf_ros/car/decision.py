@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import Path
-from rcbf_ros.world.scan import View
+from rcbf_ros.world.picture import Picture
 
 FEW = 8  # obstacles, below which lists are quicker than arrays
 
@@ -38,7 +40,8 @@ class Plane(NamedTuple):
 
     motion: Motion
     still: Array  # rows of (x, y, radius)
-    view: View | None = None
+    picture: Picture | None = None
+    frontier: Array = np.zeros((0, 3))  # discs from which something unknown may come
 
 
 class Wish(NamedTuple):

@@ -30,7 +30,7 @@ class SpeedLog:
 
     def measure(self, speed: float, stamp: float, unknown: float) -> None:
         """Before the first command, the vehicle is taken to have been told `unknown`."""
-        if not self._entries or stamp < self._bound_time - _KEEP:
+        if not self._entries or not -_KEEP <= stamp - self._bound_time < math.inf:
             self._entries = deque([(-math.inf, unknown)])
             self.last, self._bound, self._bound_time = unknown, abs(speed), stamp
             self._speed, self.push = speed, 0.0

@@ -25,6 +25,7 @@ class Reason(Enum):
     REVERSING = 27
     LATE_TICK = 28
     ACTUATOR_MISMATCH = 29
+    UNSEEN = 30
 
     STATE_MISSING = 40
     STATE_STALE = 41

@@ -35,12 +35,17 @@ class Input(Generic[T]):
     def copy(self, other: "Input[T]") -> None:
         self.value, self.stamp, self._fault = other.value, other.stamp, other._fault
 
-    def put(self, value: T, stamp: float, now: float) -> None:
+    def check(self, stamp: float, now: float) -> None:
         if stamp > now + CLOCK_SKEW:
             ahead = f"{self.source} is stamped {stamp - now:.3f} s in the future{_OTHER_CLOCK}"
-            self.reject(self._failure("FUTURE", ahead))
-        else:
+            raise self._failure("FUTURE", ahead)
+
+    def put(self, value: T, stamp: float, now: float) -> None:
+        try:
+            self.check(stamp, now)
             self.value, self.stamp, self._fault = value, stamp, None
+        except Fault as fault:
+            self.reject(fault)
 
     def reject(self, fault: Fault) -> None:
         """A bad message came. The fault stands until a good one does."""

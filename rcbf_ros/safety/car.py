@@ -4,6 +4,8 @@ import dataclasses
 import math
 from typing import Any
 
+import numpy as np
+
 from rcbf_ros.car.bicycle import cornering_gain, steady_slip
 from rcbf_ros.car.decision import Plane, Wish
 from rcbf_ros.car.lookahead.method import AGES
@@ -14,20 +16,25 @@ from rcbf_ros.car.sideslip import Sideslip
 from rcbf_ros.car.steering import Steering
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Input
 from rcbf_ros.safety.mobile import MobileGuard
+from rcbf_ros.world.body import Body
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import Path, Ray
 
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
+_FEW = 200  # remembered returns
 
 
 class CarGuard(MobileGuard):
     """Commands are (steering, speed)."""
 
     def __init__(self, parameters: FilterParameters) -> None:
-        super().__init__(parameters)
         self._p = p = parameters
+        ends, side = (min(p.vehicle.ends), max(p.vehicle.ends)), p.vehicle.width / 2
+        corners = [(ends[0], side), (ends[0], -side), (ends[1], -side), (ends[1], side)]
+        super().__init__(p, Body(corners, p.vehicle.radius), p.lookahead.margin + p.reserve / 4)
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
@@ -75,11 +82,16 @@ class CarGuard(MobileGuard):
         self.located = state = path.locate(motion, self.located.s if self.located else None)
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
         discs, plane = self.discs(now), None
+        sensed = self._sensed(motion, now, reach)
         if p.manoeuvres:  # only what moves goes by the path
-            moving = discs[:, 3:].any(1)
-            plane, discs = Plane(motion, discs[~moving, :3], self.view), discs[moving]
-            discs = path.place(discs, state.s - 2 * reach, state.s + 2 * reach)
+            moving, picture = discs[:, 3:].any(1), self.picture if self.sensors else None
+            still = np.concatenate([discs[~moving, :3], *sensed])
+            around = reach + p.unseen.speed * p.lookahead.horizon
+            plane = Plane(motion, still, picture, self.frontier(around, now))
+            discs = path.place(discs[moving], state.s - 2 * reach, state.s + 2 * reach)
         else:
+            if sensed:
+                discs = np.concatenate([discs, np.pad(np.concatenate(sensed), ((0, 0), (0, 2)))])
             discs = path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach)
 
         contradiction = self._drive.contradiction(speed)
@@ -113,6 +125,22 @@ class CarGuard(MobileGuard):
             decision.margin,
             detail,
         )
+
+    def _sensed(self, motion: Motion, now: float, reach: float) -> list[Array]:
+        """Rows of (x, y, radius): the latest returns, and those remembered that a stop may near."""
+        if not self.sensors:
+            return []
+        p, speed = self._p, abs(motion.forward)
+        self.picture.prepare(motion.x, motion.y, motion.yaw, now)
+        if p.manoeuvres:
+            stop = speed * (p.braking.delay + 0.5 + speed / p.braking.deceleration)
+            reach = stop + 10 * p.vehicle.wheelbase
+        rows = self.picture.remembered(reach)
+        dx, dy = rows[:, 0] - motion.x, rows[:, 1] - motion.y
+        rows[:, 2] += rows[:, 3]
+        # In order of bearing they group well. A car that only steers takes the nearest.
+        order = np.arctan2(dy, dx).argsort() if p.manoeuvres else np.hypot(dx, dy).argsort()[:_FEW]
+        return [*self.returns(), rows[order, :3]]
 
     def _complaint(self, now: float) -> str:
         steering = self.monitor.complaint(now) if self._p.wheel.type else ""

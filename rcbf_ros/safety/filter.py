@@ -1,8 +1,9 @@
 """The whole safety filter, with no ROS."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ from numpy.typing import ArrayLike
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.schema import ParameterError, build
+from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
+from rcbf_ros.safety.sensors import Cloud
 from rcbf_ros.world import discs
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.scan import Sweep
+from rcbf_ros.world.sweep import Sweep, cone
 
 
 class SafetyFilter:
@@ -33,7 +37,8 @@ class SafetyFilter:
         self._guard: MobileGuard = kind.load("guard")(self._p)
         if not isinstance(self._guard, MobileGuard):
             raise ParameterError("system: expected a car or a robot; SystemFilter guards your own")
-        self._unplaced: tuple[Sweep, float] | None = None  # a scan that waits for the next pose
+        self._sensors = self._p.all_sensors
+        self._unplaced: dict[str, tuple[Callable[[], Sweep | Cloud], float]] = {}  # by sensor
 
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SafetyFilter":
@@ -52,12 +57,46 @@ class SafetyFilter:
         range_min: float,
         range_max: float,
         time: float,
+        *,
+        time_increment: float = 0.0,
+        sensor: str = "scan",
     ) -> None:
-        """A laser scan, taken at that time from `mount`. It replaces the last one."""
-        if "scan" not in self._guard.sources:
-            raise ParameterError("scan.enabled: expected true, for a filter that is given scans")
+        """A laser scan, whose first beam was taken at that time."""
         ranges = np.array(ranges, dtype=float).ravel()
-        self._unplaced = Sweep(ranges, angle_min, angle_increment, range_min, range_max), time
+        values = ranges, angle_min, angle_increment, range_min, range_max, time_increment
+        self._see(sensor, "scan", partial(Sweep, *values), time)
+
+    def see_cloud(self, points: ArrayLike, time: float, *, sensor: str) -> None:
+        """Rows of (x, y, z), in that sensor's frame."""
+        rows = np.array(points, dtype=np.float32)
+        if rows.size and rows.shape[-1] != 3:
+            raise ValueError(f"got shape {rows.shape}, expected rows of (x, y, z)")
+        self._see(sensor, "cloud", partial(Cloud, *rows.reshape(-1, 3).T), time)
+
+    def see_range(
+        self,
+        distance: float,
+        field_of_view: float,
+        range_min: float,
+        range_max: float,
+        time: float,
+        *,
+        sensor: str,
+    ) -> None:
+        reading = partial(cone, distance, field_of_view, range_min, range_max)
+        self._see(sensor, "range", reading, time)
+
+    def _see(self, name: str, kind: str, decode: Callable[[], Sweep | Cloud], time: float) -> None:
+        """It waits for the next pose, by which it is placed."""
+        if name == kind == "scan" and name not in self._sensors:
+            raise ParameterError("scan.enabled: expected true, for a filter that is given scans")
+        if name not in self._sensors or self._sensors[name].type != kind:
+            raise ParameterError(f"sensors.{name}.type: expected {kind}, for it to be given one")
+        self._unplaced[name] = decode, _finite(time)
+
+    def _locate(self, stamp: float, sensor: Sensor) -> Array:
+        mount = discs.spatial(*(sensor.mount or self._p.mount.pose))
+        return discs.lifted(*self._guard.odometer.pose_at(stamp)) @ mount
 
     def see_discs(self, obstacles: ArrayLike, time: float) -> None:
         """Rows of (x, y, radius, vx, vy) in the fixed frame. They replace the last ones."""
@@ -84,18 +123,22 @@ class SafetyFilter:
             with _reporting_to(guard.state):
                 guard.odometer.put(motion, time - _finite(age), time)
         if command is not None:
-            first, second = map(float, command)
+            values = tuple(map(float, command))
+            if len(values) not in guard.command_sizes:
+                raise ValueError(f"the command has {len(values)} values, expected 2")
             with _reporting_to(guard.command):
-                if not math.hypot(first, second) < 1e9:
+                if not math.hypot(*values) < 1e9:
                     raise Fault(Reason.COMMAND_INVALID, f"the command {command} is not finite")
-                guard.command.put((first, second), time, time)
-        if self._unplaced and guard.odometer.has_poses:
-            (sweep, stamp), self._unplaced, mount = self._unplaced, None, self._p.mount
-            with _reporting_to(guard.sources["scan"]):
-                pose = discs.planar(*guard.odometer.pose_at(_finite(stamp)))
-                pose = pose @ discs.planar(mount.x, mount.y, mount.yaw, mount.upside_down)
-                guard.see_scan(sweep, lambda: pose, stamp, time)
-        return guard.tick(time)
+                guard.command.put(values, time, time)
+        while self._unplaced and guard.odometer.has_poses:
+            name = next(iter(self._unplaced))
+            (decode, stamp), sensor = self._unplaced.pop(name), self._sensors[name]
+            locate, frame = partial(self._locate, stamp), sensor.frame.lstrip("/")
+            guard.sensors[sensor.topic].see(frame, decode, locate, stamp, time)
+        answer = guard.tick(time)
+        if guard.command.value is None:  # a robot's stop has a sideways speed, for the node's sake
+            answer.nominal, answer.command = answer.nominal[:2], answer.command[:2]
+        return answer
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """What every guard shares that moves in the plane: odometry, and obstacles from several sources."""
 
 from abc import ABC
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,37 +11,51 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Input
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
-from rcbf_ros.world.discs import NO_DISCS, checked, transformed
+from rcbf_ros.safety.sensors import SensorTopic
+from rcbf_ros.world.body import Body
+from rcbf_ros.world.discs import NO_DISCS
+from rcbf_ros.world.frontier import frontier
 from rcbf_ros.world.odometry import Odometer
-from rcbf_ros.world.scan import Sweep, View, returns, view
+from rcbf_ros.world.picture import Picture
 
 
 class MobileGuard(Guard, ABC):
-    def __init__(self, p: MobileParameters) -> None:
+    command_sizes: tuple[int, ...] = (2,)
+
+    def __init__(self, p: MobileParameters, body: Body, margin: float) -> None:
         super().__init__(p)
-        self.odometer, self._scan = Odometer(p.odometry, self.state), p.scan
+        self.body, self._unseen = body, p.unseen
+        self.picture = Picture(p.memory, body, margin, p.unseen.speed)
+        self.odometer = Odometer(p.odometry, self.state, self.picture)
         timeouts = {"obstacles": p.timeout.obstacles}
-        if p.scan.enabled:
-            timeouts["scan"] = p.timeout.scan
         if p.detections.enabled:
             timeouts["detections"] = p.timeout.detections
         # Rows of (x, y, radius, vx, vy) in the odometry's frame, by topic.
         self.sources: dict[str, Input[Array]] = {
             name: Input("obstacles", timeout, name) for name, timeout in timeouts.items()
         }
-        self.inputs += self.sources.values()
-        self.view: View | None = None
+        sensors = p.all_sensors.values()
+        self.sensors = {
+            topic: SensorTopic(
+                topic, [s for s in sensors if s.topic == topic], body, self.odometer, self.picture
+            )
+            for topic in dict.fromkeys(sensor.topic for sensor in sensors)
+        }
+        self.inputs += [*self.sources.values(), *self.sensors.values()]
         fixed = np.transpose([p.obstacles.x, p.obstacles.y, p.obstacles.radius])
         self._fixed = [np.pad(fixed, ((0, 0), (0, 2)))] if len(fixed) else []
 
-    def see_scan(self, sweep: Sweep, pose: Callable[[], Array], stamp: float, now: float) -> None:
-        """`pose` finds the scanner in the odometry's frame. Either may raise Fault."""
-        rows, place = checked(returns(sweep, self._scan)), pose()
-        self.sources["scan"].put(transformed(rows, place), stamp, now)
-        self.view = view(sweep, self._scan, place)
+    def returns(self) -> list[Array]:
+        """Rows of (x, y, radius), from each sensor's latest reading."""
+        return [rows[:, :3] for _, rows in self.picture.latest.values()]
+
+    def frontier(self, reach: float, now: float) -> Array:
+        """Rows of (x, y, radius) from which something unknown may come, if any is said to move."""
+        speed = self._unseen.speed
+        return frontier(self.picture, reach, speed, now) if speed else NO_DISCS[:, :3]
 
     def discs(self, now: float) -> Array:
-        """Every obstacle where it is now. A stale one is still the best guess while stopping."""
+        """What is reported, where it is now. A stale one is still the best guess while stopping."""
         found = list(self._fixed)
         for source in self.sources.values():
             if (rows := source.value) is not None and len(rows):
@@ -62,9 +75,9 @@ class MobileGuard(Guard, ABC):
     def forget(self) -> None:
         super().forget()
         self.odometer.forget()
-        self.view = None
+        self.picture.clear()
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.odometer.succeed(old.odometer)
-        self.view = old.view
+        self.picture.copy(old.picture)

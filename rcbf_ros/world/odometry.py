@@ -7,16 +7,18 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Input
 from rcbf_ros.params.interface import Odometry
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.picture import Picture
 
 _MAX_TURN = 0.5  # rad beyond what the yaw rate explains
+_SLIP = 0.05  # m, or rad, beyond that: a smaller jump, which is taken for a correction
 _SETTLE = 0.2  # s for which a jump keeps the vehicle stopped
 _MEMORY = 2.0  # s of poses
 _DOUBTS = 10  # readings that must agree before the twist is blamed
 
 
 class Odometer:
-    def __init__(self, settings: Odometry, state: Input[Motion]) -> None:
-        self._settings, self._state = settings, state
+    def __init__(self, settings: Odometry, state: Input[Motion], picture: Picture) -> None:
+        self._settings, self._state, self._picture = settings, state, picture
         self._poses: deque[tuple[float, Motion]] = deque(maxlen=4000)  # of the child frame
         self._jump: Fault | None = None
         self._jumped_at, self._doubts = -math.inf, 0
@@ -55,22 +57,25 @@ class Odometer:
             while self._poses[0][0] < stamp - _MEMORY:
                 self._poses.popleft()
 
-        x, y = self._settings.centre_x, self._settings.centre_y
-        if x or y:
-            sin, cos, r = math.sin(child.yaw), math.cos(child.yaw), child.yaw_rate
-            position = child.x + x * cos - y * sin, child.y + x * sin + y * cos
-            child = Motion(*position, child.yaw, child.forward - r * y, child.sideways + r * x, r)
-        self._state.put(child, stamp, now)
+        self._state.put(self._centred(child), stamp, now)
         if self._jump and 0 <= stamp - self._jumped_at < _SETTLE:
             self._state.reject(self._jump)
 
-    def pose_at(self, time: float) -> tuple[float, float, float]:
+    def pose_at(self, time: float, centre: bool = False) -> tuple[float, float, float]:
         """The child frame's (x, y, yaw), carried from the nearest reading before that time."""
         stamp, m = next((pose for pose in reversed(self._poses) if pose[0] <= time), self._poses[0])
         if abs(time - stamp) > _MEMORY:
             raise Fault(Reason.UNKNOWN_FRAME, f"no odometry within {_MEMORY:g} s of its stamp")
-        m = m.after(time - stamp)
+        m = self._centred(m.after(time - stamp)) if centre else m.after(time - stamp)
         return m.x, m.y, m.yaw
+
+    def _centred(self, child: Motion) -> Motion:
+        x, y = self._settings.centre_x, self._settings.centre_y
+        if not (x or y):
+            return child
+        sin, cos, r = math.sin(child.yaw), math.cos(child.yaw), child.yaw_rate
+        position = child.x + x * cos - y * sin, child.y + x * sin + y * cos
+        return Motion(*position, child.yaw, child.forward - r * y, child.sideways + r * x, r)
 
     def _follows(self, new: Motion, stamp: float) -> bool:
         """Compare with the last reading. False for one that was merely overtaken by it."""
@@ -91,10 +96,27 @@ class Odometer:
             jump = Fault(Reason.POSE_JUMP, detail)
         else:
             self._compare_twist(new, dx, dy, step, speed)
+            self._carry_picture(old, new, step, speed)
             return True
         self._poses.clear()
+        self._picture.clear()
         self._jump, self._jumped_at = jump, stamp
         return True
+
+    def _carry_picture(self, old: Motion, new: Motion, step: float, speed: float) -> None:
+        """When the pose is corrected, what was seen stays where it was beside the vehicle."""
+        picture, turning = self._picture, max(abs(old.yaw_rate), abs(new.yaw_rate))
+        picture.driven += speed * step
+        picture.turned += turning * step
+        was, slack = old.after(step), _SLIP + 5 * step**2
+        turn = math.remainder(new.yaw - was.yaw, math.tau)
+        if (
+            math.hypot(new.x - was.x, new.y - was.y) > slack + 1.5 * speed * step
+            or abs(turn) > slack + turning * step
+        ):
+            cos, sin = math.cos(turn), math.sin(turn)
+            picture.move(new.x - cos * was.x + sin * was.y, new.y - sin * was.x - cos * was.y, turn)
+            self._poses.clear()
 
     def _compare_twist(self, new: Motion, dx: float, dy: float, step: float, speed: float) -> None:
         if speed < 0.2 or not step:

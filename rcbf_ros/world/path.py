@@ -1,5 +1,6 @@
 """The path that `s` and `e` are measured from, and the road's width along it."""
 
+import copy
 import math
 from typing import Any
 
@@ -133,6 +134,13 @@ class CurvedPath(Path):
         self.edged = bool(np.isfinite(rows[:, 2:]).any())
         self._widths = [np.interp(along, chord, side) for side in np.minimum(rows[:, 2:].T, 1e6)]
         self._narrowed: dict[float, list[Array]] = {}
+
+    def moved(self, x: float, y: float, yaw: float) -> "CurvedPath":
+        """Turned about the origin, and then shifted."""
+        other, cos, sin = copy.copy(self), math.cos(yaw), math.sin(yaw)
+        other._x, other._y = x + cos * self._x - sin * self._y, y + sin * self._x + cos * self._y
+        other._heading = self._heading + yaw
+        return other
 
     def _on_table(self, s: Any) -> Any:
         return s % self.length if self.closed else s

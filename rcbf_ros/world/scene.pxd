@@ -2,35 +2,36 @@ cimport cython
 from libc cimport math
 
 from rcbf_ros.world.box cimport Box, Tube
+from rcbf_ros.world.cluster cimport Cluster
 from rcbf_ros.world.curve cimport Curve
+from rcbf_ros.world.picture cimport Picture
 
-cdef long _GROUP, _STATIONS
-cdef double _FAR, _TURN, _SAME_WAY
+cdef long _SEEN, _STATIONS
+cdef double _FAR, _SAME_WAY
 
 @cython.final
 cdef class Scene:
     cdef readonly Curve road
-    cdef readonly bint has_road, edged, edge_is_nearest
+    cdef readonly bint has_road, edged, edge_is_nearest, met_unseen
     cdef readonly long home, movers
-    cdef public long node
+    cdef public long node, least_sight
     cdef public double way, enough
     cdef Box _box
-    cdef long _count, _legs, _beams
-    cdef double _padding, _deceleration, _interval, _eye_x, _eye_y, _first, _step
-    cdef double[::1] _radii, _free
-    cdef double[:, ::1] _discs, _groups
+    cdef Cluster _still, _frontier
+    cdef Picture _picture
+    cdef long _legs
+    cdef double _radius, _padding, _deceleration, _interval, _speed
+    cdef double[::1] _radii
     cdef double[:, :, ::1] _tracks
 
-    @cython.locals(group=long, k=long)
-    cpdef set_still(self, discs)
-    cpdef bint hides(self, Box box) noexcept
-    @cython.locals(group=long, k=long)
+    @cython.locals(level=long, along=double, wide=double)
+    cpdef long sight(self, Box box) noexcept
+    @cython.locals(level=long)
+    cpdef long sight_of(self, Tube tube) noexcept
     cpdef double from_fixed(self, Box box) noexcept
     cpdef double from_moving(self, Box box) noexcept
     @cython.locals(least=double, edge=bint)
     cpdef double clearance(self, Tube tube, long first, double elapsed) noexcept
-    cpdef bint shows(self, Tube tube) noexcept
-    cdef long _beam(self, double bearing) noexcept
     @cython.locals(least=double, facing=double)
     cdef double _from_edges(self, Box box) noexcept
     @cython.locals(leg=long)

@@ -6,10 +6,12 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.box import Box, Tube
+from rcbf_ros.world.cluster import Cluster
 from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.picture import Picture
+from rcbf_ros.world.view import SEEN
 
-_FAR, _TURN = 1e9, 6.283185307179586
-_GROUP = 12  # neighbouring discs that share one bounding circle
+_FAR, _SEEN = 1e9, SEEN
 _STATIONS = 4  # along a body, at which it is held against the road's edges
 _SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
 _NO_ROAD = Curve(np.zeros((1, 7)))
@@ -18,14 +20,16 @@ _NO_ROAD = Curve(np.zeros((1, 7)))
 class Scene:
     """Distances are exact up to `enough`. Beyond it they are only known to be no less."""
 
-    def __init__(self, padding: float, enough: float, deceleration: float) -> None:
-        """`padding` is kept round every box. Traffic ahead may brake at `deceleration`."""
-        self._padding, self.enough, self._deceleration = padding, enough, deceleration
+    def __init__(self, radius: float, margin: float, enough: float, deceleration: float) -> None:
+        """Every box is grown by `radius`. Traffic ahead may brake at `deceleration`."""
+        self._radius, self._padding = radius, radius + margin
+        self.enough, self._deceleration = enough, deceleration
         self._box, self.way, self.edge_is_nearest = Box(), 1.0, False
+        self.least_sight, self.met_unseen = 0, False
         self.set_road(None, False, 0)
         self.set_still(np.zeros((0, 3)))
         self.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
-        self.set_view(np.zeros(0), 0.0, 0.0, 0.0, 1.0)
+        self.set_picture(None, np.zeros((0, 3)), 0.0)
 
     def set_road(self, road: Curve | None, edged: bool, node: int) -> None:
         """`node` is near the vehicle."""
@@ -33,55 +37,51 @@ class Scene:
         self.has_road, self.edged, self.home, self.node = road is not None, edged, node, node
 
     def set_still(self, discs: Array) -> None:
-        """Rows of (x, y, radius). It is quickest if neighbours in the list are near each other."""
-        self._discs, self._count = np.ascontiguousarray(discs), len(discs)
-        self._groups = np.empty(((self._count + _GROUP - 1) // _GROUP, 3))
-        for group in range(len(self._groups)):
-            first = group * _GROUP
-            end = min(first + _GROUP, self._count)
-            x, y = self._discs[(first + end) // 2, 0], self._discs[(first + end) // 2, 1]
-            radius = 0.0
-            for k in range(first, end):
-                dx, dy = self._discs[k, 0] - x, self._discs[k, 1] - y
-                radius = max(radius, math.sqrt(dx * dx + dy * dy) + self._discs[k, 2])
-            self._groups[group, 0], self._groups[group, 1], self._groups[group, 2] = x, y, radius
+        self._still = Cluster(discs)
 
     def set_moving(self, tracks: Array, radii: Array, interval: float) -> None:
         """(movers, places, 2): where each is now and after each interval, and so on beyond."""
         self._tracks, self._radii = np.ascontiguousarray(tracks), np.ascontiguousarray(radii)
         self.movers, self._legs, self._interval = len(radii), tracks.shape[1] - 1, interval
 
-    def set_view(self, free: Array, x: float, y: float, first: float, step: float) -> None:
-        """How far each beam of a scanner at (x, y) saw, from the bearing `first` on."""
-        self._free, self._beams = free, len(free)
-        self._eye_x, self._eye_y, self._first, self._step = x, y, first, step
+    def set_picture(self, picture: Picture | None, frontier: Array, speed: float) -> None:
+        """With none, all counts as seen. Things may come from the frontier, at that speed."""
+        self._picture, self._frontier, self._speed = picture, Cluster(frontier), speed
+        self.met_unseen = False
 
     def is_empty(self) -> bool:
-        return not (self._count or self.movers or self.edged or self._beams)
+        return not (self._still.count or self.movers or self.edged or self._picture is not None)
 
-    def faces(self, bearing: float) -> bool:
-        """Whether the scanner, if there is one, looks that way."""
-        return self._beams == 0 or self._beam(bearing) < self._beams
+    def sight(self, box: Box) -> int:
+        """How well its leading end is known to be free. Below `least_sight`, that is noted."""
+        if self._picture is None:
+            return _SEEN
+        along, wide = (box.ahead, box.front) if self.way > 0 else (box.behind, box.rear)
+        x, y, wide = box.x + along * box.cos, box.y + along * box.sin, wide + self._radius
+        tip = self.way * self._radius
+        level = self._picture.sight(x + tip * box.cos, y + tip * box.sin)
+        if level > 0:
+            level = min(level, self._picture.sight(x - wide * box.sin, y + wide * box.cos))
+        if level > 0:
+            level = min(level, self._picture.sight(x + wide * box.sin, y - wide * box.cos))
+        reach = self._radius + self._speed * box.late
+        if level > 0 and self._frontier.distance(box, reach) < reach:
+            level = 0
+        self.met_unseen |= level < self.least_sight
+        return level
 
-    def hides(self, box: Box) -> bool:
-        """Whether the middle of the box's leading end is behind a return, or out of range."""
-        if self._beams == 0:
-            return False
-        along = box.ahead if self.way > 0 else box.behind
-        dx, dy = box.x + along * box.cos - self._eye_x, box.y + along * box.sin - self._eye_y
-        beam = self._beam(math.atan2(dy, dx))
-        return beam < self._beams and dx * dx + dy * dy > self._free[beam] * self._free[beam]
+    def sight_of(self, tube: Tube) -> int:
+        level = _SEEN
+        for k in range(tube.count):
+            tube.read(k, self._box)
+            level = min(level, self.sight(self._box))
+            if level == 0:
+                break
+        return level
 
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""
-        least, reach = self.enough + self._padding, box.reach()
-        for group in range(len(self._groups)):
-            dx, dy = self._groups[group, 0] - box.x, self._groups[group, 1] - box.y
-            near = self._groups[group, 2] + reach + max(least, 0.0)
-            if dx * dx + dy * dy < near * near:
-                for k in range(group * _GROUP, min((group + 1) * _GROUP, self._count)):
-                    gap = box.to_point(self._discs[k, 0], self._discs[k, 1]) - self._discs[k, 2]
-                    least = min(least, gap)
+        least = self._still.distance(box, self.enough + self._padding)
         edge = self._from_edges(box) if self.edged else _FAR
         self.edge_is_nearest = edge < least
         return min(least, edge) - self._padding
@@ -104,19 +104,6 @@ class Scene:
                 least, edge = min(fixed, moving), self.edge_is_nearest and fixed < moving
         self.edge_is_nearest = edge
         return least
-
-    def shows(self, tube: Tube) -> bool:
-        """Whether it keeps to what the scanner has seen."""
-        for k in range(tube.count):
-            tube.read(k, self._box)
-            if self.hides(self._box):
-                return False
-        return True
-
-    def _beam(self, bearing: float) -> int:
-        turns = (bearing - self._first) / math.copysign(_TURN, self._step)
-        turns += abs(self._step) / (2 * _TURN)
-        return int((turns - math.floor(turns)) * _TURN / abs(self._step))
 
     def _from_edges(self, box: Box) -> float:
         road, least = self.road, _FAR

@@ -7,14 +7,12 @@ import pytest
 
 from rcbf_ros import Motion, Reason
 from rcbf_ros.params.files import config_folder, read_node
-from rcbf_ros.params.interface import Scan
 from rcbf_ros.safety.car import CarGuard
 from rcbf_ros.sim.driver import BaselineDriver
-from rcbf_ros.sim.scanner import scan
+from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import Scenario, load_scenario
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.world import discs
-from rcbf_ros.world.scan import Sweep, returns
 
 
 def loop(guard, world, sense):
@@ -79,29 +77,11 @@ def test_the_f1tenth_file_guards_a_corridor_with_only_a_scan(driver):
     common = {f"safety_filter.{name}": value for name, value in given.items()}
     common |= {f"simulator.{name}": value for name, value in world.items()}
     changes = {"safety_filter.odometry.centre_x": 0, "simulator.path.follow_heading": False}
-    filtering, world = Scenario("", "", common, {}).run(None, changes).check()
-    guard, angles = CarGuard(filtering), np.linspace(-2.35, 2.35, 1080)
-
-    def sense(simulation, motion, now):
-        guard.odometer.put(motion, now, now)
-        ranges = scan(simulation.world.obstacles(now), motion, angles, 10.0)
-        seen = returns(Sweep(ranges, angles[0], angles[1] - angles[0], 0.05, 10.0), filtering.scan)
-        pose = discs.planar(motion.x, motion.y, motion.yaw)
-        guard.sources["scan"].put(discs.transformed(seen, pose), now, now)
-
-    result = loop(guard, world, sense)
+    changes |= {"simulator.scanner.beams": 1080, "simulator.scanner.range": 10.0}
+    result = simulate(Scenario("", "", common, {}).run(None, changes))
     assert result.clearance > 0
     assert result.summary()["guaranteed"] > 0.95
     assert result.trace["s"][-1] > 16.9
-
-
-def test_every_return_of_a_scan_lies_in_one_of_its_discs():
-    ranges = 3 + np.random.default_rng(0).normal(0, 0.1, 1080).cumsum() % 5
-    angles = -2 + 0.004 * np.arange(1080)
-    found = returns(Sweep(ranges, -2, 0.004, 0.1, 30), Scan())
-    points = ranges * np.array([np.cos(angles), np.sin(angles)])
-    outside = np.hypot(*(points[:, None] - found.T[:2, :, None])) - found[:, 2:3]
-    assert outside.min(0).max() < 1e-9
 
 
 def test_a_boxs_discs_cover_its_corners():

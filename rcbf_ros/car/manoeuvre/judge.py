@@ -14,6 +14,9 @@ from rcbf_ros.car.manoeuvre.wariness import SOFTENING, Wariness
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.scene import Scene
+from rcbf_ros.world.view import SEEN
+
+ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
 
 
 class Proposal(NamedTuple):
@@ -34,6 +37,7 @@ class Manoeuvre:
     tubes: tuple[Tube, ...]  # if it brakes as late as it may, and as early
     clearance: float
     distance: float  # to rest
+    seen: bool  # all of its way is known to be free
 
 
 class Judge:
@@ -57,18 +61,25 @@ class Judge:
         verifier.grip_share = self.wariness.grip_share if needed > 0 else 1.0
         verifier.softness = self.wariness.softness if needed > 0 else 0.0
         verifier.softening = SOFTENING if needed > 0 else 0.0
-        tubes, least = [], math.inf
+        tubes, least, sight = [], math.inf, SEEN
         for latest in (True, False):
             verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
             if strict and not verifier.load <= self._start.model.grip:
                 return None
             least = min(least, scene.clearance(verifier.tube, 0, 0.0))
-            if not least >= needed or (latest and strict and not scene.shows(verifier.tube)):
+            if latest and least >= needed and (proposal.speed or speeds.peak > self._resting):
+                sight = scene.sight_of(verifier.tube)
+            if not least >= needed or (strict and sight < scene.least_sight):
                 self.objection = Reason.ROAD_EDGE if scene.edge_is_nearest else Reason.OBSTACLE
                 return None
             tubes.append(verifier.tube.copy())
-        distance = speeds.distance[speeds.steps]
-        return Manoeuvre(proposal, self._start.way, self.time, tuple(tubes), least, distance)
+        distance, way = speeds.distance[speeds.steps], self._start.way
+        return Manoeuvre(proposal, way, self.time, tuple(tubes), least, distance, sight == SEEN)
+
+    @property
+    def _resting(self) -> float:
+        """The highest bound on the speed of a car that stands still."""
+        return ROLLING + self._start.fastest - abs(self._start.state.speed)
 
     def still_clear(self, manoeuvre: Manoeuvre) -> float:
         """The clearance of what is left of its tubes. Negative if the car has left them."""

@@ -5,7 +5,7 @@ import math
 from rcbf_ros.car.decision import Decision, Situation
 from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.manoeuvre.chooser import Chooser, Demand, Options
-from rcbf_ros.car.manoeuvre.judge import Judge, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.judge import ROLLING, Judge, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.model import Model
 from rcbf_ros.car.manoeuvre.search import Guide, Search
 from rcbf_ros.car.manoeuvre.speeds import Speeds
@@ -15,8 +15,8 @@ from rcbf_ros.car.manoeuvre.surroundings import Surroundings
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.speed_log import SpeedLog
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.world.view import LEAST_SIGHT, UNSEEN
 
-ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
 _LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
@@ -155,7 +155,9 @@ class StopManoeuvres:
         # Against a driver who steers hard at a hazard it keeps more, but does not brake for that.
         wanted = max(kept, judge.wariness.berth * self._p.reserve)
         demand = Demand(wanted, kept, crawling, rank, True)
+        self._scene.least_sight = LEAST_SIGHT[self._p.unseen.policy]
         found = chooser.choose(options, demand, known)
+        found = self._creep(options, demand, found) or found
         sheltered = not found and stored is not None and judge.shelter(stored) >= 0
         if not found and self._scene.movers and not sheltered:
             self._search.linger = 0.0
@@ -191,6 +193,20 @@ class StopManoeuvres:
         if found is None:
             return now.clamp(self._history.last), options.slowed, Reason.OUTSIDE_MODEL, math.nan
         return found.proposal.steering, found.proposal.speed, reason, found.clearance
+
+    def _creep(self, options: Options, demand: Demand, found: Manoeuvre | None) -> Manoeuvre | None:
+        """Where only what is unseen keeps it slower than that, it may creep."""
+        unseen, scene = self._p.unseen, self._scene
+        speed = min(unseen.creep, options.asked)
+        if (
+            not (unseen.policy == "creep" and scene.met_unseen and self._judge.ramped)
+            or abs(self._start.state.speed) > unseen.creep + ROLLING
+            or (found and found.proposal.speed >= speed)
+        ):
+            return None
+        scene.least_sight = UNSEEN
+        slow = options._replace(asked=speed, wanted=speed, held=speed, slowed=0.0)
+        return self._chooser.choose(slow, demand._replace(rank=0), None)
 
     def _about_to_stop(self, now: Situation) -> bool:
         """Whether the driver, by slowing as it does, would be at rest before the guide ends."""
@@ -235,8 +251,8 @@ class StopManoeuvres:
                 reason = Reason.LATE_TICK
             elif self._surroundings.tailgated:
                 reason = Reason.INFEASIBLE
-            elif speed < 0 and not self._scene.faces(start.state.yaw + math.pi):
-                reason = Reason.REVERSING
+            elif self.stored and not self.stored.seen:
+                reason = Reason.UNSEEN
             elif stop:
                 reason = Reason.BLOCKED
             elif not (changed or self._steered):

@@ -18,8 +18,7 @@ _LEGS = 32  # straight pieces in the track of something that follows a curved pa
 class Surroundings:
     def __init__(self, p: FilterParameters) -> None:
         self._p, self._path = p, Path()
-        padding = p.vehicle.radius + p.lookahead.margin
-        self.scene = Scene(padding, p.reserve, p.braking.deceleration)
+        self.scene = Scene(p.vehicle.radius, p.lookahead.margin, p.reserve, p.braking.deceleration)
         self.tailgated = False  # by something that no longer has room to brake
         self.reroute(self._path)
 
@@ -50,7 +49,7 @@ class Surroundings:
             s, e, radius = rows[~moving, :3].T
             plane = Plane(path.motion(now.state), np.column_stack([path.points(s, e), radius]))
         scene.set_still(plane.still)
-        scene.set_view(*(plane.view or (np.zeros(0), 0.0, 0.0, 0.0, 1.0)))
+        scene.set_picture(plane.picture, plane.frontier, self._p.unseen.speed)
         if moving.any():
             self._set_traffic(now, rows[moving], plane)
         elif scene.movers:

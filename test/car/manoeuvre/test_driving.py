@@ -156,3 +156,10 @@ def test_a_shipped_scenario(name, gets_to):
     result = simulate(scenario.run("lookahead"))
     assert broken_promise(result) is None
     assert result.trace["s"][-1] > gets_to
+
+
+def test_a_tick_before_the_first_state_leaves_no_trace():
+    safety = SafetyFilter(CARS["small"] | {"odometry": {"lateral_velocity": "model"}})
+    assert safety.step(None, (0, 1), 0.0).reason is Reason.STATE_MISSING
+    answers = [safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 1), k / 40) for k in (1, 2, 3)]
+    assert answers[-1].reason is Reason.NOMINAL

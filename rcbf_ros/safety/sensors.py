@@ -1,0 +1,138 @@
+"""The range sensors on one topic, each behind its own watchdog, and how they feed the picture."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
+from rcbf_ros.core.watchdog import Fault, Input
+from rcbf_ros.params.sensing import MAX_SENSORS, Sensor
+from rcbf_ros.world.body import Body
+from rcbf_ros.world.cloud import Flattener
+from rcbf_ros.world.discs import lifted
+from rcbf_ros.world.dust import DustFilter
+from rcbf_ros.world.odometry import Odometer
+from rcbf_ros.world.picture import Picture
+from rcbf_ros.world.scan import Reader
+from rcbf_ros.world.sweep import Place, Sweep
+
+
+class Cloud(NamedTuple):
+    """As float32, in the sensor's frame."""
+
+    x: Array
+    y: Array
+    z: Array
+
+
+class _Feed:
+    """One sensor."""
+
+    def __init__(self, label: str, settings: Sensor, body: Body) -> None:
+        self.settings, self.heard = settings, -math.inf
+        self.watchdog: Input[bool] = Input("obstacles", settings.timeout, label)
+        self.reader, self.flattener = Reader(settings, body), Flattener(settings, body)
+        self.dust = DustFilter() if settings.dust else None
+
+
+class SensorTopic(Input[bool]):
+    """A sensor that states no frame stands for every other frame that turns up."""
+
+    def __init__(
+        self, topic: str, sensors: list[Sensor], body: Body, odometer: Odometer, picture: Picture
+    ) -> None:
+        self._settings = {sensor.frame.lstrip("/"): sensor for sensor in sensors}
+        self._body, self._odometer, self._picture = body, odometer, picture
+        self.type = sensors[0].type
+        super().__init__("obstacles", math.inf, topic)
+
+    def clear(self) -> None:
+        super().clear()
+        self._feeds: dict[str, _Feed] = {}
+        for frame in filter(None, self._settings):
+            self._feed(frame)
+
+    def copy(self, other: Input[bool]) -> None:
+        assert isinstance(other, SensorTopic)
+        for frame, feed in other._feeds.items():
+            if frame in self._settings or "" in self._settings:
+                self._feed(frame).watchdog.copy(feed.watchdog)
+
+    def has_all_of(self, stamp: float) -> bool:
+        return bool(self._feeds) and all(feed.heard >= stamp for feed in self._feeds.values())
+
+    def fault(self, now: float) -> Fault | None:
+        for frame, feed in list(self._feeds.items()):
+            watchdog, silent = feed.watchdog, now - feed.heard > feed.settings.timeout
+            if silent and not watchdog.value and frame not in self._settings:
+                del self._feeds[frame]  # it never worked, and has gone
+            elif fault := watchdog.fault(now):
+                return fault
+            elif (self.source, frame) not in self._picture.latest:
+                return self._failure("MISSING", f"no {watchdog.source} since the pose jumped")
+        if "" in self._settings and not self._feeds.keys() - filter(None, self._settings):
+            return self._fault or self._failure("MISSING", f"no {self.source} has arrived")
+        return self._fault
+
+    def see(
+        self,
+        frame: str,
+        decode: Callable[[], Sweep | Cloud],
+        locate: Callable[[Sensor], Array],
+        stamp: float,
+        now: float,
+    ) -> None:
+        """`locate` finds the sensor in the fixed frame. Either function may raise Fault."""
+        feed = self._feed(frame)
+        self._fault, feed.heard = None, now
+        try:
+            feed.watchdog.check(stamp, now)
+            self._read(feed, frame, decode(), locate, stamp)
+            feed.watchdog.put(True, stamp, now)
+        except Fault as fault:
+            feed.watchdog.reject(Fault(fault.reason, f"{self.source}: {fault}"))
+
+    def _feed(self, frame: str) -> _Feed:
+        if frame not in self._feeds:
+            settings = self._settings.get(frame) or self._settings.get("")
+            if settings is None:
+                known = ", ".join(self._settings)
+                raise Fault(Reason.UNKNOWN_FRAME, f"its frame {frame!r} is not one of {known}")
+            if len(self._feeds) >= MAX_SENSORS:
+                raise Fault(Reason.TOO_MANY_OBSTACLES, f"over {MAX_SENSORS} frames share it")
+            label = f"{self.source} from {frame}" if frame else self.source
+            self._feeds[frame] = _Feed(label, settings, self._body)
+        return self._feeds[frame]
+
+    def _read(
+        self,
+        feed: _Feed,
+        frame: str,
+        reading: Sweep | Cloud,
+        locate: Callable[[Sensor], Array],
+        stamp: float,
+    ) -> None:
+        settings, key = feed.settings, (self.source, frame)
+        if isinstance(reading, Sweep):
+            reading.check(settings.no_reading == "clear")
+        pose = locate(settings)
+        if not self._odometer.has_poses:
+            raise Fault(Reason.UNKNOWN_FRAME, "no odometry has arrived to place it by")
+        place = Place(pose, self._odometer.pose_at(stamp, centre=True))
+        if isinstance(reading, Cloud):
+            reading, place = feed.flattener.flatten(*reading, place)
+            reading.check(settings.no_reading == "clear")
+        elif reading.duration:
+            place = self._swept(place, stamp + reading.duration)
+        elif self.type == "range":  # it misses much, so it outdates only its own returns
+            place.sensor[2, 3] = -1000.0 - sum(f"{key}".encode())
+        if feed.dust:
+            reading = feed.dust.clean(reading, place.sensor)
+        self._picture.put(key, *feed.reader.read(reading, place, stamp))
+
+    def _swept(self, place: Place, end: float) -> Place:
+        (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)
+        turn, eye = math.remainder(after[2] - yaw, math.tau), place.sensor[:, 3]
+        moved = lifted(after[0], after[1], turn) @ (eye - (x, y, 0, 0)) - eye
+        return place._replace(shift=(moved[0], moved[1], turn))

@@ -1,0 +1,40 @@
+cimport cython
+from libc cimport math
+
+from rcbf_ros.world.body cimport Body
+from rcbf_ros.world.view cimport View
+
+cdef long _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _SEEN
+cdef double _TURN, _KEEP_TURN, _SAME, _BERTH, _VAGUE
+
+@cython.final
+cdef class Picture:
+    cdef readonly dict latest
+    cdef readonly list views
+    cdef public double driven, turned
+    cdef Body _body
+    cdef View _berth
+    cdef list _kept
+    cdef long _count
+    cdef double _time, _range, _drift, _margin, _speed, _spacing, _x, _y, _cos, _sin, _now
+    cdef double[:, ::1] _rows
+
+    cpdef copy(self, Picture other)
+    @cython.locals(k=long, count=long, column=long)
+    cpdef put(self, sensor, View view, returns)
+    @cython.locals(view=View, berth=View)
+    cpdef prepare(self, double x, double y, double yaw, double now)
+    @cython.locals(view=View, best=long)
+    cpdef long sight(self, double x, double y) noexcept
+    @cython.locals(k=long, count=long, rows='double[:, ::1]')
+    cpdef remembered(self, double reach)
+    cdef bint _stood_on(self, View view, double x, double y) noexcept
+    cdef double _doubt(self, double driven, double turned, double away) noexcept
+    cdef bint _is_near(self, double x, double y, View view) noexcept
+    @cython.locals(last=View)
+    cdef _keep(self, sensor, View view)
+    @cython.locals(k=long, row=long)
+    cdef _remember(self, View old, double[:, ::1] discs, View view)
+    @cython.locals(k=long)
+    cdef long _covering(self, double x, double y, double radius, double z) noexcept
+    cdef _make_room(self, View view)

@@ -1,0 +1,188 @@
+"""One picture of the surroundings: what is occupied, what was seen to be free, and the rest.
+
+Each sensor has its latest view, and the returns of that. When the next comes, the returns that it
+does not outdate are remembered, and now and then the old view is kept too. A place is seen if any
+view shows it. All that is kept grows less sure as the odometry drifts.
+"""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+
+from rcbf_ros.core.types import Array
+from rcbf_ros.params.sensing import Memory
+from rcbf_ros.world.body import Body
+from rcbf_ros.world.view import SEEN, View
+
+MAX_RETURNS, MAX_VIEWS = 4000, 128  # that are remembered
+_X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED = range(7)  # the columns of a remembered return
+_SEEN = SEEN
+_TURN = 6.283185307179586
+_KEEP_TURN = 0.25  # rad between the views that are kept
+_SAME = 0.01  # m by which a return may stick out of a remembered one, and be the same
+_BERTH = 60.0  # s
+_VAGUE = 0.5  # m; a view that may be further off shows nothing
+
+
+class Picture:
+    def __init__(self, settings: Memory, body: Body, margin: float, speed: float) -> None:
+        """Unknown things move at up to `speed`.
+
+        Within `margin` of where the body first stands counts as seen, or a blind corner could
+        not move at all. That is granted afresh only seldom, or it could inch on for ever.
+        """
+        self._time, self._range, self._drift = settings.time, settings.range, settings.drift
+        self._body, self._margin, self._speed = body, margin, speed
+        self._spacing = max(0.25, body.reach / 2, settings.range / 64)
+        self._rows, self._count = np.empty((MAX_RETURNS, 7)), 0
+        self.latest: dict[Hashable, tuple[View, Array]] = {}
+        self._kept: list[tuple[Hashable, View]] = []  # oldest first
+        self.views: list[View] = []  # all that count, newest first
+        self.driven = self.turned = 0.0  # by the vehicle, ever
+        self._berth = View(0, 0.0, 0.0, -np.inf)  # it has no beams, only the body's place
+        self._x = self._y = self._sin = self._now = 0.0
+        self._cos = 1.0
+
+    def clear(self) -> None:
+        self._count, self.latest, self._kept, self.views = 0, {}, [], []
+        self._berth.time = -np.inf
+
+    def copy(self, other: "Picture") -> None:
+        self._rows, self._count, self._kept = other._rows, other._count, other._kept
+        self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
+        self._berth = other._berth
+
+    def put(self, sensor: Hashable, view: View, returns: Array) -> None:
+        view.driven, view.turned, count = self.driven, self.turned, 0
+        for k in range(self._count):
+            x, y = self._rows[k, _X], self._rows[k, _Y]
+            if (
+                view.time - self._rows[k, _TIME] <= self._time
+                and self._is_near(x, y, view)
+                and not view.outdates(x, y, self._rows[k, _RADIUS], self._rows[k, _Z])
+            ):
+                for column in range(7):
+                    self._rows[count, column] = self._rows[k, column]
+                count += 1
+        self._count = count
+        if sensor in self.latest and self._time > 0:
+            old, discs = self.latest[sensor]
+            self._keep(sensor, old)
+            self._remember(old, discs, view)
+        self.latest[sensor] = view, returns
+
+    def move(self, x: float, y: float, yaw: float) -> None:
+        """The odometry was corrected: turn all of it about the origin, and then shift it."""
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        for rows in (np.asarray(self._rows)[: self._count], *[r for _, r in self.latest.values()]):
+            rows[:, :2] = rows[:, :2] @ [[cos, sin], [-sin, cos]] + (x, y)
+        latest = [view for view, _ in self.latest.values()]
+        for view in (self._berth, *latest, *[view for _, view in self._kept]):
+            view.move(cos, sin, x, y)
+
+    def prepare(self, x: float, y: float, yaw: float, now: float) -> None:
+        """For a tick on which the vehicle is here."""
+        self._x, self._y, self._cos, self._sin, self._now = x, y, math.cos(yaw), math.sin(yaw), now
+        berth = self._berth
+        if not 0 <= now - berth.time <= _BERTH:
+            berth.body_x, berth.body_y, berth.body_yaw, berth.time = x, y, yaw, now
+            berth.driven, berth.turned = self.driven, self.turned
+        berth.doubt = self._doubt(berth.driven, berth.turned, self._body.reach) - self._margin
+        self.views, kept = [view for view, _ in self.latest.values()], []
+        for entry in self._kept:
+            view = entry[1]
+            away = math.sqrt((view.x - x) * (view.x - x) + (view.y - y) * (view.y - y))
+            view.limit = self._range / 2
+            view.doubt = self._doubt(view.driven, view.turned, away + self._body.reach)
+            view.doubt += self._speed * (now - view.time)
+            if away <= view.limit and now - view.time <= self._time and view.doubt < _VAGUE:
+                kept.append(entry)
+        self._kept = kept
+        self.views += [entry[1] for entry in reversed(kept)]
+
+    def sight(self, x: float, y: float) -> int:
+        """UNSEEN, PRESUMED or SEEN."""
+        best = 0
+        if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, 1e-6):
+            return _SEEN
+        for view in self.views:
+            best = max(best, view.sight(x, y))
+            if best == _SEEN:
+                return best
+        for view in self.views:
+            if self._stood_on(view, x, y):
+                return _SEEN
+        return _SEEN if self._stood_on(self._berth, x, y) else best
+
+    def _stood_on(self, view: View, x: float, y: float) -> bool:
+        dx, dy = x - view.body_x, y - view.body_y
+        if abs(dx) + abs(dy) > 2 * (self._body.reach + self._margin):
+            return False
+        cos, sin = math.cos(view.body_yaw), math.sin(view.body_yaw)
+        return self._body.covers(dx, dy, cos, sin, -view.doubt)
+
+    def remembered(self, reach: float) -> Array:
+        """Rows of (x, y, radius, how far off it may be by now), within this of the vehicle."""
+        found, count = np.empty((self._count, 4)), 0
+        rows = found
+        for k in range(self._count):
+            x, y, radius = self._rows[k, _X], self._rows[k, _Y], self._rows[k, _RADIUS]
+            away = math.sqrt((x - self._x) * (x - self._x) + (y - self._y) * (y - self._y))
+            if away - radius <= reach and self._now - self._rows[k, _TIME] <= self._time:
+                rows[count, 0], rows[count, 1], rows[count, 2] = x, y, radius
+                rows[count, 3] = self._doubt(self._rows[k, _DRIVEN], self._rows[k, _TURNED], away)
+                count += 1
+        return found[:count]
+
+    def _doubt(self, driven: float, turned: float, away: float) -> float:
+        return self._drift * (self.driven - driven + (self.turned - turned) * away)
+
+    def _is_near(self, x: float, y: float, view: View) -> bool:
+        return (x - view.x) * (x - view.x) + (y - view.y) * (
+            y - view.y
+        ) <= self._range * self._range
+
+    def _keep(self, sensor: Hashable, view: View) -> None:
+        for name, last in reversed(self._kept):
+            if name == sensor:
+                moved = math.hypot(view.body_x - last.body_x, view.body_y - last.body_y)
+                turned = abs(math.remainder(view.first - last.first, _TURN))
+                stale = view.time - last.time > self._time / 4 or last.doubt > _VAGUE / 4
+                if moved < self._spacing and turned < _KEEP_TURN and not stale:
+                    return
+                break
+        self._kept.append((sensor, view))
+        del self._kept[: max(len(self._kept) - MAX_VIEWS, 0)]
+
+    def _remember(self, old: View, discs: Array, view: View) -> None:
+        for k in range(len(discs)):
+            x, y, radius, z = discs[k, 0], discs[k, 1], discs[k, 2], discs[k, 3]
+            if not self._is_near(x, y, view) or view.outdates(x, y, radius, z):
+                continue
+            row = self._covering(x, y, radius, z)
+            if row < 0:
+                if self._count == len(self._rows):
+                    self._make_room(view)
+                row, self._count = self._count, self._count + 1
+                self._rows[row, _X], self._rows[row, _Y] = x, y
+                self._rows[row, _RADIUS], self._rows[row, _Z] = radius, z
+            self._rows[row, _TIME] = old.time
+            self._rows[row, _DRIVEN], self._rows[row, _TURNED] = old.driven, old.turned
+
+    def _covering(self, x: float, y: float, radius: float, z: float) -> int:
+        for k in range(self._count - 1, -1, -1):
+            room = self._rows[k, _RADIUS] + _SAME - radius
+            dx, dy = self._rows[k, _X] - x, self._rows[k, _Y] - y
+            if dx * dx + dy * dy <= room * abs(room) and abs(self._rows[k, _Z] - z) < 5 * _SAME:
+                return k
+        return -1
+
+    def _make_room(self, view: View) -> None:
+        """Drop the further half, and the views that might call their places free."""
+        rows = np.asarray(self._rows)
+        away = np.hypot(rows[:, _X] - view.x, rows[:, _Y] - view.y)
+        order, self._count = away.argsort(), len(rows) // 2
+        newest = rows[order[self._count :], _TIME].max()
+        rows[: self._count] = rows[np.sort(order[: self._count])]
+        self._kept = [entry for entry in self._kept if entry[1].time >= newest]
