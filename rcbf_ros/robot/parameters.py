@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import MISSING, dataclass
+from itertools import combinations
+
+import numpy as np
 
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.params.schema import (
@@ -10,17 +13,28 @@ from rcbf_ros.params.schema import (
     POSITIVE,
     SECTOR,
     Numbers,
+    ParameterError,
+    Rule,
     between,
     one_of,
     parameter,
 )
+from rcbf_ros.world.body import Body
 
 TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 
 
-@dataclass(frozen=True)
+_POLYGON = Rule(
+    "[x1, y1, x2, y2, ...] with 3 to 64 corners within 10 m, or empty",
+    lambda x: not x or (len(x) in range(6, 129, 2) and all(abs(value) <= 10 for value in x)),
+)
+_SECTOR_OR_NONE = Rule(f"{SECTOR.expected}, or empty", lambda x: not x or SECTOR.holds(x))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Robot:
-    radius: float = parameter(MISSING, "m", POSITIVE, "A disc about the point that it turns on.")
+    radius: float = parameter(0.0, "m", between(0, 10), "A disc about the point that it turns on.")
+    footprint: Numbers = parameter((), "m", _POLYGON, "A polygon about that point, in its place.")
     deceleration: float = parameter(MISSING, "m/s^2", POSITIVE, "The least, toward a lower speed.")
     turn_deceleration: float = parameter(math.inf, "rad/s^2", LIMIT, "Likewise for turning.")
     max_speed: float = parameter(math.inf, "m/s", LIMIT, "On the command, either way.")
@@ -28,6 +42,30 @@ class Robot:
     speed_sector: Numbers = parameter((1.0, 1.0), "", SECTOR, "Bounds on speed over command.")
     turn_sector: Numbers = parameter((1.0, 1.0), "", SECTOR, "Bounds on turn rate over command.")
     delay: float = parameter(0.0, "s", between(0, 1), "From a command to the wheels.")
+    sideways_sector: Numbers = parameter(
+        (), "", _SECTOR_OR_NONE, "Likewise for `linear.y`, on an omnidirectional base."
+    )
+
+    @property
+    def body(self) -> Body:
+        return Body(self.footprint or (0.0, 0.0), self.radius)
+
+    def __post_init__(self) -> None:
+        if bool(self.radius) == bool(self.footprint):
+            raise ParameterError("robot.radius, robot.footprint: expected one of the two")
+        corners = [complex(*pair) for pair in np.reshape(self.footprint, (-1, 2)).tolist()]
+        edges = list(zip(corners, corners[1:] + corners[:1], strict=True))
+        flat = corners and not any(_side(*edge, corners[0]) for edge in edges)
+        if flat or any(_cross(*first, *second) for first, second in combinations(edges, 2)):
+            raise ParameterError("robot.footprint: expected corners in order round an area")
+
+
+def _side(start: complex, end: complex, point: complex) -> float:
+    return ((end - start).conjugate() * (point - start)).imag
+
+
+def _cross(a: complex, b: complex, c: complex, d: complex) -> bool:
+    return _side(a, b, c) * _side(a, b, d) < 0 and _side(c, d, a) * _side(c, d, b) < 0
 
 
 @dataclass(frozen=True)
@@ -37,7 +75,10 @@ class Avoidance:
     )
     reserve: float = parameter(0.05, "m", NON_NEGATIVE, "More to aim for, against jitter.")
     preview: float = parameter(
-        1.5, "s", NON_NEGATIVE, "It steers round what is this near. 0: never."
+        1.5,
+        "s",
+        NON_NEGATIVE,
+        "A refused course is turned to one that is open for this long. 0: never.",
     )
 
 

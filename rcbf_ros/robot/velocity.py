@@ -1,190 +1,138 @@
-"""The velocity filter: a command is safe if the robot can still stop after it.
-
-Until it rests, the robot's heading stays in an interval and it travels a bounded distance. So its
-centre stays in a wedge ahead, or one behind, and these must be clear. Stopping from the next tick
-on only shrinks the wedges, so a safe command always exists again.
-"""
+"""One tick of a robot's filter: the command nearest to the driver's that a stop can follow."""
 
 import math
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
+from rcbf_ros.robot.detour import Detour
+from rcbf_ros.robot.judge import Around, Judge, Promise, Twist
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.view import LEAST_SIGHT, SEEN, UNSEEN
 
-_FAN = np.linspace(-math.pi / 2, math.pi / 2, 41)  # directions that it may steer for
-_LOYALTY = 0.6  # how much the last choice of direction counts, beside the driver's
-_WAYS = (1.0, -1.0)
-_CREEP = 1e-3  # m/s; a slower command becomes a stop
-
-
-@dataclass(frozen=True, slots=True)
-class _Bound:
-    """The most that one channel can do in one direction: its rate now, and its travel so far."""
-
-    rate: float
-    travel: float = 0.0
-
-    def after(self, target: float, time: float, deceleration: float) -> "_Bound":
-        """It may reach a higher target at once, and nears a lower one no faster than it must."""
-        target = max(target, 0.0)
-        slowing = min(max(self.rate - target, 0.0) / deceleration, time)
-        rate = self.rate - deceleration * time if slowing == time else target
-        return _Bound(
-            rate, self.travel + (self.rate + rate) / 2 * slowing + rate * (time - slowing)
-        )
-
-    def at_rest(self, deceleration: float) -> float:
-        return self.travel + self.rate**2 / (2 * deceleration)
-
-
-def free_travel(distance: Array, off_course: Array, radius: Array) -> Array:
-    """How far a point can go, at this angle from a disc's bearing, before it is in the disc."""
-    along, aside = distance * np.cos(off_course), distance * np.sin(off_course)
-    inside = radius**2 - aside**2
-    # Moving away is always free, even from inside the disc.
-    return np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
+_HALVINGS = 6
+_IDLE = 0.005  # m/s; a slower command becomes a stop
+_LONGEST = 20.0  # s of braking, beyond which nothing is verified
 
 
 class VelocityFilter:
     def __init__(self, p: RobotParameters) -> None:
-        self._p, self._period = p, 1 / p.rate
-        self._hold = 1.5 * self._period  # the longest that the node holds a command
-        self.sent: deque[tuple[float, float, float]] = deque()  # time, speed, turn rate
-        self._aim: float | None = None  # the heading that it is steering for
+        self._p, self._hold = p, 1.5 / p.rate  # the longest that the node holds a command
+        self._judge, self._detour = Judge(p, self._hold), Detour(p)
+        self._size = p.robot.body.reach
+        self._promise: Promise | None = None
+        self.sent: deque[tuple[float, Twist]] = deque()
+
+    def limited(self, nominal: Twist) -> Twist:
+        robot = self._p.robot
+        fastest = min(robot.max_speed, _LONGEST * robot.deceleration / robot.speed_sector[1])
+        limits = fastest, robot.max_turn, fastest if robot.sideways_sector else 0.0
+        return Twist(*(min(max(x, -most), most) for x, most in zip(nominal, limits, strict=True)))
+
+    def horizon(self, motion: Motion, nominal: Twist) -> float:
+        """The time in which it is surely at rest."""
+        robot, wish = self._p.robot, self.limited(nominal)
+        speed = self.fastest(motion, nominal)
+        turn = max(abs(motion.yaw_rate), *(abs(c.turn) for _, c in [*self.sent, (0, wish)]))
+        turn *= max(robot.turn_sector[1], 1.0)
+        braking = max(speed / robot.deceleration, turn / robot.turn_deceleration)
+        return self._p.timeout.state + robot.delay + self._hold + braking
+
+    def fastest(self, motion: Motion, nominal: Twist) -> float:
+        robot, commands = self._p.robot, [self.limited(nominal), *(c for _, c in self.sent)]
+        gain = max(*robot.speed_sector, *robot.sideways_sector)
+        asked = max(abs(command.speed) + abs(command.sideways) for command in commands)
+        return max(abs(motion.forward) + abs(motion.sideways), gain * asked)
 
     def step(
-        self, motion: Motion, age: float, nominal: tuple[float, float], discs: Array, now: float
+        self, motion: Motion, age: float, nominal: Twist, around: Around, now: float
     ) -> Answer:
-        """`discs` are in the robot's frame, as it was when `motion` was measured."""
-        p, robot = self._p, self._p.robot
-        speed = min(max(nominal[0], -robot.max_speed), robot.max_speed)
-        turn = min(max(nominal[1], -robot.max_turn), robot.max_turn)
-        distance, bearing = np.hypot(discs[:, 0], discs[:, 1]), np.arctan2(discs[:, 1], discs[:, 0])
-        radius = discs[:, 2] + robot.radius + p.avoidance.margin
-        gap = float((distance - radius).min(initial=np.inf))
-        if p.method == "none":
-            return Answer(nominal, (speed, turn), Reason.DISABLED, barrier=gap)
+        judge, wish, in_flight = self._judge, self.limited(nominal), self._in_flight(now - age, now)
+        late = bool(self.sent) and now - self.sent[-1][0] > self._hold
+        promise = None if late else self._promise
+        can_stop = judge.begin(motion, age, in_flight, around, promise is not None)
+        margin = self._p.avoidance.margin
+        if self._p.method == "none":
+            wish = wish._replace(sideways=nominal.sideways)
+            return Answer(nominal, wish, Reason.DISABLED, barrier=judge.gap - margin)
 
-        limited, around = (speed, turn), (distance, bearing, radius)
-        speeds, turns = self._in_flight(motion, now - age, now)
-        turn = self._steer(speed, turn, motion.yaw, *around)
-        # Turning widens the wedges, so while the robot needs all its room it may not turn.
-        for allowed in (turn, turn / 2, turn / 4, 0.0):
-            room = self._room(turns, allowed, distance, bearing, radius)
-            spare = min(
-                r - bound.at_rest(robot.deceleration) for r, bound in zip(room, speeds, strict=True)
-            )
-            if spare >= -1e-9:
-                break
-        way = int(speed < 0)
-        aimed = self._room(turns, allowed, distance, bearing, radius + p.avoidance.reserve)[way]
-        most = self._fastest(speeds[way], aimed) if spare >= -1e-9 else 0.0
-        if abs(speed) > most:
-            speed = math.copysign(most, speed) if most > _CREEP else 0.0
-        if spare < -1e-9 and room[way] == math.inf:
-            speed = limited[0]  # too late on one side; fleeing to the other can only help
-
-        stop = speed == 0 != limited[0]
+        command = self._choose(wish, motion, around, now) if can_stop else Twist()
+        moving = bool(command.speed or command.sideways)
+        stop = not moving and bool(wish.speed or wish.sideways or (wish.turn and not command.turn))
         reason = Reason.BLOCKED if stop else Reason.OBSTACLE
-        if (speed, allowed) == limited:
-            reason = Reason.NOMINAL if limited == nominal else Reason.ACTUATOR_LIMIT
-        if spare < -1e-9:
-            reason, stop = Reason.INFEASIBLE, speed == 0
-        elif discs[:, 3:].any():
-            reason = Reason.UNMODELLED
-        elif self.sent and now - self.sent[-1][0] > self._hold:
+        if command == wish:
+            reason = Reason.NOMINAL if wish == nominal else Reason.ACTUATOR_LIMIT
+        # A stop keeps within what the last command was checked for.
+        seen = bool(promise and promise.seen and not any(command)) or judge.sight(command) == SEEN
+        self._promise = Promise(motion, age, in_flight, command, now, seen) if can_stop else None
+        if not can_stop and promise and judge.still_clear(promise, now):
+            self._promise = promise
+        if not self._promise or (judge.gap < 0 and not judge.resting):
+            reason, stop = Reason.INFEASIBLE, not moving
+        elif not seen:
+            reason = Reason.UNSEEN
+        elif late:
             reason = Reason.LATE_TICK
-        return Answer(nominal, (speed, allowed), reason, stop, gap, spare)
+        return Answer(nominal, command, reason, stop, judge.gap - margin, judge.spare - margin)
 
-    def record(self, now: float, speed: float, turn: float) -> None:
+    def record(self, now: float, command: Twist) -> None:
         while self.sent and self.sent[-1][0] > now:  # the clock went back
             self.sent.pop()
-        self.sent.append((now, speed, turn))
+        self.sent.append((now, command))
         forgotten = now - self._p.robot.delay - self._p.timeout.state
         while len(self.sent) > 1 and self.sent[1][0] < forgotten:
             self.sent.popleft()
 
-    def _in_flight(
-        self, motion: Motion, measured: float, now: float
-    ) -> tuple[list[_Bound], list[_Bound]]:
-        """Forward and back, then left and right, when this tick's command arrives."""
-        robot = self._p.robot
-        speeds = [_Bound(max(way * motion.forward, 0.0)) for way in _WAYS]
-        turns = [_Bound(max(way * motion.yaw_rate, 0.0)) for way in _WAYS]
-        commands = [(-math.inf, 0.0, 0.0), *self.sent]
-        for (start, speed, turn), end in zip(
-            commands, [*(c[0] for c in self.sent), now], strict=True
-        ):
-            if (time := end - max(start, measured - robot.delay)) > 0:
-                speeds = self._advance(
-                    speeds, speed * robot.speed_sector[1], time, robot.deceleration
-                )
-                turns = self._advance(
-                    turns, turn * robot.turn_sector[1], time, robot.turn_deceleration
-                )
-        return speeds, turns
+    def _in_flight(self, measured: float, now: float) -> Array:
+        """What the wheels are told, from when the state was measured until this tick's arrives."""
+        rows, until, since = [], now, measured - self._p.robot.delay
+        for start, command in [*reversed(self.sent), (-math.inf, Twist())]:
+            if until > max(start, since):
+                rows.append((until - max(start, since), *command))
+            until = start
+        return np.array(rows[::-1]).reshape(-1, 4)
 
-    @staticmethod
-    def _advance(
-        pair: list[_Bound], target: float, time: float, deceleration: float
-    ) -> list[_Bound]:
-        return [
-            b.after(way * target, time, deceleration) for b, way in zip(pair, _WAYS, strict=True)
-        ]
+    def _choose(self, wish: Twist, motion: Motion, around: Around, now: float) -> Twist:
+        judge, unseen = self._judge, self._p.unseen
+        least = LEAST_SIGHT[unseen.policy]
+        if not any(wish) or self._passes(wish, least):
+            return wish
+        if not judge.is_clear(wish):
+            turn = self._detour.turn(wish.speed, wish.turn, motion.yaw, around.solid, now)
+            wish = wish if turn is None else wish._replace(turn=turn)
+        found = [self._reduced(wish, least)]
+        may_creep = unseen.policy == "creep" and judge.moving <= 2 * unseen.creep
+        if may_creep and judge.pace(found[0]) < min(judge.pace(wish), unseen.creep):
+            share = min(unseen.creep / judge.pace(wish), 1.0)
+            found.append(self._reduced(wish.scaled(share, share), UNSEEN))
+        return min(found, key=lambda command: round(self._change(command, wish), 4))
 
-    def _room(
-        self, turns: list[_Bound], turn: float, distance: Array, bearing: Array, radius: Array
-    ) -> list[float]:
-        """The free travel in the wedge ahead and in the one behind."""
-        robot = self._p.robot
-        turns = self._advance(
-            turns, turn * robot.turn_sector[1], self._hold, robot.turn_deceleration
-        )
-        left, right = (bound.at_rest(robot.turn_deceleration) for bound in turns)
-        off = np.abs((bearing - (left - right) / 2 + math.pi) % math.tau - math.pi)
-        # A wedge wider than a half plane does not hold every path that keeps to its headings.
-        half = (left + right) / 2 if left + right < math.pi else math.pi
-        free = free_travel(distance, np.maximum(np.array([off, math.pi - off]) - half, 0), radius)
-        return np.maximum(free.min(1, initial=np.inf), 0).tolist()
+    def _passes(self, command: Twist, least: int) -> bool:
+        return self._judge.is_clear(command) and (not least or self._judge.sight(command) >= least)
 
-    def _fastest(self, bound: _Bound, room: float) -> float:
-        """The largest command after which a stop fits in `room`."""
-        robot, hold = self._p.robot, self._hold
-        b, left = robot.deceleration, room - bound.travel
-        if room == math.inf:
-            return math.inf
-        # At the real speed v it adds no more than  v hold + max(v, rate)^2 / 2b.
-        slower = (left - bound.rate**2 / (2 * b)) / hold
-        if slower > bound.rate:
-            slower = math.sqrt((b * hold) ** 2 + 2 * b * left) - b * hold
-        return max(slower, 0.0) / robot.speed_sector[1]
+    def _reduced(self, wish: Twist, least: int) -> Twist:
+        """By less speed, by less of both on the same arc, or by less turn: whichever is nearest."""
+        if self._passes(wish, least):
+            return wish
+        bases = {wish.scaled(0.0, 1.0), wish.scaled(1.0, 0.0)} - {wish, Twist()}
+        found = []
+        for good in [Twist(), *sorted(base for base in bases if self._passes(base, least))]:
+            bad = wish
+            for _ in range(_HALVINGS):
+                middle = Twist(*((a + b) / 2 for a, b in zip(good, bad, strict=True)))
+                good, bad = (middle, bad) if self._passes(middle, least) else (good, middle)
+            found.append(good)
+        best = min(found, key=lambda command: self._change(command, wish))
+        if math.hypot(best.speed, best.sideways) < _IDLE:
+            turning = Twist(turn=best.turn if abs(best.turn) * self._size > _IDLE else 0.0)
+            return turning if turning.turn and self._passes(turning, least) else Twist()
+        return best
 
-    def _steer(
-        self, speed: float, turn: float, yaw: float, distance: Array, bearing: Array, radius: Array
-    ) -> float:
-        """Turn for the nearest open direction if the driver's is shut. No safety rests on this."""
-        robot, avoidance, last = self._p.robot, self._p.avoidance, self._aim
-        self._aim = None
-        if speed <= 0 or not avoidance.preview:
-            return turn
-        needed, radius = speed * avoidance.preview, radius + 1.5 * avoidance.reserve
-        near = distance - radius < needed
-        wish = min(max(turn * avoidance.preview / 2, _FAN[0]), _FAN[-1])  # the chord of its arc
-        courses = np.append(_FAN, wish)[:, None]
-        free = free_travel(distance[near], bearing[near] - courses, radius[near]).min(
-            1, initial=np.inf
-        )
-        if free[-1] >= needed or not (free[:-1] >= needed).any():
-            return turn
-        cost = np.abs(_FAN - wish) - 1e-6 * _FAN
-        if last is not None:
-            cost += _LOYALTY * np.abs(_FAN - math.remainder(last - yaw, math.tau))
-        course = float(_FAN[np.where(free[:-1] >= needed, cost, np.inf).argmin()])
-        self._aim = yaw + course
-        return min(max(3 * course / avoidance.preview, -robot.max_turn), robot.max_turn)
+    def _change(self, command: Twist, wish: Twist) -> float:
+        """In m/s. A turn counts double, since it is the way out of most trouble."""
+        turn = 2 * self._size * (command.turn - wish.turn)
+        return math.hypot(command.speed - wish.speed, command.sideways - wish.sideways, turn)

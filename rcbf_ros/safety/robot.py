@@ -6,32 +6,38 @@ import numpy as np
 
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
+from rcbf_ros.robot.judge import Around, Twist
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.velocity import VelocityFilter
 from rcbf_ros.safety.mobile import MobileGuard
-from rcbf_ros.world import discs
+from rcbf_ros.world.discs import planar, transformed
+from rcbf_ros.world.motion import Motion
 
 
 class RobotGuard(MobileGuard):
-    """Commands are (speed, turn rate). On a fault both are zero."""
+    """Commands are (speed, turn rate), and may have a sideways speed. On a fault all are zero."""
+
+    command_sizes = (2, 3)
 
     def __init__(self, p: RobotParameters) -> None:
-        super().__init__(p)
-        self._shadow, self._filter = p.shadow, VelocityFilter(p)
+        super().__init__(p, p.robot.body, max(p.avoidance.margin, 0.01))
+        self._p, self._filter = p, VelocityFilter(p)
 
     def tick(self, now: float) -> Answer:
         answer = super().tick(now)
         if answer.reason.is_fault:
-            answer.command = (0.0, 0.0)
-        self._filter.record(now, *(answer.nominal if self._shadow else answer.command))
+            answer.command = (0.0,) * len(answer.nominal)
+        self._filter.record(now, Twist(*(answer.nominal if self._p.shadow else answer.command)))
         return answer
 
     def halt(self, now: float) -> Answer:
-        return Answer(self.command.value or (0.0, 0.0), (0.0, 0.0), Reason.INACTIVE, stop=True)
+        nominal = self.command.value or (0.0, 0.0, 0.0)
+        return Answer(nominal, (0.0,) * len(nominal), Reason.INACTIVE, stop=True)
 
     def overrule(self, now: float, command: Values) -> None:
         self._filter.sent.pop()
-        self._filter.record(now, *command)
+        self._filter.record(now, Twist(*command))
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
@@ -41,9 +47,31 @@ class RobotGuard(MobileGuard):
         motion, command = self.state.value, self.command.value
         if motion is None or command is None or self.state.fault(now):
             return self.halt(now)
-        seen = discs.transformed(
-            self.discs(now), np.linalg.inv(discs.planar(motion.x, motion.y, motion.yaw))
+        wish, age = Twist(*command), max(now - self.state.stamp, 0.0)
+        answer = self._filter.step(motion, age, wish, self._around(motion, wish, now), now)
+        answer.nominal, answer.command = command, tuple(answer.command)[: len(command)]
+        return answer
+
+    def _around(self, motion: Motion, wish: Twist, now: float) -> Around:
+        p, time = self._p, self._filter.horizon(motion, wish)
+        reach = self._filter.fastest(motion, wish) * (time + p.avoidance.preview)
+        reach += self.body.reach + p.avoidance.margin + p.avoidance.reserve + 0.5
+        self.picture.prepare(motion.x, motion.y, motion.yaw, now)
+        remembered = self.picture.remembered(reach)
+        drifted = remembered[remembered[:, 3] > p.avoidance.margin / 2]
+        drifted[:, 2] += drifted[:, 3]
+        inward = np.linalg.inv(planar(motion.x, motion.y, motion.yaw))
+        solid = np.concatenate([self.discs(now), _still([*self.returns(), remembered[:, :3]])])
+        frontier = self.frontier(reach + p.unseen.speed * time, now)
+        return Around(
+            transformed(solid, inward),
+            transformed(_still([drifted]), inward),
+            transformed(_still([frontier]), inward),
+            self.picture if self.sensors else None,
         )
-        return self._filter.step(
-            motion, max(now - self.state.stamp, 0.0), (command[0], command[1]), seen, now
-        )
+
+
+def _still(parts: list[Array]) -> Array:
+    rows = np.zeros((sum(map(len, parts)), 5))
+    rows[:, :3] = np.concatenate([part[:, :3] for part in parts])
+    return rows

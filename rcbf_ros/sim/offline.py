@@ -4,7 +4,7 @@ from rcbf_ros.safety.filter import SafetyFilter
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.plant import Plant
 from rcbf_ros.sim.result import Result
-from rcbf_ros.sim.robot import ANGLES, RANGE, RobotSimulation, RobotWorld, drive
+from rcbf_ros.sim.robot import RANGE, RobotSimulation, RobotWorld, drive
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
 
@@ -30,8 +30,9 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
 
 def _simulate_robot(guard: SafetyFilter, world: RobotWorld) -> Result:
     simulation = RobotSimulation(world)
+    first, second = simulation.angles[:2]
     while not simulation.done:
         now, motion = simulation.time, simulation.motion
-        guard.see_scan(simulation.scan(), ANGLES[0], ANGLES[1] - ANGLES[0], 0.0, RANGE, now)
+        guard.see_scan(simulation.scan(), first, second - first, 0.0, RANGE, now)
         simulation.advance(guard.step(motion, drive(world, motion), now))
     return simulation.result

@@ -8,7 +8,7 @@ import numpy as np
 
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.params.interface import FixedObstacles
-from rcbf_ros.params.schema import FINITE, POSITIVE, one_of, parameter
+from rcbf_ros.params.schema import FINITE, POSITIVE, between, one_of, parameter
 from rcbf_ros.robot.parameters import Command, Robot
 from rcbf_ros.sim.parameters import RunParameters
 from rcbf_ros.sim.result import Result
@@ -16,7 +16,6 @@ from rcbf_ros.sim.scanner import scan
 from rcbf_ros.sim.simulation import split_tick
 from rcbf_ros.world.motion import Motion
 
-ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 RANGE = 8.0  # m
 ARRIVED = 0.3  # m from the goal
 _ACCELERATION = 5.0  # m/s^2
@@ -30,12 +29,25 @@ class Driver:
     speed: float = parameter(1.0, "m/s", POSITIVE, "That it asks for.")
 
 
+@dataclass(frozen=True)
+class Scanner:
+    span: float = parameter(
+        6.2832, "rad", between(0.1, 6.2832), "Of the scanner at its centre, with a beam per degree."
+    )
+
+    @property
+    def angles(self) -> np.ndarray:
+        count = round(math.degrees(self.span))
+        return np.radians(np.arange(count) - count // 2)
+
+
 @dataclass(frozen=True, kw_only=True)
 class RobotWorld(RunParameters):
     obstacles: FixedObstacles
     driver: Driver
     robot: Robot
     command: Command
+    scanner: Scanner
 
     def discs(self) -> np.ndarray:
         return np.transpose([self.obstacles.x, self.obstacles.y, self.obstacles.radius])
@@ -57,7 +69,8 @@ class RobotSimulation:
     """The actuator drives and turns toward the nearest obstacle as hard as its sectors allow."""
 
     def __init__(self, p: RobotWorld) -> None:
-        self._p, self._discs = p, p.discs()
+        self._p, self._discs, self._body = p, p.discs(), p.robot.body
+        self.angles = p.scanner.angles
         self.motion, self.result = Motion(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), Result()
         self._commands: deque[tuple[float, Values]] = deque([(0.0, (0.0, 0.0))])
         self._steps, self._ticks = split_tick(1 / p.rate, p.robot.delay, longest=0.02), 0
@@ -80,11 +93,11 @@ class RobotSimulation:
         return self.time >= self._p.duration or self.arrived
 
     def scan(self) -> np.ndarray:
-        return scan(self._discs, self.motion, ANGLES, RANGE)
+        return scan(self._discs, self.motion, self.angles, RANGE)
 
     def advance(self, answer: Answer) -> None:
         time, robot = self.time, self._p.robot
-        self.result.record_tick(time, answer, x=self.motion.x, y=self.motion.y)
+        self.result.record_tick(time, answer, x=self.motion.x, y=self.motion.y, yaw=self.motion.yaw)
         self._commands.append((time + robot.delay, answer.command))
         for step in self._steps:
             while len(self._commands) > 1 and self._commands[1][0] < time + step / 2:
@@ -104,7 +117,12 @@ class RobotSimulation:
         if not len(self._discs):
             return 0.0
         dx, dy = (self._discs[:, :2] - (self.motion.x, self.motion.y)).T
-        gaps = np.hypot(dx, dy) - self._discs[:, 2] - self._p.robot.radius
+        cos, sin, radii = math.cos(self.motion.yaw), math.sin(self.motion.yaw), self._discs[:, 2]
+        gaps = np.hypot(dx, dy) - radii - self._body.reach
+        for k in (gaps <= gaps.min() + self._body.reach).nonzero()[0] if self._body.lever else ():
+            gaps[k] = (
+                self._body.gap(dx[k] * cos + dy[k] * sin, dy[k] * cos - dx[k] * sin) - radii[k]
+            )
         nearest = gaps.argmin()
         self.result.clearance = min(self.result.clearance, float(gaps[nearest]))
         return math.atan2(dy[nearest], dx[nearest]) - self.motion.yaw
