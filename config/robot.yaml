@@ -1,12 +1,15 @@
-# A robot heads straight for its goal through clutter that only its scanner sees. Its wheels push it
-# toward the nearest obstacle as hard as their sectors allow.
+# A robot heads straight for its goal through clutter that only its 270 degree scanner sees. Its
+# wheels push it toward the nearest obstacle as hard as their sectors allow.
 scenario:
   ros__parameters:
     format_version: 1
     title: A differential-drive robot in clutter, with the worst-case actuator
     runs:
-      none: {safety_filter: {method: none}}
-      lookahead: {safety_filter: {method: lookahead}}
+      none:
+        safety_filter:
+          method: none
+          robot: &body {radius: 0.0, footprint: [0.3, 0.2, -0.25, 0.2, -0.25, -0.2, 0.3, -0.2]}
+      lookahead: {safety_filter: {method: lookahead, robot: *body}}
 
 safety_filter:
   ros__parameters:
@@ -26,6 +29,7 @@ safety_filter:
 simulator:
   ros__parameters:
     duration: 40.0
+    scanner: {span: 4.71}
     driver: {x: 10.0, y: 0.0}
     obstacles:
       x: [2.0, 3.5, 4.2, 5.5, 6.0, 7.5, 8.0, 3.0]

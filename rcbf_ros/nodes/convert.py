@@ -7,7 +7,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, Range
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
@@ -15,7 +15,7 @@ from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import Obstacle, ObstacleArray
 from rcbf_ros.world import discs
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.scan import Sweep
+from rcbf_ros.world.sweep import Sweep, cone
 
 
 def seconds(stamp: Time) -> float:
@@ -71,7 +71,11 @@ def write_obstacles(message: ObstacleArray, rows: Array) -> None:
 
 def read_scan(m: LaserScan) -> Sweep:
     ranges = np.asarray(m.ranges, dtype=float)
-    return Sweep(ranges, m.angle_min, m.angle_increment, m.range_min, m.range_max)
+    return Sweep(ranges, m.angle_min, m.angle_increment, m.range_min, m.range_max, m.time_increment)
+
+
+def read_range(m: Range) -> Sweep:
+    return cone(m.range, m.field_of_view, m.min_range, m.max_range)
 
 
 def read_detections(message: Any) -> Array:

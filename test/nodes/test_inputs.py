@@ -101,7 +101,7 @@ def test_a_scan_on_a_fixed_mount_and_the_markers(tmp_path):
         markers = stack.listen(MarkerArray, "safety_filter/markers")
         stack.until(lambda: markers)
         shapes = {marker.ns: marker for marker in markers[-1].markers}
-        assert set(shapes) == {"", "obstacles", "corridor", "predicted", "nominal", "filtered"}
+        assert set(shapes) >= {"", "obstacles", "corridor", "predicted", "nominal", "filtered"}
         assert shapes["obstacles"].header.frame_id == "map"
         assert shapes["obstacles"].points[0].x == pytest.approx(20, abs=1)
 

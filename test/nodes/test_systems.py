@@ -32,7 +32,7 @@ def test_the_robot_in_the_collision_monitors_place(tmp_path):
         stack.sources["scan"] = lambda: scan(0.33)
         stack.expect(Reason.BLOCKED, lambda sent: sent.linear.x == 0)
         command.linear.x = -0.2
-        stack.expect(Reason.NOMINAL, lambda sent: sent == command)
+        stack.expect(Reason.UNSEEN, lambda sent: -0.1 <= sent.linear.x < 0)
         assert stack.end() == 0
         stack.wait(0.2)
         assert stack.outputs[-1] == Twist()

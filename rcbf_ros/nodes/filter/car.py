@@ -1,5 +1,6 @@
 """The steered vehicle, as the node shell sees it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ from rcbf_ros.nodes.filter.mobile import MobileShell
 from rcbf_ros.nodes.filter.shell import Topic
 from rcbf_ros.safety.car import CarGuard
 from rcbf_ros.world.centre_line import CLOSED
-from rcbf_ros.world.path import MAX_POINTS, Path
+from rcbf_ros.world.path import MAX_POINTS, CurvedPath
+
+_FOLLOWING, _LEVER = 0.01, 20.0  # m by which a path may trail its frame, this far from the vehicle
 
 
 class CarShell(MobileShell):
@@ -34,6 +37,8 @@ class CarShell(MobileShell):
         self.codec, self.method = SteeringCodec(p.command, p.actuator.max_angle), p.method
         super().__init__(p, CarGuard(p), frames)
         self._points = np.zeros((0, 2))
+        self._route: tuple[Any, CurvedPath] | None = None  # its message, and in its own frame
+        self._route_pose = np.eye(4)
         if p.path.topic:
             self.topics["path"] = Topic(
                 PathMessage, self._read_path, self.guard.route, latched=True
@@ -68,20 +73,49 @@ class CarShell(MobileShell):
                     method.tabulate(age, p.path.curved)
 
     def _read_path(self, message: PathMessage, now: float) -> None:
+        known, self._route = self._route, None
         if (count := len(message.poses)) > MAX_POINTS:
             raise Fault(Reason.PATH_TOO_LONG, f"{count} points, past the limit of {MAX_POINTS}")
-        pose = self.placement("path", message, self.guard.state.stamp)
         points = np.reshape(
             [(p.pose.position.x, p.pose.position.y) for p in message.poses], (-1, 2)
         )
-        points, path = points @ pose[:2, :2].T + pose[:2, 2], self.guard.route.value
-        if path is None or not np.array_equal(points, self._points):
+        if known and np.array_equal(points, self._points):
+            path = known[1]
+        else:
             try:
-                path = Path.through(points, closed=CLOSED[self.parameters.path.shape])
+                path = CurvedPath(points, math.inf, math.inf, CLOSED[self.parameters.path.shape])
             except ValueError as error:
                 raise Fault(Reason.PATH_INVALID, str(error)) from None
-        self._points = points
-        self.guard.route.put(path, now, now)
+            self._route_pose = np.full((4, 4), np.nan)
+        self._points, self._route = points, (message, path)
+        self._place_path(now)
+
+    def _read_odometry(self, message: Any, now: float) -> None:
+        super()._read_odometry(message, now)
+        if self._route and (
+            self._route[0].header.frame_id.lstrip("/") != self.frames.world
+            or self.guard.route.fault(now)
+        ):
+            self._place_path(now, again=True)
+
+    def _place_path(self, now: float, again: bool = False) -> None:
+        """One in a fixed frame follows that frame. One on the vehicle stays where it was sent."""
+        assert self._route
+        (message, path), guard = self._route, self.guard
+        frame, motion, placed = message.header.frame_id, guard.state.value, guard.route.value
+        if again and placed and self.frames.is_on_vehicle(frame, self.parameters):
+            return
+        try:
+            pose = self.frames.pose(frame, guard.state.stamp, self.parameters, guard.odometer)
+        except Fault as fault:
+            guard.route.reject(Fault(fault.reason, f"path: {fault}"))
+            return
+        change = pose @ np.linalg.inv(self._route_pose) - np.eye(4)
+        shift = np.hypot(*(change @ (motion.x, motion.y, 0, 1))[:2]) if motion else 0.0
+        if not (placed and shift + abs(change[1, 0]) * _LEVER < _FOLLOWING):
+            yaw = math.atan2(pose[1, 0], pose[0, 0])
+            placed, self._route_pose = path.moved(pose[0, 3], pose[1, 3], yaw), pose
+        guard.route.put(placed, now, now)
 
     def _read_wheel(self, message: Any, now: float) -> None:
         stamp = convert.seconds(self._wheel_stamp(message)) if self._wheel_stamp else 0.0
@@ -94,7 +128,7 @@ class CarShell(MobileShell):
         if guard.located is None:
             return []
         path, method, x = guard.filter.path, guard.filter.method, guard.located
-        found = markers.obstacles(guard.discs(now))
+        found = super().markers(answer, now)
         axle = path.motion(x)
         for name, (angle, _) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))

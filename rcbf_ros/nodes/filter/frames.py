@@ -13,7 +13,8 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert
 from rcbf_ros.params.interface import MobileParameters
-from rcbf_ros.world.discs import planar
+from rcbf_ros.params.schema import Numbers
+from rcbf_ros.world.discs import lifted, spatial
 from rcbf_ros.world.odometry import Odometer
 
 
@@ -21,7 +22,7 @@ class Frames:
     def __init__(self, node: Node | None) -> None:
         self._node = node
         self.world: str | None = None  # the odometry's frame, once there is any
-        self.child = ""
+        self.child, self.height = "", 0.0
         self._has_tf = importlib.util.find_spec("tf2_ros") is not None
         self._listener: Any = None
 
@@ -29,30 +30,49 @@ class Frames:
         if self._listener:
             self._listener.unregister()
 
-    def pose(self, frame: str, stamp: float, p: MobileParameters, odometer: Odometer) -> Array:
-        """A homogeneous matrix. Raises Fault if the frame cannot be resolved yet."""
-        frame, mount = frame.lstrip("/"), p.mount
+    def pose(
+        self,
+        frame: str,
+        stamp: float,
+        p: MobileParameters,
+        odometer: Odometer,
+        mount: Numbers = (),
+    ) -> Array:
+        """A 4 by 4 matrix, with heights from the child frame. Raises Fault if it is not known yet.
+
+        `mount` is the frame's pose on the vehicle, for want of a static transform.
+        """
+        frame, lowered = frame.lstrip("/"), np.eye(4)
+        lowered[2, 3] = -self.height
         if frame == self.world:
-            return np.eye(3)
+            return lowered
         on_vehicle = None
-        if frame and self.world is not None:
-            if frame == self.child:
-                on_vehicle = np.eye(3)
-            elif self._has_tf:
+        if self.world is not None and odometer.has_poses:
+            if frame and frame == self.child:
+                on_vehicle = np.eye(4)
+            elif frame and self._has_tf:
                 on_vehicle = self._look_up(self.child, frame, None, 0.0)
-            if on_vehicle is None and frame == mount.frame.lstrip("/"):
-                on_vehicle = planar(mount.x, mount.y, mount.yaw, mount.upside_down)
+            if frame and frame == p.mount.frame.lstrip("/"):
+                mount = mount or p.mount.pose
+            if on_vehicle is None and mount:
+                on_vehicle = spatial(*mount)
             if on_vehicle is not None:
-                return planar(*odometer.pose_at(stamp)) @ on_vehicle
-            if self._has_tf:
+                return lifted(*odometer.pose_at(stamp)) @ on_vehicle
+            if frame and self._has_tf:
                 found = self._look_up(self.world, frame, stamp, p.timeout.state)
                 if found is not None:
-                    return found
+                    return lowered @ found
         how = "tf has no recent transform" if self._has_tf else "tf2_ros is not installed"
         raise Fault(
             Reason.UNKNOWN_FRAME,
             f"its frame {frame!r} is not {self.world!r}, {self.child!r} or mount.frame, and {how}",
         )
+
+    def is_on_vehicle(self, frame: str, p: MobileParameters) -> bool:
+        frame = frame.lstrip("/")
+        if frame in (self.child, p.mount.frame.lstrip("/")):
+            return True
+        return self._has_tf and self._look_up(self.child, frame, None, 0.0) is not None
 
     def _look_up(self, target: str, source: str, stamp: float | None, skew: float) -> Array | None:
         """At that stamp, or the latest if within `skew` of it. With no stamp, only a static one."""
@@ -67,7 +87,11 @@ class Frames:
                 continue
             valid = convert.seconds(found.header.stamp)
             if not valid or (stamp is not None and abs(valid - stamp) <= skew):
-                q, t, pose = found.transform.rotation, found.transform.translation, np.eye(3)
-                pose[:2, :2], pose[:2, 2] = quat2mat((q.w, q.x, q.y, q.z))[:2, :2], (t.x, t.y)
-                return pose
+                return matrix(found.transform)
         return None
+
+
+def matrix(transform: Any) -> Array:
+    q, t, pose = transform.rotation, transform.translation, np.eye(4)
+    pose[:3, :3], pose[:3, 3] = quat2mat((q.w, q.x, q.y, q.z)), (t.x, t.y, t.z)
+    return pose

@@ -9,10 +9,14 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.world.body import Body
 from rcbf_ros.world.motion import Motion
 
 _COLOURS = {
     "obstacles": (0.84, 0.37, 0.0),
+    "remembered": (0.8, 0.47, 0.65),
+    "unseen": (0.3, 0.3, 0.3),
+    "footprint": (0.34, 0.71, 0.91),
     "corridor": (0.9, 0.62, 0.0),
     "predicted": (0.0, 0.62, 0.45),
     "nominal": (0.6, 0.6, 0.6),
@@ -20,14 +24,24 @@ _COLOURS = {
 }
 
 
-def obstacles(discs: Array) -> list[Marker]:
+def discs(name: str, rows: Array) -> list[Marker]:
     """Radii are rounded up by at most a quarter, so that a few markers show a whole scan."""
-    sizes = np.ceil(np.log(np.maximum(discs[:, 2], 0.03)) / math.log(1.25))
+    sizes = np.ceil(np.log(np.maximum(rows[:, 2], 0.03)) / math.log(1.25))
     found = []
     for index, size in enumerate(np.unique(sizes).tolist()):
-        centres = discs[sizes == size, :2].tolist()
-        found.append(_marker("obstacles", index, Marker.SPHERE_LIST, centres, [2 * 1.25**size] * 3))
+        centres = rows[sizes == size, :2].tolist()
+        found.append(_marker(name, index, Marker.SPHERE_LIST, centres, [2 * 1.25**size] * 3))
     return found
+
+
+def cells(name: str, centres: Array, size: float) -> Marker:
+    marker = _marker(name, 0, Marker.CUBE_LIST, centres.tolist(), [size, size, 0.01])
+    marker.color.a = 0.3
+    return marker
+
+
+def footprint(body: Body, at: Motion) -> Marker:
+    return line("footprint", 0, body.outline(at.x, at.y, at.yaw).tolist(), body.reach / 20 + 0.005)
 
 
 def line(name: str, index: int, points: Sequence[Sequence[float]], width: float) -> Marker:

@@ -1,23 +1,40 @@
 """Odometry and obstacles, for any system that moves in the plane."""
 
+import math
 from abc import ABC
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2, Range
 
+from rcbf_ros.core.answer import Answer
+from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import ObstacleArray
 from rcbf_ros.nodes import convert
+from rcbf_ros.nodes.cloud import read_cloud
 from rcbf_ros.nodes.fields import message_type
+from rcbf_ros.nodes.filter import markers
 from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.nodes.filter.shell import Shell, Topic
 from rcbf_ros.params.interface import MobileParameters
+from rcbf_ros.params.schema import Numbers
+from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world import discs
+from rcbf_ros.world.frontier import unseen_cells
+
+_SENSORS = {
+    "scan": (LaserScan, convert.read_scan),
+    "cloud": (PointCloud2, read_cloud),
+    "range": (Range, convert.read_range),
+}
+_DEPTHS = {"scan": 8, "cloud": 4, "range": 16}  # of the queue, since sensors may share a topic
+_Key = tuple[str, str]  # a topic, and for a sensor its frame
 
 
 class MobileShell(Shell, ABC):
@@ -28,40 +45,59 @@ class MobileShell(Shell, ABC):
         self.parameters, self.guard = p, guard
         self.topics = {"odom": Topic(Odometry, self._read_odometry, guard.state)}
         self._add_source("obstacles", ObstacleArray, convert.read_obstacles)
-        if p.scan.enabled:
-            self.topics["scan"] = Topic(LaserScan, self._read_scan, guard.sources["scan"])
+        for name, sensors in guard.sensors.items():
+            kind, decode = _SENSORS[sensors.type]
+            read = partial(self._read_sensor, name, decode)
+            self.topics[name] = Topic(kind, read, sensors, depth=_DEPTHS[sensors.type])
         if p.detections.enabled:
             kind = message_type("vision_msgs/msg/Detection3DArray", "detections.enabled")
             self._add_source("detections", kind, convert.read_detections)
-        self._latest: dict[str, Any] = {}  # the last message of each topic that has a frame
-        self._unresolved: set[str] = set()
+        self._latest: dict[_Key, Any] = {}  # the last message of each that has a frame
+        self._unresolved: set[_Key] = set()
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self._latest, self._unresolved = old._latest, set(old._latest)
 
-    def has_all_of(self, stamp: float) -> bool:
-        heard = [self._latest.get(name) for name in self.guard.sources]
-        together = all(m and convert.seconds(m.header.stamp) == stamp for m in heard)
-        return together and super().has_all_of(stamp)
+    def awaited(self, stamp: float) -> list[str]:
+        found = [name for name, topic in self.guard.sensors.items() if not topic.has_all_of(stamp)]
+        for name in self.guard.sources:
+            message = self._latest.get((name, ""))
+            if not (message and convert.seconds(message.header.stamp) >= stamp):
+                found.append(name)
+        return found
 
-    def placement(self, name: str, message: Any, stamp: float) -> Array:
+    def placement(self, name: str, message: Any, stamp: float, mount: Numbers = ()) -> Array:
         """The pose of the message's frame. If it is not known yet, each new state tries again."""
-        if self.parameters.lockstep and stamp > self.guard.state.stamp:
-            self._unresolved.add(name)  # or the result would depend on which came first
         try:
-            return self.frames.pose(
-                message.header.frame_id, stamp, self.parameters, self.guard.odometer
-            )
+            # In lockstep the result must not depend on which came first.
+            if self.parameters.lockstep and stamp > self.guard.state.stamp:
+                raise Fault(Reason.UNKNOWN_FRAME, "the state of that instant has not arrived")
+            frame, odometer = message.header.frame_id, self.guard.odometer
+            return self.frames.pose(frame, stamp, self.parameters, odometer, mount)
         except Fault:
-            self._unresolved.add(name)
+            self._unresolved.add(self._key(name, message))
             raise
 
     def receive(self, name: str, message: Any, now: float) -> None:
         if name not in ("odom", "wheel_angle"):
-            self._latest[name] = message
-            self._unresolved.discard(name)
+            self._latest[key := self._key(name, message)] = message
+            self._unresolved.discard(key)
         super().receive(name, message, now)
+
+    def _key(self, name: str, message: Any) -> _Key:
+        return name, message.header.frame_id if name in self.guard.sensors else ""
+
+    def markers(self, answer: Answer, now: float) -> list[Any]:
+        guard, motion = self.guard, self.guard.state.value
+        seen = [guard.discs(now)[:, :3], *guard.returns()]
+        found = markers.discs("obstacles", np.concatenate(seen))
+        if motion:
+            found.append(markers.footprint(guard.body, motion))
+        if motion and guard.sensors:
+            found += markers.discs("remembered", guard.picture.remembered(math.inf))
+            found.append(markers.cells("unseen", *unseen_cells(guard.picture, guard.body, motion)))
+        return found
 
     def _add_source(self, name: str, kind: Any, decode: Callable[[Any], Array]) -> None:
         source = self.guard.sources[name]
@@ -77,17 +113,28 @@ class MobileShell(Shell, ABC):
 
         self.topics[name] = Topic(kind, read, source)
 
-    def _read_scan(self, message: LaserScan, now: float) -> None:
-        stamp = convert.seconds(message.header.stamp)
-        pose = partial(self.placement, "scan", message, stamp)
-        self.guard.see_scan(convert.read_scan(message), pose, stamp, now)
+    def _read_sensor(
+        self, name: str, decode: Callable[[Any], Any], message: Any, now: float
+    ) -> None:
+        stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id.lstrip("/")
+
+        def locate(sensor: Sensor) -> Array:
+            return self.placement(name, message, stamp, sensor.mount)
+
+        try:
+            self.guard.sensors[name].see(frame, partial(decode, message), locate, stamp, now)
+        finally:  # a cloud is large, and must not be seen twice
+            if (key := self._key(name, message)) not in self._unresolved:
+                del self._latest[key]
 
     def _read_odometry(self, message: Odometry, now: float) -> None:
         stamp, frames = convert.seconds(message.header.stamp), self.frames
-        self.guard.odometer.put(convert.read_odometry(message), stamp, now)
         names = message.header.frame_id.lstrip("/"), message.child_frame_id.lstrip("/")
         if names != (frames.world, frames.child):
             frames.world, frames.child = names
             self._unresolved |= self._latest.keys()
-        for name in list(self._unresolved):
-            self.receive(name, self._latest[name], now)
+            self.guard.picture.clear()
+        frames.height = message.pose.pose.position.z
+        self.guard.odometer.put(convert.read_odometry(message), stamp, now)
+        for key in sorted(self._unresolved):
+            self.receive(key[0], self._latest[key], now)

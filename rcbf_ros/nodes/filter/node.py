@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import re
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -20,14 +21,9 @@ from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
 # These decide which topics exist, and of which types.
-_WIRING = (
-    "command.",
-    "state.",
-    "lockstep",
-    "path.topic",
-    "scan.enabled",
-    "detections.",
-    "wheel.type",
+_WIRING = re.compile(
+    r"(command|state|detections)\..*|lockstep|path\.topic|scan\.enabled|wheel\.type"
+    r"|sensors\.\w+\.(type|topic|frame)"
 )
 
 
@@ -108,7 +104,7 @@ class FilterNode(LifecycleNode):
         try:
             if "system" in names:
                 raise ParameterError("system: can only be given when the node starts")
-            if self._relay and (fixed := [name for name in names if name.startswith(_WIRING)]):
+            if self._relay and (fixed := list(filter(_WIRING.fullmatch, names))):
                 raise ParameterError(f"{fixed[0]}: can only change while the node is unconfigured")
             merged = self.get_parameters_by_prefix("") | {change.name: change for change in changes}
             settings = build(self._schema, values_of(merged.values(), self._schema))

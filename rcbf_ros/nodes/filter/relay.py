@@ -1,5 +1,6 @@
 """The command path of a configured filter node: when to tick, and what to publish."""
 
+import copy
 import time
 from typing import Any
 
@@ -79,6 +80,8 @@ class Relay:
                 self._on_command(self._waiting)
 
         topic, profile = self.shell.topics[name], qos.LATCHED if self._lockstep else qos.NEWEST
+        profile = copy.copy(profile)
+        profile.depth = topic.depth
         if topic.latched:  # no one profile hears both a latched publisher's past and a volatile one
             self._subscriptions.append(
                 self._node.create_subscription(
@@ -96,7 +99,7 @@ class Relay:
         shell = self.shell
         if self._lockstep:
             now = shell.guard.state.stamp
-            if now <= self._answered or not shell.has_all_of(now):
+            if now <= self._answered or shell.awaited(now):
                 self._waiting = message
                 return
             self._waiting, self._answered = None, now

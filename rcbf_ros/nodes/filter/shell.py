@@ -18,6 +18,7 @@ class Topic:
     read: Callable[[Any, float], None]  # takes the message and the time; may raise Fault
     input: Input[Any] | None  # where that fault goes
     latched: bool = False  # it is often sent once, before this node is up
+    depth: int = 1
 
 
 class Shell:
@@ -46,9 +47,9 @@ class Shell:
     def succeed(self, old: Any) -> None:
         self.guard.succeed(old.guard)
 
-    def has_all_of(self, stamp: float) -> bool:
-        """In lockstep: whether everything that the simulator sent for this instant is here."""
-        return self.guard.state.stamp == stamp
+    def awaited(self, stamp: float) -> list[str]:
+        """In lockstep: the topics, besides the state, that have not yet spoken of this instant."""
+        return []
 
     def doubts(self) -> list[str]:
         """About parameters that are allowed, but seldom meant."""

@@ -94,7 +94,7 @@ class RobotRig(_MobileRig):
     def __init__(self, p: robot.RobotWorld) -> None:
         super().__init__(p)
         self.simulation, self.codec = robot.RobotSimulation(p), twist_codec(p.command)
-        self._add_scan(robot.ANGLES, robot.RANGE, "base_link")
+        self._add_scan(self.simulation.angles, robot.RANGE, "base_link")
 
     def measure(self) -> float:
         convert.write_odometry(self.messages["odom"], self.simulation.motion)

@@ -32,20 +32,20 @@ class RobotCases(Cases):
         self.notes = [f"The scanner was ideal, and saw {RANGE:g} m all round from the centre."]
 
     def draw(self, speed: float, rng: np.random.Generator) -> Case:
-        size, driver = self._robot.radius, str(rng.choice(["ram", "ram", "goal"]))
+        size, driver = self._robot.body.reach, str(rng.choice(["ram", "ram", "goal"]))
         discs = size * rng.uniform([-4, -14, 0.4], [40, 14, 2], (rng.integers(10, 30), 3))
         discs = discs[np.hypot(*discs[:, :2].T) > discs[:, 2] + 2.5 * size]
         return Case("clutter", driver, "worst", speed, self._among(discs, speed, driver, {}))
 
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
-        size = self._robot.radius
+        size = self._robot.body.reach
         wall = np.array([(16 * size, y * size, size) for y in range(-8, 9)])
         return [self._among(wall, speed, "ram", changes)]
 
     def _among(
         self, discs: np.ndarray, speed: float, driver: str, changes: Mapping[str, Any]
     ) -> Run:
-        goal = 40 * self._robot.radius
+        goal = 40 * self._robot.body.reach
         world = {"driver.kind": driver, "driver.speed": speed, "driver.x": goal}
         world["duration"] = min(goal / speed * (1.5 if driver == "goal" else 0.6), 120.0) + 3
         world |= zip(

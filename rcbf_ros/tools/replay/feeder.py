@@ -34,6 +34,10 @@ class Feeder:
         )
         self.topics = find_topics(bag, self.shell, remappings)
         self.state_topic = next(iter(self.shell.topics))
+        sensors = (
+            [s.topic for s in p.all_sensors.values()] if isinstance(p, MobileParameters) else []
+        )
+        self.hazard_topics = self.topics.keys() & {"obstacles", "detections", *sensors}
         self.shell.warm_up()
         self._readers: dict[tuple[str, str], Callable[[Any], float]] = {}
 
@@ -43,7 +47,7 @@ class Feeder:
         if isinstance(self._p, FilterParameters):
             return ["steering (rad)"]
         if isinstance(self._p, RobotParameters):
-            return ["speed (m/s)", "turn rate (rad/s)"]
+            return ["speed (m/s)", "turn rate (rad/s)", "sideways (m/s)"][: self.shell.reported]
         return list(self._p.command.fields)
 
     @property
@@ -53,8 +57,7 @@ class Feeder:
             p.path.file or min(p.road.left, p.road.right) < math.inf
         ):
             return True
-        sensed = self.topics.keys() & {"obstacles", "scan", "detections"}
-        return not isinstance(p, MobileParameters) or bool(sensed or p.obstacles.x)
+        return not isinstance(p, MobileParameters) or bool(self.hazard_topics or p.obstacles.x)
 
     def events(self) -> Iterator[Event]:
         names = {topic: name for name, topic in self.topics.items()}

@@ -21,7 +21,6 @@ from rcbf_ros.tools.replay.wiring import STATUS
 _DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
 _MAX_FILL = 2.0  # s of timer ticks in one silence
 _MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
-_SENSORS = ("obstacles", "scan", "detections")
 
 
 class Player:
@@ -95,7 +94,11 @@ class Player:
                 _, time, message = queue[0]
                 stamp = stamp_of(message)
                 if name != self._feeder.state_topic:
-                    if stamp > now + CLOCK_SKEW and name in _SENSORS and not faulty:
+                    if (
+                        stamp > now + CLOCK_SKEW
+                        and name in self._feeder.hazard_topics
+                        and not faulty
+                    ):
                         break  # it was sent during a slow tick
                     stamp = 0.0
                 # A state from the future is not taken, and must not hold up those behind it.

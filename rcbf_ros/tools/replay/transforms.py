@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-from transforms3d.quaternions import quat2mat
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.nodes.filter.frames import Frames
+from rcbf_ros.nodes.filter.frames import Frames, matrix
 from rcbf_ros.tools.logs.topics import stamp_of
 
 _MAX_DEPTH = 100
@@ -22,16 +21,14 @@ class RecordedFrames(Frames):
 
     def put(self, message: Any, static: bool) -> None:
         for link in message.transforms:
-            q, t, pose = link.transform.rotation, link.transform.translation, np.eye(4)
-            pose[:3, :3], pose[:3, 3] = quat2mat((q.w, q.x, q.y, q.z)), (t.x, t.y, t.z)
             parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-            self._links[child] = parent, pose, 0.0 if static else stamp_of(link)
+            self._links[child] = parent, matrix(link.transform), 0.0 if static else stamp_of(link)
 
     def _look_up(self, target: str, source: str, stamp: float | None, skew: float) -> Array | None:
         above_target = self._ancestors(target, stamp, skew)
         for frame, pose in self._ancestors(source, stamp, skew).items():
             if frame in above_target:
-                return np.linalg.solve(above_target[frame], pose)[np.ix_([0, 1, 3], [0, 1, 3])]
+                return np.linalg.solve(above_target[frame], pose)
         return None
 
     def _ancestors(self, frame: str, stamp: float | None, skew: float) -> dict[str, Array]:

@@ -15,6 +15,7 @@ from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import RobotWorld
 from rcbf_ros.sim.world import World
+from rcbf_ros.tools.report.robot import draw_knowledge
 from rcbf_ros.tools.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, styled
 
 _METHOD_COLOURS = {"none": GREY, "ecbf": ORANGE, "recbf": BLUE, "lookahead": GREEN}
@@ -50,7 +51,10 @@ def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | Binar
 
     figure.suptitle(title)
     above: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
-    paths.legend(title="least clearance", ncols=4, frameon=False, **above)
+    if isinstance(world, RobotWorld):
+        paths.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    else:
+        paths.legend(title="least clearance", ncols=4, frameon=False, **above)
     commands.set_xlabel("time (s)")
     if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
         _compress(commands)
@@ -80,8 +84,8 @@ def _set_scene(
     if isinstance(world, RobotWorld):
         for x, y, radius in world.discs().tolist():
             _draw_disc(paths, (x, y), radius, world.robot.radius)
+        draw_knowledge(paths, world, list(results.values())[-1])
         paths.set(xlabel="x (m)", ylabel="y (m)")
-        paths.set_aspect("equal", adjustable="datalim")
         commands.set_ylabel("speed (m/s) and turn (rad/s)")
         return "x", "y", " m", [paths]
     paths.set(xlabel="time (s)", ylabel="states")
