@@ -24,7 +24,11 @@ def draw(seed, driver):
     world = dict(
         zip(("obstacles.x", "obstacles.y", "obstacles.radius"), discs.T.tolist(), strict=True)
     )
-    world |= {"driver.kind": driver, "duration": 10 if driver == "ram" else 60}
+    world |= {
+        "scanner.span": 6.2832,
+        "driver.kind": driver,
+        "duration": 10 if driver == "ram" else 60,
+    }
     return load_scenario("robot").run(
         None, changes | {f"simulator.{k}": v for k, v in world.items()}
     )
