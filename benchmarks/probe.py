@@ -23,9 +23,8 @@ os.environ.update(loopback_environment())
 import rclpy
 from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
 from sensor_msgs.msg import LaserScan
-
-from rcbf_ros.nodes import runtime
 
 PARAMETERS = {
     "vehicle": SEDAN,
@@ -73,7 +72,7 @@ def resident(pid: int) -> float:
 class Probe:
     def __init__(self, namespace: str, scan: bool) -> None:
         self.node = rclpy.create_node("probe", namespace=namespace)
-        self._executor = runtime.best_executor()
+        self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._commands = self.node.create_publisher(Vector3, "cmd_nominal", 32)
         self.node.create_subscription(Vector3, "cmd_safe", self._answered, 1000)

@@ -23,6 +23,7 @@ uint8 REVERSING=27
 uint8 LATE_TICK=28
 uint8 ACTUATOR_MISMATCH=29
 uint8 UNSEEN=30
+uint8 IDLE=31
 
 # An input or the filter itself failed. Each of these asks for a stop.
 uint8 STATE_MISSING=40

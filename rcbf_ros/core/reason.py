@@ -26,6 +26,7 @@ class Reason(Enum):
     LATE_TICK = 28
     ACTUATOR_MISMATCH = 29
     UNSEEN = 30
+    IDLE = 31
 
     STATE_MISSING = 40
     STATE_STALE = 41

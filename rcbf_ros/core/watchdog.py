@@ -24,7 +24,7 @@ class Input(Generic[T]):
     def __init__(self, kind: str, timeout: float, source: str = "", required: bool = False) -> None:
         """`kind` is the first word of its reasons. With no timeout it is optional by default."""
         self._kind, self._timeout, self.source = kind, timeout, source or kind
-        self._required = required or timeout < math.inf
+        self.required = required or timeout < math.inf
         self.clear()
 
     def clear(self) -> None:
@@ -52,7 +52,7 @@ class Input(Generic[T]):
         self._fault = fault
 
     def fault(self, now: float) -> Fault | None:
-        if self._fault or not self._required:
+        if self._fault or not self.required:
             return self._fault
         if self.value is None:
             return self._failure("MISSING", f"no {self.source} has arrived")

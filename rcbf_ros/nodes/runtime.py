@@ -4,16 +4,24 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from rcbf_ros.params.files import anchor_files, read_sections, write_sections
 from rcbf_ros.params.schema import ParameterError
+
+_ENDINGS = (
+    *("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGUSR1", "SIGUSR2", "SIGABRT"),
+    *("SIGALRM", "SIGVTALRM", "SIGPROF", "SIGXCPU", "SIGIO", "SIGPWR", "SIGSTKFLT", "SIGSYS"),
+    "SIGTRAP",
+)
 
 
 class Program(Protocol):
@@ -25,45 +33,49 @@ class Program(Protocol):
 
 def run(make_node: Callable[[], Program], name: str) -> int:
     """Spin a node until it finishes or is signalled. Bad parameters give status 2."""
-    # rclpy's own handlers would close the context before the node could send a stop.
-    signalled: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: signalled.append(received))
+    signalled = _catch_signals()
     try:
         with tempfile.TemporaryDirectory() as folder:
             arguments = _rewrite_parameter_files(sys.argv, Path(folder), name)
+            # rclpy's own handlers would close the context before the node could send a stop.
             rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
         node: Any = make_node()
     except ParameterError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
 
-    def heed_signals() -> None:
-        if signalled and not node.finished.done():
-            node.finished.set_result(None)
-
-    # Python handles a signal only while it runs, so an idle executor must be woken. Spinning in
-    # short turns would do that too, but rclpy leaks memory on each.
-    node.create_timer(0.05, heed_signals, clock=Clock(clock_type=ClockType.STEADY_TIME))
-    executor = best_executor()
+    # Not the EventsExecutor: it fires timers that were destroyed, and can deadlock with Fast DDS.
+    executor = SingleThreadedExecutor()
     executor.add_node(node)
+    node.create_timer(0.1, lambda: None, clock=steady_clock())  # Python heeds signals when it runs
     try:
-        while not node.finished.done():  # with no timeout, EventsExecutor would hang
-            executor.spin_until_future_complete(node.finished, timeout_sec=3600.0)
+        while not (signalled or node.finished.done()):
+            with suppress(InvalidHandle):  # a transition destroyed something that was ready
+                executor.spin_once()
     finally:
         status = node.close()
         executor.shutdown()
         node.destroy_node()
         rclpy.try_shutdown()
-    return status or 0
+    unusual = signalled and signalled[0] not in (signal.SIGINT, signal.SIGTERM)
+    return status or (128 + signalled[0] if unusual else 0)
 
 
-def best_executor() -> Any:
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:  # early releases of Jazzy
-        return SingleThreadedExecutor()
-    return EventsExecutor()
+def steady_clock() -> Clock:
+    """For timers that must fire whatever /clock and the date do."""
+    return Clock(clock_type=ClockType.STEADY_TIME)
+
+
+def _catch_signals() -> list[int]:
+    """Each that would end or suspend the process goes in the list instead."""
+    caught: list[int] = []
+    numbers = [getattr(signal, name) for name in _ENDINGS if hasattr(signal, name)]
+    if hasattr(signal, "SIGRTMIN"):
+        numbers += range(signal.SIGRTMIN, signal.SIGRTMAX + 1)
+    for number in numbers:
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:  # as by nohup
+            signal.signal(number, lambda received, _: caught.append(received))
+    return caught
 
 
 def _rewrite_parameter_files(arguments: list[str], folder: Path, name: str) -> list[str]:

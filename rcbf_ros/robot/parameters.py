@@ -85,6 +85,9 @@ class Avoidance:
 @dataclass(frozen=True)
 class Command:
     type: str = parameter(TWISTS[1], "", one_of(*TWISTS), "Nav2 sends Twist up to Jazzy.")
+    idle: float = parameter(
+        2.0, "s", LIMIT, "At rest, it falls silent this long after its controller. .inf: never."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

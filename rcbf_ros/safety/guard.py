@@ -11,6 +11,8 @@ from rcbf_ros.params.interface import NodeParameters
 
 
 class Guard(ABC):
+    is_silent = False  # the last tick's command is not to be sent, so that a mux can move on
+
     def __init__(self, parameters: NodeParameters) -> None:
         self.state: Input[Any] = Input("state", parameters.timeout.state)
         self.command: Input[Values] = Input("command", parameters.timeout.command)

@@ -1,5 +1,6 @@
 """The velocity filter behind its watchdogs."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.velocity import VelocityFilter
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world.discs import planar, transformed
-from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.motion import STANDSTILL, Motion
+
+_NO_COMMAND = Reason.COMMAND_MISSING, Reason.COMMAND_STALE
 
 
 class RobotGuard(MobileGuard):
@@ -28,8 +31,27 @@ class RobotGuard(MobileGuard):
         answer = super().tick(now)
         if answer.reason.is_fault:
             answer.command = (0.0,) * len(answer.nominal)
+        if self._is_idle(answer, now):
+            answer = Answer(answer.nominal, answer.command, Reason.IDLE)
         self._filter.record(now, Twist(*(answer.nominal if self._p.shadow else answer.command)))
         return answer
+
+    def _is_idle(self, answer: Answer, now: float) -> bool:
+        """Once it has fallen silent it stays so, even if something else then drives the robot."""
+        fault, motion = self.command.fault(now), self.state.value
+        if not (fault and fault.reason in _NO_COMMAND):
+            self.is_silent = False
+            return False
+        resting = motion is not None and not self.state.fault(now)
+        if resting and motion:
+            pace = (
+                abs(motion.forward) + abs(motion.sideways) + self.body.reach * abs(motion.yaw_rate)
+            )
+            resting = pace < STANDSTILL
+        waited = now - self.command.stamp >= self._p.command.idle < math.inf
+        self.is_silent = self.is_silent or (resting and waited)
+        idle = self.is_silent or (resting and (waited or not any(answer.nominal)))
+        return idle and answer.reason in _NO_COMMAND
 
     def halt(self, now: float) -> Answer:
         nominal = self.command.value or (0.0, 0.0, 0.0)
@@ -41,7 +63,7 @@ class RobotGuard(MobileGuard):
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
-        self._filter.sent = old._filter.sent
+        self._filter.sent, self.is_silent = old._filter.sent, old.is_silent
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         motion, command = self.state.value, self.command.value

@@ -45,7 +45,7 @@ class SensorTopic(Input[bool]):
         self._settings = {sensor.frame.lstrip("/"): sensor for sensor in sensors}
         self._body, self._odometer, self._picture = body, odometer, picture
         self.type = sensors[0].type
-        super().__init__("obstacles", math.inf, topic)
+        super().__init__("obstacles", math.inf, topic, required=True)
 
     def clear(self) -> None:
         super().clear()

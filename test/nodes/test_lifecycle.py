@@ -11,11 +11,14 @@ from support.stack import CAR, Stack, obstacles
 from support.vehicles import SEDAN
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_sends_a_stop_first_and_exits_cleanly(tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGUSR1"])
+def test_a_signal_sends_a_stop_first(tmp_path, name):
+    number = getattr(signal, name)
+    if name not in ("SIGINT", "SIGTERM") and signal.getsignal(number) == signal.SIG_IGN:
+        pytest.skip(f"these tests were started with {name} ignored, and the node respects that")
     with Stack(tmp_path, CAR) as stack:
         stack.expect(Reason.NOMINAL)
-        assert stack.end(number) == 0
+        assert stack.end(number) == (0 if name in ("SIGINT", "SIGTERM") else 128 + number)
         stack.wait(0.2)
         assert (stack.outputs[-1].x, stack.outputs[-1].y) == (0.001, 0.0)
         assert "Traceback" not in stack.log.read_text()

@@ -44,11 +44,11 @@ def obstacles(*discs, frame="map"):
 class Stack:
     """Sends `sources` at 100 Hz while a test waits. The car is always at the origin, at 20 m/s."""
 
-    def __init__(self, folder, parameters, command=None, arguments=(), module="filter.node"):
+    def __init__(self, folder, parameters, command=None, arguments=(), module="{}.filter.node"):
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.log = folder / f"{self.namespace[1:]}.log"
         file = parameter_file(folder, parameters) if isinstance(parameters, dict) else parameters
-        line = [sys.executable, "-X", "faulthandler", "-m", f"rcbf_ros.nodes.{module}"]
+        line = [sys.executable, "-X", "faulthandler", "-m", module.format("rcbf_ros.nodes")]
         line += ["--ros-args", "--params-file", file, "-r", f"__ns:={self.namespace}", *arguments]
         for topic in ("clock", "diagnostics", "tf", "tf_static"):
             line += ["-r", f"/{topic}:={self.namespace}/{topic}"]
@@ -95,22 +95,22 @@ class Stack:
             self._publishers[topic] = self.node.create_publisher(kind, topic, profile)
         return self._publishers[topic]
 
-    def until(self, condition, patience=30):
+    def until(self, condition, patience=30, pause=0.01):
         deadline = time.monotonic() + patience
         while not condition():
             assert time.monotonic() < deadline, self._post_mortem()
             for topic, make in self.sources.items():
                 message = make()
                 self.publisher(topic, type(message)).publish(message)
-            pause = time.monotonic() + 0.01
-            while (left := pause - time.monotonic()) > 0:
+            until = time.monotonic() + pause
+            while (left := until - time.monotonic()) > 0:
                 self._executor.spin_once(timeout_sec=left)
 
     def _post_mortem(self):
         """Tells a node that hangs from one that DDS never connected. It ends the node."""
         last = self.statuses[-1].detail if self.statuses else "no status"
         matched = {topic: p.get_subscription_count() for topic, p in self._publishers.items()}
-        self.process.send_signal(signal.SIGABRT)  # so that it logs where it stands
+        self.process.send_signal(signal.SIGSEGV)  # so that it logs where it stands
         self.process.wait()
         return f"gave up at {last}; subscribers: {matched}\n{self.log.read_text()}"
 

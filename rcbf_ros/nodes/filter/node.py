@@ -8,9 +8,9 @@ from typing import Any
 
 import rclpy
 from rcl_interfaces.msg import SetParametersResult
-from rclpy.clock import Clock
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.parameter import Parameter
+from std_srvs.srv import SetBool
 
 from rcbf_ros.nodes import runtime
 from rcbf_ros.nodes.filter.frames import Frames
@@ -22,7 +22,7 @@ from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
 # These decide which topics exist, and of which types.
 _WIRING = re.compile(
-    r"(command|state|detections)\..*|lockstep|path\.topic|scan\.enabled|wheel\.type"
+    r"(command|state|detections|objects)\..*|lockstep|path\.(topic|type)|scan\.enabled|wheel\.type"
     r"|sensors\.\w+\.(type|topic|frame)"
 )
 
@@ -39,8 +39,9 @@ class FilterNode(LifecycleNode):
         self._refusal = ""
         self._worker = ThreadPoolExecutor(1)
         self._next: tuple[Shell, Future[None]] | None = None
-        self._poll = self.create_timer(0.01, self._apply_change, clock=Clock())
+        self._poll = self.create_timer(0.01, self._apply_change, clock=runtime.steady_clock())
         self._poll.cancel()
+        self.create_service(SetBool, "~/enable", self._on_enable)
         self.add_on_set_parameters_callback(self._on_change)
         if self._settings.autostart:
             if self.trigger_configure() != SUCCESS:
@@ -95,6 +96,13 @@ class FilterNode(LifecycleNode):
         except RuntimeError as error:
             self.get_logger().error(str(error))
             return TransitionCallbackReturn.ERROR
+
+    def _on_enable(self, request: Any, response: Any) -> Any:
+        response.success = bool(self._relay and self._relay.switch(request.data))
+        state = "on" if request.data else "OFF: commands pass unchecked"
+        response.message = f"guarding is {state}" if response.success else "the node is not active"
+        self.get_logger().warning(response.message)
+        return response
 
     def _on_change(self, changes: list[Parameter]) -> SetParametersResult:
         """Check the whole new set. The running filter carries on until its successor is ready."""

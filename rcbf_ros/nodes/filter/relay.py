@@ -5,26 +5,30 @@ import time
 from typing import Any
 
 from rclpy.duration import Duration
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 
+from rcbf_ros.core.answer import Answer
+from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert, qos
-from rcbf_ros.nodes.filter.reporter import Reporter
+from rcbf_ros.nodes.filter.clock import NodeClock
+from rcbf_ros.nodes.filter.reporter import SWITCHED_OFF, Reporter
 from rcbf_ros.nodes.filter.shell import Shell
+from rcbf_ros.nodes.runtime import steady_clock
 from rcbf_ros.params.schema import ParameterError
 
 GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
-_SILENT = SubscriptionEventCallbacks(use_default_callbacks=False)
+_PATIENCE = 2.0  # s of wall time for which lockstep waits for an optional input
 
 
 class Relay:
     def __init__(self, node: Node, shell: Shell) -> None:
-        self._node, self.shell, self._clock = node, shell, node.get_clock()
+        self._node, self.shell, self._clock = node, shell, NodeClock(node)
         self._lockstep, self._active = shell.parameters.lockstep, False
         self._nominal = shell.codec.type()  # the last good command
         self._waiting: Any = None  # in lockstep, a command whose state has not come yet
-        self._answered = -1.0
+        self._answered, self._waited_since = -1.0, 0.0
+        self._given_up: set[str] = set()  # optional inputs that lockstep no longer waits for
 
         if (topic := node.resolve_topic_name("cmd_safe")) == node.resolve_topic_name("cmd_nominal"):
             raise ParameterError(f"cmd_nominal and cmd_safe are both remapped to {topic}")
@@ -40,9 +44,10 @@ class Relay:
         self._timer = node.create_timer(1.0, self._on_timer)
         self._timer.cancel()
         self._timer_period = 1.0
+        self._watch = node.create_timer(0.5, self._on_watch, clock=steady_clock())
 
     def activate(self) -> None:
-        self._active = True
+        self._active = self._reporter.guarding = True
         self._wait(GRACE)
 
     def deactivate(self) -> None:
@@ -53,7 +58,8 @@ class Relay:
         self._timer.cancel()
         answer = self.shell.guard.halt(now)
         self.shell.codec.restamp(self._nominal, now)
-        self.shell.codec.publish(self._safe, self._nominal, answer)
+        if not self.shell.guard.is_silent:
+            self.shell.codec.publish(self._safe, self._nominal, answer)
         self._reporter.report(answer, now, 0.0)
         self._safe.wait_for_all_acked(Duration(seconds=0.3))
 
@@ -61,9 +67,15 @@ class Relay:
         self.deactivate()
         self._reporter.close()
         self._node.destroy_timer(self._timer)
+        self._node.destroy_timer(self._watch)
         self._node.destroy_publisher(self._safe)
         for subscription in self._subscriptions:
             self._node.destroy_subscription(subscription)
+
+    def switch(self, guarding: bool) -> bool:
+        """False if it is not active."""
+        self._reporter.guarding = guarding or not self._active
+        return self._active
 
     def hand_over(self, shell: Shell) -> None:
         """Between two ticks, to a shell with the same topics."""
@@ -73,25 +85,46 @@ class Relay:
     def _subscribe(self, name: str) -> None:
         def receive(message: Any) -> None:
             # In lockstep every stamp is the present, whichever topic comes first.
-            stamped = self._lockstep and hasattr(message, "header")
-            now = convert.seconds(message.header.stamp) if stamped else self._now()
+            stamp = convert.seconds(message.header.stamp) if stamped else 0.0
+            now = stamp if self._lockstep and stamped else self._now(stamp)
+            self._given_up.discard(name)
             self.shell.receive(name, message, now)
             if self._waiting is not None:
                 self._on_command(self._waiting)
 
         topic, profile = self.shell.topics[name], qos.LATCHED if self._lockstep else qos.NEWEST
-        profile = copy.copy(profile)
+        profile, stamped = copy.copy(profile), hasattr(topic.type, "header")
         profile.depth = topic.depth
         if topic.latched:  # no one profile hears both a latched publisher's past and a volatile one
             self._subscriptions.append(
-                self._node.create_subscription(
-                    topic.type, name, receive, qos.LATCHED, event_callbacks=_SILENT
-                )
+                qos.subscription(self._node, topic.type, name, receive, qos.LATCHED, False)
             )
         self._subscriptions.append(qos.subscription(self._node, topic.type, name, receive, profile))
 
-    def _now(self) -> float:
-        return max(self._answered, 0.0) if self._lockstep else self._clock.now().nanoseconds * 1e-9
+    def _now(self, stamp: float = 0.0) -> float:
+        return max(self._answered, 0.0) if self._lockstep else self._clock.now(stamp)
+
+    def _awaited(self) -> list[str]:
+        """In lockstep, the topics that the next tick needs."""
+        shell = self.shell
+        if (stamp := shell.guard.state.stamp) <= self._answered:
+            return [next(iter(shell.topics))]
+        return [name for name in shell.awaited(stamp) if name not in self._given_up]
+
+    def _on_watch(self) -> None:
+        """Says why nothing happens."""
+        if not (self._lockstep and self._active):
+            self._reporter.name_trouble("" if self._lockstep else self._clock.trouble())
+            return
+        if self._waiting is None or time.monotonic() < self._waited_since + _PATIENCE:
+            self._reporter.name_trouble("")
+            return
+        awaited = self._awaited()
+        self._reporter.name_trouble(f"lockstep waits for {', '.join(awaited)}")
+        if not any(self.shell.is_required(name) for name in awaited):
+            self._node.get_logger().warning(f"it goes on without {', '.join(awaited)}")
+            self._given_up.update(awaited)
+            self._on_command(self._waiting)
 
     def _on_command(self, message: Any) -> None:
         if not self._active:
@@ -99,12 +132,14 @@ class Relay:
         shell = self.shell
         if self._lockstep:
             now = shell.guard.state.stamp
-            if now <= self._answered or shell.awaited(now):
+            if self._awaited():
+                if self._waiting is None:
+                    self._waited_since = time.monotonic()
                 self._waiting = message
                 return
             self._waiting, self._answered = None, now
         else:
-            now = self._now()
+            now = self._now(shell.codec.stamp(message, 0.0))
         if shell.parameters.shadow:
             self._safe.publish(message)
         try:
@@ -127,7 +162,10 @@ class Relay:
         shell, began = self.shell, time.perf_counter()
         answer = shell.guard.tick(now)
         solve_time = time.perf_counter() - began
-        if not shell.parameters.shadow:
+        if not self._reporter.guarding and shell.guard.command.fault(now) is None:
+            answer = Answer(answer.nominal, answer.nominal, Reason.DISABLED, detail=SWITCHED_OFF)
+            shell.guard.overrule(now, answer.nominal)
+        if not (shell.parameters.shadow or shell.guard.is_silent):
             if not fresh:  # or whoever is downstream would drop it as stale
                 shell.codec.restamp(self._nominal, now)
             shell.codec.publish(self._safe, self._nominal, answer)

@@ -5,7 +5,6 @@ from array import array
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock
 from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
@@ -16,7 +15,9 @@ from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import type_name
 from rcbf_ros.nodes.filter.shell import Shell
+from rcbf_ros.nodes.runtime import steady_clock
 
+SWITCHED_OFF = "guarding is switched off by ~/enable"
 _QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
 _MARKER_PERIOD = 0.1
 
@@ -29,8 +30,8 @@ class Reporter:
         self._markers = qos.publisher(node, MarkerArray, "~/markers", qos.RELIABLE)
         self._diagnostics = qos.publisher(node, DiagnosticArray, "/diagnostics", qos.QUEUED)
         self._timers = [  # on the wall clock, so that a missing /clock is reported too
-            node.create_timer(1.0, self._diagnose, clock=Clock()),
-            node.create_timer(_MARKER_PERIOD, self._draw, clock=Clock()),
+            node.create_timer(1.0, self._diagnose, clock=steady_clock()),
+            node.create_timer(_MARKER_PERIOD, self._draw, clock=steady_clock()),
         ]
         self._message = FilterStatus()  # reused: building one costs more than a tick
         self._answer, self._time = Answer((), (), Reason.INACTIVE), 0.0
@@ -38,12 +39,19 @@ class Reporter:
         self._trouble: Reason | None = None
         self._logged: dict[Reason | None, float] = {}
         self._mismatches: list[str] = []
+        self._named, self.guarding = "", True
 
     def close(self) -> None:
         for timer in self._timers:
             self._node.destroy_timer(timer)
         for publisher in (self._status, self._markers, self._diagnostics):
             self._node.destroy_publisher(publisher)
+
+    def name_trouble(self, text: str) -> None:
+        """With the clock or with lockstep, which no tick can report. Empty for none."""
+        if text and text != self._named:
+            self._node.get_logger().warning(text)
+        self._named = text
 
     def report(self, answer: Answer, now: float, solve_time: float) -> None:
         self._answer, self._time = answer, now
@@ -61,7 +69,8 @@ class Reporter:
             m.state_age, m.solve_time = now - shell.guard.state.stamp, solve_time
             self._status.publish(m)
 
-        trouble = reason if answer.stop or not reason.guaranteed else None
+        fine = reason is Reason.IDLE or (reason.guaranteed and not answer.stop)
+        trouble = None if fine else reason
         if (
             trouble is not self._trouble
             and time.monotonic() > self._logged.get(trouble, -_QUIET) + _QUIET
@@ -73,7 +82,7 @@ class Reporter:
     def _log(self, answer: Answer, trouble: Reason | None) -> None:
         log = self._node.get_logger()
         if trouble is None:
-            log.info("the guarantee holds")
+            log.info("idle" if answer.reason is Reason.IDLE else "the guarantee holds")
         elif answer.stop and trouble is not Reason.INACTIVE:
             action = "would stop" if self.shell.parameters.shadow else "stopping"
             log.error(f"{action}: {_describe(answer)}")
@@ -83,7 +92,9 @@ class Reporter:
     def _diagnose(self) -> None:
         answer, mismatches = self._answer, self._find_mismatches()
         level = DiagnosticStatus.OK
-        if answer.stop or not answer.reason.guaranteed or self.shell.parameters.shadow:
+        notes = list(filter(None, [self._named, SWITCHED_OFF * (not self.guarding)]))
+        sure = answer.reason.guaranteed or answer.reason is Reason.IDLE
+        if answer.stop or notes or not sure or self.shell.parameters.shadow:
             level = DiagnosticStatus.WARN
         if mismatches or (answer.reason.is_fault and answer.reason is not Reason.INACTIVE):
             level = DiagnosticStatus.ERROR
@@ -99,7 +110,7 @@ class Reporter:
             level=level,
             name=self._node.get_fully_qualified_name(),
             hardware_id="none",
-            message="; ".join([*mismatches, _describe(answer)]),
+            message="; ".join([*mismatches, *notes, _describe(answer)]),
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         header = Header(stamp=self._node.get_clock().now().to_msg())

@@ -51,6 +51,10 @@ class Shell:
         """In lockstep: the topics, besides the state, that have not yet spoken of this instant."""
         return []
 
+    def is_required(self, name: str) -> bool:
+        source = self.topics[name].input
+        return source is not None and source.required
+
     def doubts(self) -> list[str]:
         """About parameters that are allowed, but seldom meant."""
         return []
