@@ -1,9 +1,9 @@
 """The safety filter alone, to be included in a vehicle's own launch file."""
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
-from launch.substitutions import LaunchConfiguration
+from launch import LaunchContext, LaunchDescription
 from launch_ros.actions import Node
+
+from rcbf_ros.nodes.launching import describe, filter_node
 
 TOPICS = {
     "odom": "The state, nav_msgs/Odometry",
@@ -13,28 +13,21 @@ TOPICS = {
     "obstacles": "rcbf_ros/ObstacleArray",
     "scan": "sensor_msgs/LaserScan, if enabled",
     "detections": "vision_msgs/Detection3DArray, if enabled",
-    "path": "nav_msgs/Path, if enabled",
+    "objects": "A stack's own objects, if enabled",
+    "path": "The path, if enabled",
     "wheel_angle": "The measured wheel angle, if enabled",
 }
+ARGUMENTS = {
+    "params_file": (None, "The filter's parameter file, or the name of a shipped one"),
+    "namespace": ("", "For the node"),
+    "use_sim_time": ("", "true or false, in place of the file's"),
+} | {topic: (topic, description) for topic, description in TOPICS.items()}
+
+
+def nodes(context: LaunchContext) -> list[Node]:
+    given = context.launch_configurations
+    return [filter_node(given, {topic: given[topic] for topic in TOPICS}, {})]
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("params_file", description="The filter's parameter file"),
-            DeclareLaunchArgument("namespace", default_value="", description="For the node"),
-            *(
-                DeclareLaunchArgument(topic, default_value=topic, description=description)
-                for topic, description in TOPICS.items()
-            ),
-            Node(
-                package="rcbf_ros",
-                executable="rcbf_filter",
-                namespace=LaunchConfiguration("namespace"),
-                # As an argument, since launch_ros only warns of a missing file in `parameters`.
-                ros_arguments=["--params-file", LaunchConfiguration("params_file")],
-                remappings=[(topic, LaunchConfiguration(topic)) for topic in TOPICS],
-                output="screen",
-            ),
-        ]
-    )
+    return describe(ARGUMENTS, nodes)

@@ -95,6 +95,55 @@ def test_the_filter_alone_takes_a_file_a_namespace_and_remappings(ros, launch):
     assert found == [("/car", "safety_filter")]
 
 
+def filter_process(launched):
+    for _ in range(600):
+        for task in Path(f"/proc/{launched.pid}/task").iterdir():
+            if children := (task / "children").read_text().split():
+                return int(children[0])
+        time.sleep(0.1)
+    raise AssertionError("the filter was not started")
+
+
+def test_when_the_filter_dies_launch_says_so_and_fails(launch):
+    process = launch("filter.launch.py", "params_file:=paper")
+    os.kill(filter_process(process), signal.SIGKILL)
+    assert "the safety filter ended with status -9" in process.communicate(timeout=60)[0]
+    assert process.returncode != 0
+
+
+def test_the_include_in_the_docs_takes_sim_time_and_leaks_nothing(launch, tmp_path):
+    page = (Path(__file__).parents[1] / "docs/stacks.md").read_text()
+    snippet = page.split("```python\n")[1].split("```")[0].replace("my_car.yaml", "highway")
+    (tmp_path / "parent.launch.py").write_text(f"""
+from launch import LaunchDescription
+from launch.actions import *
+from launch.substitutions import *
+from launch_ros.substitutions import FindPackageShare
+def report(context):
+    print("parent has", sorted(context.launch_configurations.items()), flush=True)
+def generate_launch_description():
+    return LaunchDescription([{snippet}, OpaqueFunction(function=report)])
+""")
+    process = launch(
+        tmp_path / "parent.launch.py", "params_file:=nav2_params", "use_sim_time:=true"
+    )
+    seen = next(line for line in process.stdout if "parent has" in line)
+    assert ("'nav2_params'" in seen, "cmd_safe" in seen) == (True, False)
+    assert any("nothing has come on /clock" in line for line in process.stdout)
+
+
+@pytest.mark.parametrize(("distro", "kind"), [("humble", "Twist"), ("kilted", "TwistStamped")])
+def test_after_nav2(ros, launch, monkeypatch, distro, kind):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    launch("nav2.launch.py", f"namespace:={distro}")
+    node, deadline = ros.create_node("observer"), time.monotonic() + 60
+    while not (found := node.get_publishers_info_by_topic(f"/{distro}/cmd_vel_safe")):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    node.destroy_node()
+    assert found[0].topic_type == f"geometry_msgs/msg/{kind}"
+
+
 def test_a_list_in_a_users_own_launch_file_reaches_the_node(launch, tmp_path):
     (tmp_path / "own.launch.py").write_text("""
 from launch import LaunchDescription

@@ -13,14 +13,14 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from rcbf_ros.params.files import parse_yaml
+from rcbf_ros.params.files import find_parameters, parse_yaml
 from rcbf_ros.sim.bench import NAMESPACE, bench_nodes
 from rcbf_ros.sim.link import LOOPBACK, link_environment
 from rcbf_ros.sim.scenario import load_scenario
 
 
 def describe(
-    arguments: Mapping[str, tuple[str, str]], nodes: Callable[[LaunchContext], list[Node]]
+    arguments: Mapping[str, tuple[str | None, str]], nodes: Callable[[LaunchContext], list[Node]]
 ) -> LaunchDescription:
     """`arguments` has the default and the description of each."""
     declared = [
@@ -43,6 +43,30 @@ def node(
         on_exit=_stop_all,
         **options,
     )
+
+
+def filter_node(
+    given: Mapping[str, str], topics: Mapping[str, str], parameters: Mapping[str, str]
+) -> Node:
+    """`given` has params_file, namespace and use_sim_time."""
+    # As an argument, since launch_ros only warns of a missing file in `parameters`.
+    arguments = ["--params-file", find_parameters(given["params_file"])]
+    for name, value in {"use_sim_time": given["use_sim_time"].lower(), **parameters}.items():
+        arguments += ["-p", f"{name}:={value}"] * bool(value)
+    return Node(
+        package="rcbf_ros",
+        executable="rcbf_filter",
+        namespace=given["namespace"] or None,
+        ros_arguments=arguments,
+        remappings=list(topics.items()),
+        output="screen",
+        on_exit=_fail,
+    )
+
+
+def _fail(event: ProcessExited, context: LaunchContext) -> None:
+    if not context.is_shutdown:
+        raise RuntimeError(f"the safety filter ended with status {event.returncode}")
 
 
 def bench_launch(rack: str) -> LaunchDescription:

@@ -6,14 +6,15 @@ import json
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
 
 import yaml
 
-from rcbf_ros.params.schema import ParameterError, flatten
+from rcbf_ros.kinds import kind_of
+from rcbf_ros.params.schema import ParameterError, belongs_to_ros, flatten, strangers
 
 FilePath = str | PathLike[str]
 MAX_YAML_BYTES = 1 << 20
@@ -73,6 +74,8 @@ _Loader.add_implicit_resolver(
     re.compile(r"^[-+]?((\d+\.?\d*|\.\d+)[eE][-+]?\d+|\.\d+)$"),
     list("-+.0123456789"),
 )
+# To ROS a date is text.
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 # launch_ros writes each list in `parameters=[{...}]` with this tag, which ROS ignores.
 _Loader.add_constructor(
     "tag:yaml.org,2002:python/tuple", _Loader.yaml_constructors[_Loader.DEFAULT_SEQUENCE_TAG]
@@ -117,7 +120,20 @@ def read_node(path: FilePath, node: str) -> dict[str, Any]:
     if len(own) > 1:
         raise ParameterError(f"{path}: `{node}` is given more than once: {', '.join(own)}")
     values = {name: value for key in shared + own for name, value in sections[key].items()}
+    if own and shared:
+        with suppress(ParameterError):  # a bad `system` is reported with the rest
+            schema = kind_of(values).load("parameters")
+            meant = [sections[k] for k in shared + own if is_own(k, sections[k], node, schema)]
+            for name in strangers(values, schema):
+                if not any(name in section for section in meant):
+                    del values[name]
     return anchor_files(values, path)
+
+
+def is_own(key: str, values: Mapping[str, Any], node: str, schema: Any) -> bool:
+    """Whether a section is meant for this node: it names it, or has some of its groups."""
+    ours = values.keys() - strangers(values, schema)
+    return key.rsplit("/", 1)[-1] == node or any("." in x and not belongs_to_ros(x) for x in ours)
 
 
 def anchor_files(values: Mapping[str, Any], source: FilePath) -> dict[str, Any]:
@@ -138,6 +154,13 @@ def config_folder() -> Path:
             if (folder / "loopback.xml").is_file():
                 return folder
     raise ParameterError("cannot find share/rcbf_ros/config; reinstall the package")
+
+
+def find_parameters(name: str) -> str:
+    """A file, or failing that a shipped one by its bare name."""
+    shipped = config_folder() / f"{name.removesuffix('.yaml')}.yaml"
+    bare = os.sep not in name and not os.path.isfile(name)
+    return str(shipped) if bare and shipped.is_file() else name
 
 
 def _sections(tree: Any, prefix: str) -> dict[str, dict[str, Any]]:

@@ -28,6 +28,8 @@ from rcbf_ros.params.sensing import MAX_SENSORS, Memory, Mount, Scan, Sensor, Un
 
 MAX_OBSTACLES = 2000
 SYSTEMS = "`steering`, `differential_drive`, or the import path of your own."
+OBJECTS = "autoware_perception_msgs/msg/PredictedObjects", "derived_object_msgs/msg/ObjectArray"
+PATHS = "nav_msgs/msg/Path", "autoware_planning_msgs/msg/Path"
 ASSIGNMENTS = Rule(
     "a list of `field=value`", lambda items: all(re.fullmatch(r"[\w.]+ *=.+", x) for x in items)
 )
@@ -42,6 +44,7 @@ class Timeout:
     )
     scan: float = parameter(0.5, "s", POSITIVE, "Likewise, if the scan is enabled.")
     detections: float = parameter(0.5, "s", POSITIVE, "Likewise, if detections are enabled.")
+    objects: float = parameter(0.5, "s", POSITIVE, "Likewise, if `objects.type` is set.")
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,15 @@ class Command:
     )
     reverse_field: str = parameter("", "", TEXT, "A flag for reverse, if the speed has no sign.")
     stop: Names = parameter((), "", ASSIGNMENTS, "Other fields to set in a stop.")
+    override: Names = parameter(
+        (), "", ASSIGNMENTS, "Other fields to set whenever the command is changed."
+    )
+    acceleration_field: str = parameter(
+        "", "", TEXT, "In m/s^2, positive to speed up, if that is what the vehicle follows."
+    )
+    brake_field: str = parameter(
+        "", "", TEXT, "A pedal from 0 to 1. `speed_field` is then the throttle, likewise."
+    )
     cap: str = parameter(
         "auto",
         "",
@@ -66,11 +78,19 @@ class Command:
         """A pedal is no speed. Nor is a speed enough, if a stop must set the brakes as well."""
         if self.cap != "auto":
             return self.cap == "speed"
+        if self.acceleration_field or self.brake_field:
+            return True
         pedal = re.search("throttle|pedal|accel|effort|torque|current|duty", self.speed_field)
         brakes = any(not re.fullmatch(r".*= *(0\.?0*|false)", text, re.I) for text in self.stop)
         return bool(self.speed_field) and not pedal and not brakes
 
     def __post_init__(self) -> None:
+        if (self.acceleration_field and self.brake_field) or (
+            (self.acceleration_field or self.brake_field) and not self.speed_field
+        ):
+            raise ParameterError(
+                "command: expected speed_field, and one of acceleration_field and brake_field"
+            )
         if self.cap == "speed" and not self.speed_field:
             raise ParameterError("command.cap: got 'speed', but there is no command.speed_field")
 
@@ -86,6 +106,9 @@ class Odometry:
     )
     lateral_velocity: str = parameter(
         "measured", "", one_of("measured", "model"), "`model` is for sources that give none."
+    )
+    reversed: bool = parameter(
+        False, "", FLAG, "It integrates a speed of the wrong sign, as vesc_to_odom may."
     )
     max_jump: float = parameter(1.0, "m", LIMIT, "A pose that moves this much too far is a fault.")
 
@@ -103,6 +126,16 @@ class FixedObstacles:
 @dataclass(frozen=True)
 class Detections:
     enabled: bool = parameter(False, "", FLAG, "Take the Detection3DArray on `detections`.")
+
+
+@dataclass(frozen=True)
+class Objects:
+    type: str = parameter(
+        "",
+        "",
+        Rule(f"empty, or one of {', '.join(OBJECTS)}", lambda x: x in ("", *OBJECTS)),
+        "Of a stack's own topic `objects`.",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,6 +160,7 @@ class MobileParameters(NodeParameters):
     obstacles: FixedObstacles
     scan: Scan
     detections: Detections
+    objects: Objects
     mount: Mount
     sensors: Named[Sensor]
     memory: Memory
@@ -168,6 +202,10 @@ class Road:
 class PathSource:
     file: str = parameter("", "", TEXT, "A centre line as CSV; see paths.md. Empty for the x axis.")
     topic: bool = parameter(False, "", FLAG, "The node takes its path from the topic `path`.")
+    type: str = parameter(PATHS[0], "", one_of(*PATHS), "Of that topic. Autoware's has edges.")
+    timeout: float = parameter(
+        math.inf, "s", LIMIT, "An older one is dropped, for `follow_heading` or else a stop."
+    )
     follow_heading: bool = parameter(
         False, "", FLAG, "With no map: the path runs straight ahead of the vehicle, on each tick."
     )
@@ -176,7 +214,7 @@ class PathSource:
     )
 
     def __post_init__(self) -> None:
-        if bool(self.file) + self.topic + self.follow_heading > 1:
+        if self.file and (self.topic or self.follow_heading):
             raise ParameterError("path: expected only one of file, topic and follow_heading")
 
     @property

@@ -140,6 +140,12 @@ def build(schema: type[T], given: Mapping[str, Any]) -> T:
     return _assemble(schema, checked, "")
 
 
+def strangers(names: Iterable[str], schema: Any) -> list[str]:
+    """Those that are in none of the schema's groups."""
+    groups = {field.name for field in dataclasses.fields(schema)}
+    return [x for x in names if x.split(".")[0] not in groups and not belongs_to_ros(x)]
+
+
 def belongs_to_ros(name: str) -> bool:
     """Whether every ROS node has this parameter."""
     return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
@@ -164,6 +170,8 @@ def _assemble(schema: Any, checked: Mapping[str, Any], prefix: str) -> Any:
 def _convert(value: Any, kind: Any) -> Any:
     """The value as that kind, or None if it is of another."""
     if kind in (Numbers, Names):
+        if value is None or (isinstance(value, str) and value == "null"):
+            return ()  # as `ros2 param dump` writes an empty list
         if isinstance(value, str | bytes) or not hasattr(value, "__iter__"):
             return None
         items = tuple(_convert(item, kind.__args__[0]) for item in value)

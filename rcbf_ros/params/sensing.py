@@ -19,7 +19,16 @@ from rcbf_ros.params.schema import (
 )
 
 MAX_SENSORS = 16
-_TAKEN = ("odom", "cmd_nominal", "cmd_safe", "obstacles", "detections", "path", "wheel_angle")
+_TAKEN = (
+    "odom",
+    "cmd_nominal",
+    "cmd_safe",
+    "obstacles",
+    "detections",
+    "objects",
+    "path",
+    "wheel_angle",
+)
 _POSE = Rule(
     "[x, y, z, roll, pitch, yaw], or empty",
     lambda x: len(x) in (0, 6) and all(map(math.isfinite, x)) and all(abs(a) < 7 for a in x[3:]),
