@@ -78,6 +78,12 @@ class Actuator:
     delay: float = parameter(0.0, "s", between(0, 1), "Need not be a whole number of ticks.")
     lag: float = parameter(0.0, "s", between(0, 1), "First-order time constant.")
     max_angle: float = parameter(math.inf, "rad", LIMIT, "The command stays within this.")
+    max_jerk: float = parameter(
+        math.inf,
+        "m/s^3",
+        LIMIT,
+        "On the command's speed^2 angle / wheelbase, as in Autoware's gate.",
+    )
     max_rate: float = parameter(math.inf, "rad/s", LIMIT, "The command changes no faster.")
 
 
@@ -181,5 +187,11 @@ class FilterParameters(MobileParameters):
             raise ParameterError(f"rate: got {self.rate:g}, expected {least:g} Hz for lookahead")
         if self.path.follow_heading and min(self.road.left, self.road.right) < math.inf:
             raise ParameterError("road: expected none, since the path moves with the vehicle")
+        if self.actuator.max_jerk < math.inf and self.method == "lookahead" and not self.manoeuvres:
+            raise ParameterError(
+                "actuator.max_jerk: expected braking.deceleration to be stated too"
+            )
+        if self.command.brake_field and self.braking.acceleration == math.inf:
+            raise ParameterError("braking.acceleration: expected that of a full throttle")
         if self.braking.deceleration and not (self.command.speed_field or self.command.stop):
             raise ParameterError("braking.deceleration: expected a command that can ask for a stop")

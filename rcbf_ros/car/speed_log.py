@@ -54,6 +54,10 @@ class SpeedLog:
         while len(entries) > 1 and entries[1][0] < time - self._braking.delay - _KEEP:
             entries.popleft()
 
+    def at(self, time: float) -> float:
+        """The command that stood then."""
+        return (self._since(time) or [0.0])[-1]
+
     def way(self, since: float) -> float:
         """The sign of the newest command that is not zero, if it stood at that time or later."""
         return next((math.copysign(1.0, command) for command in self._since(since) if command), 0.0)

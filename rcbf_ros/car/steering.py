@@ -29,6 +29,7 @@ class Steering:
 
     def __init__(self, parameters: FilterParameters) -> None:
         self._actuator, self._period = parameters.actuator, 1 / parameters.rate
+        self._turning = parameters.actuator.max_jerk * parameters.vehicle.wheelbase
         self._late = max(1.5 * self._period, self._period + 0.02)
         self.path = load_path(parameters.path)
         self.history = CommandHistory(parameters.actuator.lag)
@@ -62,7 +63,8 @@ class Steering:
             time = 0.0 if history.time is None else history.time + period
         elapsed = period if history.time is None else time - history.time
         lower, upper = -limit, limit
-        if (rate := self._actuator.max_rate) < math.inf:
+        squared = state.speed * state.speed + state.e_dot * state.e_dot + 1e-9
+        if (rate := min(self._actuator.max_rate, self._turning / squared)) < math.inf:
             # A long gap earns no extra travel: the command is a step, however long it was held.
             slew = rate * min(max(elapsed, 0.0), period)
             held = min(max(history.last, -limit), limit)  # the limit may just have been lowered

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from rcbf_ros.car.parameters import Braking
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert
-from rcbf_ros.nodes.fields import REALS, Field, message_type, stamp_field
+from rcbf_ros.nodes.fields import REALS, Field, message_type, stamp_field, type_name
 from rcbf_ros.params.files import parse_yaml
 from rcbf_ros.params.interface import Command
 from rcbf_ros.params.schema import ParameterError
+
+_ACKERMANN_LIMITS = ("steering_angle_velocity", "acceleration", "jerk")
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,16 @@ class Channel:
 
 
 class Codec:
-    def __init__(self, kind: Any, channels: Sequence[Channel], stop: Sequence[str]) -> None:
+    def __init__(
+        self,
+        kind: Any,
+        channels: Sequence[Channel],
+        stop: Sequence[str],
+        override: Sequence[str] = (),
+    ) -> None:
         self.type, self.channels = kind, channels
-        self._stop = [_assignment(kind, text) for text in stop]
+        self._stop = [_assignment(kind, text, "command.stop") for text in stop]
+        self._override = [_assignment(kind, text, "command.override") for text in override]
         self._stamp = stamp_field(kind)
 
     def read(self, message: Any) -> Values:
@@ -76,7 +86,8 @@ class Codec:
 
     def publish(self, publisher: Any, message: Any, answer: Answer) -> None:
         """Send the message as the answer has it, and leave it as it was."""
-        changes = self._changes(answer) + (self._stop if answer.stop else [])
+        changes = self._changes(answer)
+        changes += self._override * bool(changes) + self._stop * answer.stop
         before = [(field, field.get(message)) for field, _ in changes]
         for field, value in changes:
             field.set(message, value)
@@ -94,9 +105,11 @@ class Codec:
 
 
 class SteeringCodec(Codec):
-    """Reads (steering, speed). The speed is 0 if there is no such field."""
+    """Reads (steering, speed), and an acceleration if there is one. With no field, speed is 0."""
 
-    def __init__(self, spec: Command, max_angle: float = math.inf) -> None:
+    def __init__(
+        self, spec: Command, max_angle: float = math.inf, braking: Braking | None = None
+    ) -> None:
         kind = message_type(spec.type, "command.type")
         steering = Field(kind, spec.steering_field, "command.steering_field")
         channels = [Channel(steering, spec.steering_scale, -max_angle, max_angle)]
@@ -107,23 +120,54 @@ class SteeringCodec(Codec):
         self._reverse = None
         if spec.reverse_field:
             self._reverse = Field(kind, spec.reverse_field, "command.reverse_field", real=False)
-        super().__init__(kind, channels, spec.stop)
+        self._spec, self._braking = spec, braking or Braking()
+        if path := spec.acceleration_field or spec.brake_field:
+            name = "command.brake_field" if spec.brake_field else "command.acceleration_field"
+            channels.append(Channel(Field(kind, path, name)))
+        limits = []
+        if type_name(kind).startswith("ackermann_msgs/"):  # limits, of which 0 is none
+            inside = "drive." * type_name(kind).endswith("Stamped")
+            limits = [f"{inside}{name}=0" for name in _ACKERMANN_LIMITS if inside + name != path]
+        super().__init__(kind, channels, spec.stop, [*limits, *spec.override])
 
     def read(self, message: Any) -> Values:
-        steering, speed, *_ = *super().read(message), 0.0
-        return steering, -abs(speed) if self._reverse and self._reverse.get(message) else speed
+        reverse = bool(self._reverse and self._reverse.get(message))
+        return as_command(super().read(message), reverse, self._spec, self._braking)
 
     def _changes(self, answer: Answer) -> list[tuple[Field, Any]]:
+        if self._spec.brake_field:
+            return self._pedal_changes(answer)
         changes, speed = super()._changes(answer), answer.command[1]
         if self._reverse and len(self.channels) > 1 and speed and speed != answer.nominal[1]:
-            field, value = changes.pop()
-            changes += [(field, abs(value)), (self._reverse, speed < 0)]
+            field = self.channels[1].field
+            changes = [(f, abs(value) if f is field else value) for f, value in changes]
+            changes.append((self._reverse, speed < 0))
+        return changes
+
+    def _pedal_changes(self, answer: Answer) -> list[tuple[Field, Any]]:
+        changes = super()._changes(replace(answer, command=answer.command[:1]))
+        if answer.stop or answer.command[1:] != answer.nominal[1:]:
+            (_, throttle, brake), braking = self.channels, self._braking
+            push = answer.command[2] if answer.command[2:] else -math.inf
+            changes.append((throttle.field, min(max(push, 0.0) / braking.acceleration, 1.0)))
+            changes.append(
+                (brake.field, min(max(-push, 0.0) / (braking.deceleration or 1e-9), 1.0))
+            )
         return changes
 
 
-def _assignment(kind: Any, text: str) -> tuple[Field, Any]:
+def as_command(fields: Values, reverse: bool, spec: Command, braking: Braking) -> Values:
+    """From the steering, and the fields of the speed and of the acceleration or the brake."""
+    steering, speed, *rest = fields if fields[1:] else (*fields, 0.0)
+    if spec.brake_field:  # a pedal says nothing of the speed but its direction
+        rest = [speed * braking.acceleration - rest[0] * braking.deceleration]
+        speed = math.copysign(1.0, speed)
+    return steering, -abs(speed) if reverse else speed, *rest
+
+
+def _assignment(kind: Any, text: str, name: str) -> tuple[Field, Any]:
     path, _, spelt = text.partition("=")
-    field, value = Field(kind, path.strip(), "command.stop", real=False), parse_yaml(spelt)
+    field, value = Field(kind, path.strip(), name, real=False), parse_yaml(spelt)
     if field.kind in REALS and type(value) in (int, float) and abs(value) < 1e30:
         return field, float(value)
     fits = type(value) is {"boolean": bool, "string": str}.get(field.kind)
@@ -131,5 +175,5 @@ def _assignment(kind: Any, text: str) -> tuple[Field, Any]:
         limits = np.iinfo(field.kind)
         fits = limits.min <= value <= limits.max
     if not fits:
-        raise ParameterError(f"command.stop: got {text!r}, expected a value of type {field.kind}")
+        raise ParameterError(f"{name}: got {text!r}, expected a value of type {field.kind}")
     return field, value

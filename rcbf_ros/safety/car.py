@@ -9,15 +9,17 @@ import numpy as np
 from rcbf_ros.car.bicycle import cornering_gain, steady_slip
 from rcbf_ros.car.decision import Plane, Wish
 from rcbf_ros.car.lookahead.method import AGES
+from rcbf_ros.car.manoeuvre.judge import ROLLING
 from rcbf_ros.car.manoeuvre.model import Model
 from rcbf_ros.car.monitor import ActuatorMonitor, DriveMonitor
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.pedals import Pedals
 from rcbf_ros.car.sideslip import Sideslip
 from rcbf_ros.car.steering import Steering
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.core.watchdog import Input
+from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
@@ -28,7 +30,9 @@ _FEW = 200  # remembered returns
 
 
 class CarGuard(MobileGuard):
-    """Commands are (steering, speed)."""
+    """Commands are (steering, speed), and then an acceleration if the vehicle follows that."""
+
+    command_sizes = (2, 3)
 
     def __init__(self, parameters: FilterParameters) -> None:
         self._p = p = parameters
@@ -39,8 +43,10 @@ class CarGuard(MobileGuard):
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
         self._drive = DriveMonitor(p.braking, p.estimate, self.filter.speeds)
+        self._pedals = Pedals(p.braking, self.filter.speeds, 1 / p.rate)
         self._sideslip = Sideslip(Model(p)) if p.manoeuvres else None
-        self.route: Input[Path] = Input("path", math.inf, required=p.path.topic)
+        required = p.path.topic and not p.path.follow_heading
+        self.route: Input[Path] = Input("path", math.inf, required=required)
         self.inputs.append(self.route)
         self.located: LateralState | None = None
         self._reckoned: tuple[float, Motion] | None = None
@@ -49,7 +55,8 @@ class CarGuard(MobileGuard):
         self.filter.method.reset()
         self.filter.speeds.append(now, 0.0)
         nominal = self.command.value or (0.0, 0.0)
-        return Answer(nominal, (self.filter.history.last, 0.0), Reason.INACTIVE, stop=True)
+        command = self.filter.history.last, 0.0, -self._p.braking.deceleration
+        return Answer(nominal, command[: len(nominal)], Reason.INACTIVE, stop=True)
 
     def forget(self) -> None:
         route = self.route.value  # a path has no time in it, and is seldom sent twice
@@ -59,25 +66,57 @@ class CarGuard(MobileGuard):
 
     def overrule(self, now: float, command: Values) -> None:
         self.filter.history.append(now, command[0])
-        self.filter.speeds.append(
-            now, command[1] if self._capped else math.copysign(math.inf, command[1])
-        )
+        speed = command[1] if self._capped else math.copysign(math.inf, command[1])
+        if self._capped and len(command) > 2:
+            speed = self._wished(command, now)
+            self._pedals.record(now, command[2])
+        self.filter.speeds.append(now, speed)
+
+    def _wished(self, command: Values, now: float) -> float:
+        """The speed that a command asks for."""
+        if not (self._capped and len(command) > 2 and (motion := self.state.value)):
+            return command[1]
+        way = math.copysign(1.0, command[1])
+        if abs(motion.forward) > ROLLING and not command[1]:
+            way = math.copysign(1.0, motion.forward)
+        pace = max(way * motion.forward, 0.0)
+        return way * self._pedals.speed_for(command[2], pace, self.state.stamp, now)
+
+    def _pedalled(
+        self, command: Values, wish: float, sent: float, before: float, now: float
+    ) -> Values:
+        """The speed and the acceleration to send, for that cap."""
+        _, speed, asked = command
+        if (self._capped and abs(sent) < abs(wish)) or (self._capped and sent == 0 < asked):
+            pace = abs(self.state.value.forward) if self.state.value else 0.0
+            most = self._pedals.acceleration_for(abs(sent), abs(before), pace, self.state.stamp)
+            if most < asked:
+                speed, asked = math.copysign(min(abs(speed), abs(sent)), speed), most
+        elif not self._capped and sent == 0 != speed:
+            speed, asked = 0.0, min(asked, -self._p.braking.deceleration)
+        self._pedals.record(now, asked)
+        return speed, asked
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.filter.history.copy(old.filter.history)
         self.filter.speeds.copy(old.filter.speeds)
+        self._pedals.copy(old._pedals)
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
             return self.halt(now)
-        p, (nominal, speed) = self._p, self.command.value or (0.0, 0.0)
+        p, command, before = self._p, self.command.value or (0.0, 0.0), self.filter.speeds.last
+        nominal, speed = command[0], self._wished(command, now)
         motion, age = self._motion(now)
-        if self.route.value is not None and self.route.value is not self.filter.path:
+        route = self.route.value if now - self.route.stamp <= p.path.timeout else None
+        if route is not None and route is not self.filter.path:
             self.located = None
-            self.filter.reroute(self.route.value)
-        elif p.path.follow_heading:
+            self.filter.reroute(route)
+        elif route is None and p.path.follow_heading:
             self.filter.reroute(Ray(motion.x, motion.y, motion.yaw))
+        elif route is None and self.route.value is not None and not self.route.fault(now):
+            self.route.reject(Fault(Reason.PATH_MISSING, "the path is past its timeout"))
         path = self.filter.path
         self.located = state = path.locate(motion, self.located.s if self.located else None)
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
@@ -95,7 +134,7 @@ class CarGuard(MobileGuard):
             discs = path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach)
 
         contradiction = self._drive.contradiction(speed)
-        wish = Wish(speed, self._capped, True, stopping or bool(contradiction))
+        wish = Wish(speed, self._capped, len(command) < 3, stopping or bool(contradiction))
         decision = self.filter.step(state, nominal, discs, now, age, wish, plane)
         reason, stop, detail = decision.reason, decision.stop, ""
         if (
@@ -107,8 +146,9 @@ class CarGuard(MobileGuard):
         ):
             reason, stop = Reason.REVERSING, False  # backing away is the only way out
         sent = self.filter.speeds.last if self._capped else 0.0 if stop or wish.stopping else speed
+        rest = self._pedalled(command, speed, sent, before, now) if len(command) > 2 else (sent,)
         if p.shadow:
-            self.overrule(now, (nominal, speed))
+            self.overrule(now, command)
 
         if self._capped and not self._reckoned:
             self._drive.measure(motion.forward, now - age)
@@ -117,8 +157,8 @@ class CarGuard(MobileGuard):
         elif reason.guaranteed and (detail := self._complaint(now)):
             reason = Reason.ACTUATOR_MISMATCH
         return Answer(
-            (nominal, speed),
-            (decision.steering, sent),
+            command,
+            (decision.steering, *rest),
             reason,
             stop,
             decision.barrier,

@@ -103,7 +103,8 @@ class SafetyFilter:
         rows = np.array(obstacles, dtype=float)
         if rows.size and (rows.ndim != 2 or rows.shape[1] != 5):
             raise ValueError(f"got shape {rows.shape}, expected rows of (x, y, radius, vx, vy)")
-        with _reporting_to(source := self._guard.sources["obstacles"]):
+        sources = self._guard.sources  # they stand in for a stack's own objects
+        with _reporting_to(source := sources.get("objects", sources["obstacles"])):
             source.put(discs.checked(rows.reshape(-1, 5)), _finite(time), time)
 
     def step(

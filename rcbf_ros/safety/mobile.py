@@ -30,6 +30,8 @@ class MobileGuard(Guard, ABC):
         timeouts = {"obstacles": p.timeout.obstacles}
         if p.detections.enabled:
             timeouts["detections"] = p.timeout.detections
+        if p.objects.type:
+            timeouts["objects"] = p.timeout.objects
         # Rows of (x, y, radius, vx, vy) in the odometry's frame, by topic.
         self.sources: dict[str, Input[Array]] = {
             name: Input("obstacles", timeout, name) for name, timeout in timeouts.items()

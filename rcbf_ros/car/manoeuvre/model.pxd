@@ -6,10 +6,11 @@ cdef double _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _BRAKING_GRIP, _REACH, _GRAVIT
 @cython.final
 cdef class Model:
     cdef readonly double mass, inertia, a, b, wheelbase, grip, nose, tail, half_width
-    cdef readonly double gain, spread, offset, delay, lag, lock, rate
+    cdef readonly double gain, spread, offset, delay, lag, lock
     cdef readonly double deceleration, brake_delay, hardest, step
-    cdef double _height, _front, _rear
+    cdef double _height, _front, _rear, _rate, _jerk
 
+    cpdef double rate(self, double speed) noexcept
     cpdef double front_stiffness(self, double push) noexcept
     cpdef double rear_stiffness(self, double push) noexcept
     cpdef double effective_wheelbase(self, double speed, double push) noexcept

@@ -31,12 +31,17 @@ class Model:
         low, high = actuator.sector
         self.gain, self.spread, self.offset = (high + low) / 2, (high - low) / 2, actuator.offset
         self.delay, self.lag = actuator.delay, actuator.lag
-        self.lock, self.rate = min(actuator.max_angle, _LOCK), actuator.max_rate
+        self.lock, self._rate = min(actuator.max_angle, _LOCK), actuator.max_rate
+        self._jerk = actuator.max_jerk
         self.deceleration, self.brake_delay = p.braking.deceleration, p.braking.delay
         self.hardest = max(min(car.grip, _GRAVITY), self.deceleration)
         # One step of a rollout is a tick, or several where they are far quicker than the car.
         longest = min((self.delay + self.lag + 0.1) / 5, 0.04)
         self.step = period * max(int(longest / period + 1e-6), 1)
+
+    def rate(self, speed: float) -> float:
+        """The most that the command may change by, in rad/s."""
+        return min(self._rate, self._jerk * self.wheelbase / (speed * speed + 1e-9))
 
     def front_stiffness(self, push: float) -> float:
         """Under a forward acceleration, which moves load to the rear."""

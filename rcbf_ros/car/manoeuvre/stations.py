@@ -70,7 +70,7 @@ class Stations:
             self.gentle[j] = min(self._comfort / max(cruising * cruising, squared), self.most[j])
             # No faster than the car can follow, whatever the rack allows.
             quickest = self.most[j] / m.response_time(speed, 0.0)
-            self.slew[j] = min(_HEADROOM * m.rate / steering, 1.5 * quickest) * interval
+            self.slew[j] = min(_HEADROOM * m.rate(speed) / steering, 1.5 * quickest) * interval
             self.ease[j] = self.slew[j] * min(self.length[j] / (interval * cruising), 1.0)
             self.reach[j] = m.reach(speed, start.age)
         for j in range(self.rest + 1, self.last + 1):
@@ -87,7 +87,7 @@ class Stations:
                 tightest * self.length[j] / (1.5 * m.wheelbase),
                 1.5 * m.wheelbase,
             )
-            quickest = _HEADROOM * m.rate * m.gain / m.wheelbase
+            quickest = _HEADROOM * m.rate(0.0) * m.gain / m.wheelbase
             self.ease[j] = min(quickest * self.length[j] / cruising, self.slew[j])
             self.early[j] = self.late[j] = speeds.duration
 

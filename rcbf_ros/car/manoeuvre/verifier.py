@@ -136,7 +136,7 @@ class Verifier:
         for i in range(self._count):
             self._wanted[i] = self._slope * self._wanted[i] - self._feedback[before, i]
             doubt += abs(self._wanted[i])
-        self._limit(self._middle - self._command[before], doubt, m.rate * m.step)
+        self._limit(self._middle - self._command[before], doubt, m.rate(self._x.speed) * m.step)
         self._command[now] = self._command[before] + self._middle
         loose = self._slope * noise + (1 - self._slope) * self._loose[before] + self._rest
         size = abs(self._command[now]) + loose

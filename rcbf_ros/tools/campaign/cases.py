@@ -13,7 +13,7 @@ from rcbf_ros.sim.scenario import Run, make_run
 _WIRING = (
     *("command.", "obstacles.", "scan.enabled", "detections.", "mount.", "wheel.", "path.topic"),
     *("odometry.centre_", "odometry.twist_frame", "shadow", "use_sim_time", "qos_overrides"),
-    "sensors.",
+    *("sensors.", "objects.", "odometry.reversed"),
 )
 
 

@@ -10,6 +10,7 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.kinds import kind_of
+from rcbf_ros.nodes.command import as_command
 from rcbf_ros.params.interface import Command, MobileParameters
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.tools.logs.bag import Bag
@@ -37,7 +38,7 @@ class Feeder:
         sensors = (
             [s.topic for s in p.all_sensors.values()] if isinstance(p, MobileParameters) else []
         )
-        self.hazard_topics = self.topics.keys() & {"obstacles", "detections", *sensors}
+        self.hazard_topics = self.topics.keys() & {"obstacles", "detections", "objects", *sensors}
         self.shell.warm_up()
         self._readers: dict[tuple[str, str], Callable[[Any], float]] = {}
 
@@ -88,7 +89,10 @@ class Feeder:
             self._field(name, message, getattr(spec, key), f"command.{key}")
             for key in ("steering_field", "speed_field", "reverse_field")
         )
-        return steering / spec.steering_scale, -abs(speed) if reverse else speed
+        path = spec.acceleration_field or spec.brake_field
+        rest = [self._field(name, message, path, "command")] if path else []
+        fields = steering / spec.steering_scale, speed, *rest
+        return as_command(fields, bool(reverse), spec, self._p.braking)
 
     def _field(self, name: str, message: Any, path: str, parameter: str) -> float:
         if not path:

@@ -78,7 +78,7 @@ class Player:
         if reason is Reason.INACTIVE:
             return
         channels = len(self._feeder.shell.codec.channels)  # a car's speed is not in the status
-        rest = (command.value or (0.0, 0.0))[len(status.nominal) : channels]
+        rest = (command.value or (0.0,) * channels)[len(status.nominal) :]
         command.put((*status.nominal.tolist(), *rest), now, now)
         if reason.name.startswith("COMMAND_"):
             command.reject(Fault(reason, status.detail))

@@ -43,7 +43,7 @@ class Ticks:
 
     def add(self, time: float, answer: Answer) -> None:
         count = len(self.inputs)
-        speeds = zip(answer.nominal[count:], answer.command[count:], strict=False)  # a car's
+        speeds = zip(answer.nominal[count:2], answer.command[count:2], strict=False)  # a car's
         slowed = sum(abs(asked) - abs(sent) for asked, sent in speeds)
         self._rows.extend((time, answer.reason.value, answer.stop, answer.barrier, slowed))
         self._rows.extend((*answer.nominal[:count], *answer.command[:count], *[math.nan] * count))
