@@ -1,6 +1,5 @@
 # Autoware's sample vehicle. Its size, and its steering's delay and lag, are from Autoware's
 # description; the mass, the tyres and the sector are typical values, so replace them with your own.
-# It knows of no hazard until you give it obstacles, or a path with edges.
 safety_filter:
   ros__parameters:
     rate: 30.0
@@ -15,16 +14,23 @@ safety_filter:
       width: 1.9
       centre: -0.195
       grip: 4.0   # vehicle_cmd_gate allows 4 to 5, by speed
-    # A vehicle_cmd_gate after the filter also limits lateral jerk, which is not modelled here.
-    actuator: {sector: [0.85, 1.1], delay: 0.24, lag: 0.27, max_angle: 0.6, max_rate: 0.8}
-    braking: {deceleration: 2.4, delay: 0.7}   # with the gate's ramp of 5 m/s^3, from +1 m/s^2
+    # The gate allows a lateral jerk of 7.
+    actuator:
+      {sector: [0.85, 1.1], delay: 0.24, lag: 0.27, max_angle: 0.6, max_rate: 0.8, max_jerk: 6.5}
+    # The delay includes the gate's ramp of 5 m/s^3, from +1 m/s^2.
+    braking: {deceleration: 2.4, delay: 0.7, acceleration: 3.0}
     lookahead: {horizon: 8.0, margin: 0.1, reserve: 0.6}
-    path: {follow_heading: true}
+    objects: {type: autoware_perception_msgs/msg/PredictedObjects}
+    # The lane's bounds are road edges while they come. They stop coming in a car park.
+    path: {topic: true, type: autoware_planning_msgs/msg/Path, timeout: 1.0, follow_heading: true}
     odometry: {centre_x: 1.54, lateral_velocity: model}   # base_link is on the rear axle
     command:
       type: autoware_control_msgs/msg/Control
       steering_field: lateral.steering_tire_angle
       speed_field: longitudinal.velocity
-      stop:   # the same as Autoware's own emergency stop
-        - longitudinal.acceleration=-2.4
+      acceleration_field: longitudinal.acceleration
+      override:
         - longitudinal.is_defined_acceleration=true
+        - longitudinal.is_defined_jerk=false
+        - lateral.is_defined_steering_tire_rotation_rate=false
+      stop: ["longitudinal.acceleration=-2.4"]   # the same as Autoware's own emergency stop

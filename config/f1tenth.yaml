@@ -15,14 +15,12 @@ safety_filter:
       width: 0.31
       grip: 10.3
       height: 0.074
-    # The sector, the delay and the brakes are guesses: measure your own. On a real car, the servo
-    # limits in f1tenth_stack's vesc.yaml leave a max_angle of 0.26.
+    # The sector, the delay and the brakes are guesses: measure your own.
     actuator: {sector: [0.75, 1.1], delay: 0.05, lag: 0.03, max_angle: 0.4189, max_rate: 3.2}
     braking: {deceleration: 4.0, delay: 0.1, acceleration: 9.51}
     lookahead: {horizon: 3.0, comfort: 9.0, margin: 0.01, reserve: 0.1}
     path: {follow_heading: true}   # with a centre line in the odometry's frame, give `file` instead
-    # The gym's base_link is the centre of gravity. On a real car, set centre_x to rear_axle, and
-    # the mount to your own, such as {frame: laser, x: 0.27}.
+    # The gym's base_link is the centre of gravity. f1tenth_car.yaml is for the real car.
     odometry: {centre_x: 0.0, lateral_velocity: model}
     scan: {enabled: true, resolution: 0.04}
     mount: {frame: ego_racecar/laser, x: 0.275}   # used where tf has no static transform
@@ -30,4 +28,3 @@ safety_filter:
       type: ackermann_msgs/msg/AckermannDriveStamped
       steering_field: drive.steering_angle
       speed_field: drive.speed
-      stop: ["drive.acceleration=0"]   # to ackermann_msgs, 0 means as hard as possible

@@ -1,5 +1,5 @@
-# A TurtleBot-sized robot, in the place of Nav2's collision monitor. Measure your own sectors, delay
-# and deceleration: the guarantee rests on them.
+# A TurtleBot-sized robot, for launch/nav2.launch.py. Measure your own sectors, delay and
+# deceleration: the guarantee rests on them.
 safety_filter:
   ros__parameters:
     system: differential_drive

@@ -1,7 +1,6 @@
 """Messages to and from the library's types."""
 
 import math
-from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -76,16 +75,3 @@ def read_scan(m: LaserScan) -> Sweep:
 
 def read_range(m: Range) -> Sweep:
     return cone(m.range, m.field_of_view, m.min_range, m.max_range)
-
-
-def read_detections(message: Any) -> Array:
-    """A vision_msgs/Detection3DArray, which carries no velocities."""
-    discs.check_count(len(message.detections))
-    rows = []
-    for box in (detection.bbox for detection in message.detections):
-        centre, yaw = (
-            box.center.position,
-            read_yaw(box.center.orientation, Reason.OBSTACLES_INVALID),
-        )
-        rows += discs.from_box(centre.x, centre.y, yaw, box.size.x, box.size.y)
-    return np.array(rows).reshape(-1, 5)

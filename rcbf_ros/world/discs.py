@@ -25,18 +25,6 @@ def checked(discs: Array) -> Array:
     return discs
 
 
-def from_box(x: float, y: float, yaw: float, length: float, width: float) -> list[list[float]]:
-    """Up to eight discs along a box, which hug a long one far better than a single disc."""
-    if not (math.isfinite(yaw + length + width) and min(length, width) >= 0):
-        raise Fault(Reason.OBSTACLES_INVALID, "a box's size or heading makes no sense")
-    if width > length:
-        yaw, length, width = yaw + math.pi / 2, width, length
-    count = max(math.ceil(min(1.5 * length / max(width, 1e-9), 8)), 1)
-    radius = math.hypot(length / count, width) / 2
-    along = [length * ((k + 0.5) / count - 0.5) for k in range(count)]
-    return [[x + a * math.cos(yaw), y + a * math.sin(yaw), radius, 0.0, 0.0] for a in along]
-
-
 def planar(x: float, y: float, yaw: float) -> Array:
     """A pose as a 3 by 3 matrix."""
     sin, cos = math.sin(yaw), math.cos(yaw)

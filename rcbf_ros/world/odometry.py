@@ -48,6 +48,10 @@ class Odometer:
             < 1e9
         ):
             raise Fault(Reason.STATE_INVALID, "the odometry has a number that is not finite")
+        if self._settings.reversed:  # so it turned the wrong way too
+            child = Motion(
+                -child.x, child.y, -child.yaw, -child.forward, child.sideways, -child.yaw_rate
+            )
         if self._settings.twist_frame == "parent":
             child = _turned(child, -child.yaw)
         if stamp <= now + CLOCK_SKEW:

@@ -5,12 +5,12 @@ from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
 cdef long _RETURN, _CLEAR, _SILENT, _BLANK, _OWN, _DROPOUT
-cdef double _DROPOUT_ANGLE, _MAST, _TOO_NEAR
+cdef double _DROPOUT_ANGLE, _MAST, _EDGE, _TOO_NEAR
 
 @cython.final
 cdef class Reader:
     cdef Body _body
-    cdef bint _blank_is_clear
+    cdef bint _blank_is_clear, _tells_near
     cdef long _count
     cdef double _resolution, _own, _overshoot, _xx, _xy, _yx, _yy, _x, _y
     cdef double _start, _step, _nearest, _farthest, _turn, _width, _left, _right, _bottom, _top

@@ -15,12 +15,14 @@ from rcbf_ros.world.view import View
 _RETURN, _CLEAR, _SILENT, _BLANK, _OWN = range(5)
 _DROPOUT, _DROPOUT_ANGLE = 2, 0.025  # beams, or rad: a gap that its neighbours speak for
 _MAST = 0.35  # rad: the widest shadow of the vehicle's own that is presumed to hide nothing
+_EDGE = 0.03  # m beyond range_min, within which a return may come and go
 _TOO_NEAR = 0.6  # m within which silence may mean that something is too near to measure
 
 
 class Reader:
     def __init__(self, settings: Readings, body: Body) -> None:
         self._body, self._resolution, self._own = body, settings.resolution, settings.min_range
+        self._tells_near = False
         self._left = self._right = self._bottom = self._top = 0.0  # the last disc's box
         self._blank_is_clear, self._overshoot = settings.no_reading == "clear", OVERSHOOT
 
@@ -37,7 +39,6 @@ class Reader:
         view.x, view.y, view.z = pose[:3, 3].tolist()
         view.dx, view.dy = dx / max(count - 1, 1), dy / max(count - 1, 1)
         view.body_x, view.body_y, view.body_yaw = place.vehicle
-        view.blind = sweep.range_min
 
         self._kinds, self._discs, self._count = np.empty(count, "l"), np.empty((count, 4)), 0
         self._relief = np.zeros((0, 4)) if sweep.relief is None else sweep.relief
@@ -68,6 +69,7 @@ class Reader:
                     free = abs(self._relief[k, 0])
             if kind == _RETURN:
                 self._aim(k)
+                self._tells_near |= distance < 0
                 distance = max(distance, self._nearest)
                 x, y = distance * self._x, distance * self._y
                 free = math.sqrt(x * x + y * y)
@@ -82,7 +84,9 @@ class Reader:
                     self._add(x, y, z, free * self._width)
             elif kind != _CLEAR:
                 kind = _CLEAR if self._blank_is_clear else kind
-                view.blind = max(view.blind, 0.0 if self._nearest > 0 else _TOO_NEAR)
+                view.blind[k] = self._nearest + _EDGE if self._nearest > 0 else _TOO_NEAR
+            elif not self._tells_near:  # it may write +inf for too near as well
+                view.blind[k] = self._nearest + _EDGE
             self._kinds[k] = kind
             if kind <= _SILENT:
                 view.hoped[k] = view.through[k] = free

@@ -9,9 +9,9 @@ cpdef double bearing(double x, double y) noexcept
 
 @cython.final
 cdef class View:
-    cdef readonly double[::1] known, hoped, through, low, high
+    cdef readonly double[::1] known, hoped, through, blind, low, high
     cdef readonly long count
-    cdef public double time, first, step, x, y, z, dx, dy, blind, limit, doubt
+    cdef public double time, first, step, x, y, z, dx, dy, limit, doubt
     cdef public double body_x, body_y, body_yaw, driven, turned
     cdef long _left, _right
     cdef double _distance, _aside

@@ -29,12 +29,11 @@ class View:
 
     def __init__(self, count: int, first: float, step: float, time: float) -> None:
         # For each beam: how far it is known and presumed to be free; how far it shows that a
-        # return has gone; and the slopes of its lowest and its highest ray.
-        self.known, self.hoped, self.through, self.low, self.high = np.zeros((5, count))
+        # return has gone, and within which range it does not; and its lowest and highest slope.
+        self.known, self.hoped, self.through, self.blind, self.low, self.high = np.zeros((6, count))
         self.count, self.time = count, time
         self.first, self.step = first, step if abs(step) > 1e-9 else 1e-9
         self.x = self.y = self.z = self.dx = self.dy = 0.0
-        self.blind = 0.0  # the range within which a beam may miss a return
         # The vehicle's own place, which was free too, and how far it had driven and turned.
         self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
         self.limit, self.doubt = 1e300, 0.0  # how far it still counts, and how far off it may be
@@ -54,9 +53,11 @@ class View:
 
     def outdates(self, x: float, y: float, radius: float, z: float) -> bool:
         """Whether it saw through this return, or saw it afresh."""
-        if not self._find(x, y) or self._distance - radius < self.blind + _NOISE:
+        if not self._find(x, y):
             return False
         distance, left, right = self._distance, self._left, self._right
+        if distance - radius <= max(self.blind[left], self.blind[right]):
+            return False
         spread = int(min(radius / (distance * abs(self.step)), 1.0 * self.count))
         if not (
             self._reads(self._wrapped(left - spread)) and self._reads(self._wrapped(right + spread))

@@ -104,6 +104,7 @@ def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, st
 @pytest.mark.parametrize("speed_field", ["speed", ""])
 def test_a_car_that_brakes_is_slowed_by_a_cap_or_else_asked_to_stop(tmp_path, speed_field):
     car = CAR | {"braking": {"deceleration": 5.0}, "road": {"left": 1.2, "right": 1.2}}
+    car |= {"scan": {}, "obstacles": {"x": [120], "y": [0], "radius": [0.1]}}
     car["command"] = CAR["command"] | {"speed_field": speed_field, "stop": ["speed=0"]}
     bag = bags.write(tmp_path / "bag", (x for x in drive(205) if x[1] > 1002 or "tf" in x[0]))
     summary, ticks = replay(

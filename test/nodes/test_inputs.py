@@ -6,20 +6,14 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped, TransformStamped, Vector3
 from nav_msgs.msg import Path
-from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
 from rcbf_ros import Reason
-from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.command import SteeringCodec
-from rcbf_ros.nodes.convert import to_stamp
-from rcbf_ros.nodes.fields import message_type
-from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.interface import Command
-from rcbf_ros.params.schema import ParameterError, build
 from support.stack import CAR, Stack, obstacles
 
 FLOATS = {"type": "std_msgs/msg/ColorRGBA", "steering_field": "r", "speed_field": "g"}
@@ -49,31 +43,6 @@ def test_a_float32_is_rounded_away_from_the_hazard_and_inside_the_limit(scale):
         assert sent == float(np.float32(sent))
         assert 0 <= (sent / scale - value) * np.sign(value - nominal) < 1e-7
     assert all(abs(channel.encode(limit, 0.0) / scale) <= 0.3 for limit in (0.3, -0.3))
-
-
-@pytest.mark.parametrize("name", ["f1tenth", "autoware", "carla"])
-def test_a_shipped_parameter_file_with_its_stacks_real_message(tmp_path, name):
-    file = config_folder() / f"{name}.yaml"
-    settings = build(FilterParameters, read_node(file, "safety_filter"))
-    try:
-        message_type(settings.command.type, "command.type")
-    except ParameterError:
-        pytest.skip(f"{settings.command.type} is not installed")
-    codec, size = SteeringCodec(settings.command), settings.vehicle.wheelbase
-    with Stack(tmp_path, file, codec.make(0.0, 0.5)) as stack:
-        stack.speed = 6 * size
-        stack.sources["clock"] = lambda: Clock(clock=to_stamp(stack.time()))
-        far = scan([math.inf] * 8 + [30.0])  # with no return, its frame would not be looked up
-        stack.sources["scan"] = lambda: stack.stamped(far, "ego_racecar/laser")
-        stack.expect(Reason.NOMINAL, lambda command: command == stack.command)
-        began = stack.time()  # it draws near, since each vehicle steps in at its own distance
-        stack.sources["obstacles"] = lambda: obstacles(
-            (size * max(20 - 3 * (stack.time() - began), 8), -size / 4, size / 2)
-        )
-        stack.expect(Reason.OBSTACLE, lambda command: codec.read(command)[0] > 0)
-        del stack.sources["odom"]
-        stack.expect(Reason.STATE_STALE, lambda command: codec.read(command)[1] == 0)
-        assert stack.end() == 0
 
 
 def scan(ranges):

@@ -12,7 +12,6 @@ from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import Scenario, load_scenario
 from rcbf_ros.sim.simulation import Simulation
-from rcbf_ros.world import discs
 
 
 def loop(guard, world, sense):
@@ -82,12 +81,6 @@ def test_the_f1tenth_file_guards_a_corridor_with_only_a_scan(driver):
     assert result.clearance > 0
     assert result.summary()["guaranteed"] > 0.95
     assert result.trace["s"][-1] > 16.9
-
-
-def test_a_boxs_discs_cover_its_corners():
-    found = np.array(discs.from_box(0.0, 0.0, math.pi / 2, 2.0, 9.0))
-    for corner in ((4.5, 1), (-4.5, -1), (0, 1)):
-        assert (np.hypot(*(found[:, :2] - corner).T) - found[:, 2]).min() < 1e-9
 
 
 def test_odometry_at_the_rear_axle_is_moved_to_the_centre():

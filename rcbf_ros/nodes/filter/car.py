@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from nav_msgs.msg import Path as PathMessage
 
 from rcbf_ros.car.lookahead.course import FAR
 from rcbf_ros.car.lookahead.method import AGES, Lookahead
@@ -14,7 +13,7 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
-from rcbf_ros.nodes import convert
+from rcbf_ros.nodes import convert, stacks
 from rcbf_ros.nodes.command import SteeringCodec
 from rcbf_ros.nodes.fields import Field, message_type, stamp_field
 from rcbf_ros.nodes.filter import markers
@@ -34,15 +33,17 @@ class CarShell(MobileShell):
     reported = 1
 
     def __init__(self, p: FilterParameters, frames: Frames) -> None:
-        self.codec, self.method = SteeringCodec(p.command, p.actuator.max_angle), p.method
+        self.codec, self.method = (
+            SteeringCodec(p.command, p.actuator.max_angle, p.braking),
+            p.method,
+        )
         super().__init__(p, CarGuard(p), frames)
         self._points = np.zeros((0, 2))
         self._route: tuple[Any, CurvedPath] | None = None  # its message, and in its own frame
-        self._route_pose = np.eye(4)
+        self._route_pose, self._heard = np.eye(4), 0.0
         if p.path.topic:
-            self.topics["path"] = Topic(
-                PathMessage, self._read_path, self.guard.route, latched=True
-            )
+            kind = message_type(p.path.type, "path.type")
+            self.topics["path"] = Topic(kind, self._read_path, self.guard.route, latched=True)
         if p.wheel.type:
             kind = message_type(p.wheel.type, "wheel.type")
             self._wheel, self._wheel_stamp = (
@@ -71,19 +72,18 @@ class CarShell(MobileShell):
             for younger, age in zip((-1.0, *AGES), AGES, strict=False):
                 if age >= method.least_age and younger < oldest:
                     method.tabulate(age, p.path.curved)
+                    method.tabulate(age, p.path.curved and not p.path.follow_heading)
 
-    def _read_path(self, message: PathMessage, now: float) -> None:
+    def _read_path(self, message: Any, now: float) -> None:
         known, self._route = self._route, None
-        if (count := len(message.poses)) > MAX_POINTS:
-            raise Fault(Reason.PATH_TOO_LONG, f"{count} points, past the limit of {MAX_POINTS}")
-        points = np.reshape(
-            [(p.pose.position.x, p.pose.position.y) for p in message.poses], (-1, 2)
-        )
+        points, self._heard = stacks.read_path(message, MAX_POINTS), now
         if known and np.array_equal(points, self._points):
             path = known[1]
         else:
             try:
-                path = CurvedPath(points, math.inf, math.inf, CLOSED[self.parameters.path.shape])
+                path = CurvedPath(
+                    points[:, :2], points[:, 2], points[:, 3], CLOSED[self.parameters.path.shape]
+                )
             except ValueError as error:
                 raise Fault(Reason.PATH_INVALID, str(error)) from None
             self._route_pose = np.full((4, 4), np.nan)
@@ -115,7 +115,8 @@ class CarShell(MobileShell):
         if not (placed and shift + abs(change[1, 0]) * _LEVER < _FOLLOWING):
             yaw = math.atan2(pose[1, 0], pose[0, 0])
             placed, self._route_pose = path.moved(pose[0, 3], pose[1, 3], yaw), pose
-        guard.route.put(placed, now, now)
+        if now - self._heard <= self.parameters.path.timeout:
+            guard.route.put(placed, min(self._heard, now), now)
 
     def _read_wheel(self, message: Any, now: float) -> None:
         stamp = convert.seconds(self._wheel_stamp(message)) if self._wheel_stamp else 0.0

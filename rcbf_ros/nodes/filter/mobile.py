@@ -15,7 +15,7 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import ObstacleArray
-from rcbf_ros.nodes import convert
+from rcbf_ros.nodes import convert, stacks
 from rcbf_ros.nodes.cloud import read_cloud
 from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.nodes.filter import markers
@@ -27,6 +27,7 @@ from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world import discs
 from rcbf_ros.world.frontier import unseen_cells
+from rcbf_ros.world.shapes import Shape, cover
 
 _SENSORS = {
     "scan": (LaserScan, convert.read_scan),
@@ -51,7 +52,10 @@ class MobileShell(Shell, ABC):
             self.topics[name] = Topic(kind, read, sensors, depth=_DEPTHS[sensors.type])
         if p.detections.enabled:
             kind = message_type("vision_msgs/msg/Detection3DArray", "detections.enabled")
-            self._add_source("detections", kind, convert.read_detections)
+            self._add_source("detections", kind, stacks.read_detections)
+        if p.objects.type:
+            kind = message_type(p.objects.type, "objects.type")
+            self._add_source("objects", kind, stacks.read_objects)
         self._latest: dict[_Key, Any] = {}  # the last message of each that has a frame
         self._unresolved: set[_Key] = set()
 
@@ -99,17 +103,24 @@ class MobileShell(Shell, ABC):
             found.append(markers.cells("unseen", *unseen_cells(guard.picture, guard.body, motion)))
         return found
 
-    def _add_source(self, name: str, kind: Any, decode: Callable[[Any], Array]) -> None:
+    def _add_source(
+        self, name: str, kind: Any, decode: Callable[[Any], Array | list[Shape]]
+    ) -> None:
         source = self.guard.sources[name]
 
         def read(message: Any, now: float) -> None:
             stamp = convert.seconds(message.header.stamp)
             if name == "obstacles":  # often sent by hand, with no stamp
                 stamp = stamp or now
-            rows = discs.checked(decode(message))
-            if len(rows):
-                rows = discs.transformed(rows, self.placement(name, message, stamp))
-            source.put(rows, stamp, now)
+            if not len(found := decode(message)):
+                source.put(discs.NO_DISCS, stamp, now)
+                return
+            rows = discs.NO_DISCS if isinstance(found, list) else discs.checked(found)
+            pose, at = self.placement(name, message, stamp), self.guard.state.value
+            if isinstance(found, list):
+                here = np.linalg.solve(pose, (at.x, at.y, 0, 1)) if at else (0.0, 0.0)
+                rows = discs.checked(cover(found, complex(here[0], here[1])))
+            source.put(discs.transformed(rows, pose), stamp, now)
 
         self.topics[name] = Topic(kind, read, source)
 
