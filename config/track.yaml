@@ -38,6 +38,6 @@ simulator:
     end: 34.0
     duration: 20.0
     plant: {friction: 10.3, acceleration: 5.0}
-    obstacles: {s: [6.0, 23.5], e: [0.1, -0.15], radius: [0.12, 0.12]}
+    obstacles: {s: [6.0, 23.5], e: [0.1, -0.35], radius: [0.12, 0.12]}
     nonlinearity: {kind: switching, period: 1.0}
     driver: {speed: 8.0, effort: 100.0}

@@ -177,7 +177,7 @@ class CarGuard(MobileGuard):
             reach = stop + 10 * p.vehicle.wheelbase
         rows = self.picture.remembered(reach)
         dx, dy = rows[:, 0] - motion.x, rows[:, 1] - motion.y
-        rows[:, 2] += rows[:, 3]
+        rows[:, 2] += np.maximum(rows[:, 3] - p.reserve / 4, 0.0)  # a manoeuvre keeps that much
         # In order of bearing they group well. A car that only steers takes the nearest.
         order = np.arctan2(dy, dx).argsort() if p.manoeuvres else np.hypot(dx, dy).argsort()[:_FEW]
         return [*self.returns(), rows[order, :3]]

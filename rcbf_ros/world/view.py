@@ -72,7 +72,7 @@ class View:
         far = max(self.through[left], self.through[right])
         if near > distance + radius + _NOISE:
             return self._aside <= max(radius, _THIN)
-        return far >= distance - radius - _NOISE
+        return near > _THIN and far >= distance - radius - _NOISE
 
     def move(self, cos: float, sin: float, x: float, y: float) -> None:
         """Turn it about the origin, and then shift it."""
