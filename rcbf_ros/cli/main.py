@@ -18,7 +18,7 @@ def main(arguments: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that clean-up runs
     try:
-        options = _parser().parse_args(arguments)
+        options = _parser().parse_args(_with_signed_units(arguments or sys.argv[1:]))
         return options.run(options)
     except (ParameterError, LogError, CommandError, OSError) as error:
         print(f"rcbf: {error}", file=sys.stderr)
@@ -26,6 +26,16 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("rcbf: interrupted", file=sys.stderr)
         return 130
+
+
+def _with_signed_units(arguments: list[str]) -> list[str]:
+    """To argparse, the `-deg` of `--measured-unit -deg` would be an option."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and joined[-1].endswith("-unit") and word[:1] == "-" != word[1:2]:
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     path = options.bag
     if not (path.exists() and is_bag(path)):
-        raise CommandError(f"{path}: expected a bag's folder, or a .mcap or .db3 file")
+        raise CommandError(f"{path}: expected a bag's folder, or a .mcap, .db3 or .bag file")
     if wrong := [text for text in options.topic if "=" not in text]:
         raise CommandError(f"--topic: got {wrong[0]!r}, expected NAME=TOPIC")
     remappings = dict(text.replace(":=", "=").split("=", 1) for text in options.topic)

@@ -19,6 +19,21 @@ from rcbf_ros.params.schema import ParameterError, belongs_to_ros, flatten, stra
 FilePath = str | PathLike[str]
 MAX_YAML_BYTES = 1 << 20
 MAX_YAML_VALUES = 100_000  # after aliases are expanded
+_FORMATS = {
+    b"\x1f\x8b": "compressed with gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\xfd7zXZ": "compressed with xz",
+    b"PK\x03\x04": "a ZIP archive or a spreadsheet",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"PAR1": "a Parquet file",
+    b"\x89HDF": "an HDF5 file",
+    b"MATLAB 5": "a MATLAB file",
+    b"MDF     ": "an MDF file",
+    b"ULog\x01": "a PX4 log",
+    b"#ROSBAG": "a ROS 1 bag, whose name should end in .bag",
+    b"\x89MCAP": "a bag, whose name should end in .mcap",
+    b"SQLite format": "a database, or a bag whose name should end in .db3",
+}
 _BLANKS = (("\t", "tabs"), ("\N{NO-BREAK SPACE}", "no-break spaces"))
 
 
@@ -29,6 +44,9 @@ def open_text(path: FilePath, max_bytes: int) -> Iterator[TextIO]:
         with open(path, "rb") as file:
             if os.fstat(file.fileno()).st_size > max_bytes:
                 raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
+            for mark, name in _FORMATS.items():
+                if file.peek(16).startswith(mark):
+                    raise ParameterError(f"{path}: is {name}, expected plain text")
             start, encoding = file.peek(2)[:2], "utf-8-sig"
             if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
                 encoding = "utf-16"
@@ -120,9 +138,10 @@ def read_node(path: FilePath, node: str) -> dict[str, Any]:
     if len(own) > 1:
         raise ParameterError(f"{path}: `{node}` is given more than once: {', '.join(own)}")
     values = {name: value for key in shared + own for name, value in sections[key].items()}
-    if own and shared:
-        with suppress(ParameterError):  # a bad `system` is reported with the rest
-            schema = kind_of(values).load("parameters")
+    with suppress(ParameterError):  # a bad `system` is reported with the rest
+        schema = kind_of(values).load("parameters")
+        # Beside a section of ours, one for every node may hold what other nodes need.
+        if own and is_own("", sections[own[0]], node, schema):
             meant = [sections[k] for k in shared + own if is_own(k, sections[k], node, schema)]
             for name in strangers(values, schema):
                 if not any(name in section for section in meant):
@@ -183,7 +202,7 @@ def write_sections(path: FilePath, sections: Mapping[str, Mapping[str, Any]]) ->
     """
     lines = []
     for node, values in sections.items():
-        given = {name: value for name, value in values.items() if value not in ([], ())}
+        given = {k: v for k, v in values.items() if not isinstance(v, list | tuple) or v}
         if given:
             lines += [f"{spell(node)}:", "  ros__parameters:"]
             lines += [f"    {spell(name)}: {spell(value)}" for name, value in given.items()]

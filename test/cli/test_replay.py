@@ -13,6 +13,7 @@ from support.vehicles import SEDAN, parameter_file
 pytest.importorskip("rclpy", reason="needs ROS 2, or the `ros` extra")
 pytest.importorskip("rosbags", reason="needs the `tools` extra")
 from rcbf_ros.tools.logs.bag import Bag
+from rcbf_ros.tools.logs.definitions import store_for
 from support import bags
 
 CAR = {
@@ -45,7 +46,8 @@ def test_a_recorded_demo_gives_the_commands_that_were_published(ros, tmp_path):
     )
 
     with Bag(tmp_path / "car") as bag:  # as if the filter had died after a second
-        bags.STORE.register(bag._reader.typestore.fielddefs)
+        for connection in bag._readers[0].connections:
+            bags.STORE.register(store_for(connection).fielddefs)
         kept = [x for x in bag.messages(bag.types) if x[1] < 1 or "status" not in x[0]]
     cut = bags.write(tmp_path / "cut", kept)
     assert replay(cut, "--params", tmp_path / "car/params.yaml")[0]["skipped"] > 100

@@ -1,8 +1,8 @@
-"""Recorded drives: signals from CSV files, and ROS 2 bags. None of it needs ROS."""
+"""Recorded drives: signals from CSV files, and bags. None of it needs ROS."""
 
 from pathlib import Path
 
-BAG_SUFFIXES = (".mcap", ".db3")
+BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".zstd")
 
 
 def is_bag(path: Path) -> bool:

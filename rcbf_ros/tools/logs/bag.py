@@ -1,18 +1,23 @@
-"""A ROS 2 bag, MCAP or SQLite, as a folder or as one of its files."""
+"""A ROS 2 bag, MCAP or SQLite, as a folder or as one of its files; or a ROS 1 bag."""
 
 import contextlib
+import heapq
 import re
+import shutil
+import tempfile
+from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from rosbags.highlevel import AnyReader
+from rosbags import rosbag1, rosbag2
+from rosbags.rosbag2.reader import zstd  # type: ignore[attr-defined,unused-ignore]
 from rosbags.rosbag2.storage_mcap import McapReader
-from rosbags.typesys import Stores, get_typestore
 
 from rcbf_ros.params.files import MAX_YAML_BYTES, parse_yaml, read_text
 from rcbf_ros.sim.recording import decode
 from rcbf_ros.tools.logs import BAG_SUFFIXES
+from rcbf_ros.tools.logs.definitions import store_for
 from rcbf_ros.tools.logs.signal import LogError
 
 # How a topic's name stands in the file. SQLite runs it together with its type.
@@ -27,32 +32,41 @@ class Bag:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        whole = not path.is_dir() or (path / "metadata.yaml").exists()
-        with self._reading():
-            # Bags from before Iron hold no definitions of their types.
-            self._reader = AnyReader(
-                [path] if whole else self._files(),
-                default_typestore=get_typestore(Stores.ROS2_JAZZY),
-            )
-            self._reader.open()
-        self._topics = {
-            name: (str(topic.msgtype), topic.msgcount)
-            for name, topic in self._reader.topics.items()
-        }
+        whole = (path / "metadata.yaml").exists() or not path.is_dir()
+        with contextlib.ExitStack() as stack, self._reading():
+            self._readers = [
+                self._open(file, stack) for file in ([path] if whole else self._files())
+            ]
+            self._stack = stack.pop_all()
+        self._topics: dict[str, tuple[str, int]] = {}
+        for c in (c for reader in self._readers for c in reader.connections):
+            name = _absolute(c.topic)
+            self._topics[name] = c.msgtype, self._topics.get(name, ("", 0))[1] + c.msgcount
         self.types = {name: kind for name, (kind, count) in self._topics.items() if count}
+
+    @staticmethod
+    def _open(file: Path, stack: contextlib.ExitStack) -> Any:
+        if file.suffix == ".zstd":
+            plain = Path(stack.enter_context(tempfile.TemporaryDirectory()), file.stem)
+            with zstd.open(file) as packed, plain.open("wb") as unpacked:
+                shutil.copyfileobj(packed, unpacked)
+            file = plain
+        old = file.suffix == ".bag" and file.is_file()
+        reader: Any = rosbag1.Reader(file) if old else rosbag2.Reader(file)
+        return stack.enter_context(reader)
 
     def __enter__(self) -> "Bag":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._reader.close()
+        self._stack.close()
 
     def count(self, topics: Collection[str]) -> int:
         return sum(self._topics[topic][1] for topic in topics)
 
     def find(self, name: str) -> str | None:
         """The topic of this name, or the only one that has it in some namespace."""
-        name = f"/{name.lstrip('/')}"
+        name = _absolute(name)
         found = [name] if name in self.types else [t for t in self.types if t.endswith(name)]
         if len(found) > 1:
             raise LogError(f"{self.path}: {name[1:]} could be any of {', '.join(found)}")
@@ -63,20 +77,38 @@ class Bag:
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
         """The topic, the time at which it was recorded, and the message; in that time's order."""
-        reader = self._reader
-        connections = [c for c in reader.connections if c.topic in topics]
-        if unknown := {c.msgtype for c in connections} - reader.typestore.fielddefs.keys():
-            raise LogError(
-                f"{self.path}: holds no definition of {min(unknown)}; "
-                "rewrite it with `ros2 bag convert` where that type is installed"
-            )
+        read: Counter[str] = Counter()
         with self._reading():
-            for connection, time, data in reader.messages(connections):
-                yield (
-                    connection.topic,
-                    time * 1e-9,
-                    decode(reader.typestore, data, connection.msgtype)[0],
+            streams = [self._stream(reader, topics) for reader in self._readers]
+            for event in heapq.merge(*streams, key=lambda event: event[1]):
+                read[event[0]] += 1
+                yield event
+        for topic in topics:
+            if read[topic] < self.count([topic]):
+                raise LogError(
+                    f"{self.path}: says that {topic} has {self.count([topic])} messages, but only "
+                    f"{read[topic]} could be read; `ros2 bag reindex` mends its metadata.yaml"
                 )
+
+    def _stream(self, reader: Any, topics: Collection[str]) -> Iterator[tuple[str, float, Any]]:
+        wanted = [c for c in reader.connections if _absolute(c.topic) in topics]
+        stores = {(c.topic, c.msgtype): store_for(c) for c in wanted}
+        for (_, kind), store in stores.items():
+            if kind not in store.fielddefs:
+                raise LogError(
+                    f"{self.path}: holds no definition of {kind}; "
+                    "rewrite it with `ros2 bag convert` where that type is installed"
+                )
+        # A topic whose QoS differs between metadata.yaml and a file would be left out of that file.
+        files = getattr(getattr(reader, "storage", None), "storages", [])
+        stored = [c for file in files for c in file.connections]
+        wanted += [c._replace(ext=s.ext) for c in wanted for s in stored if s.topic == c.topic]
+        for c, time, data in reader.messages(wanted) if wanted else ():
+            store = stores[c.topic, c.msgtype]
+            if isinstance(reader, rosbag1.Reader):
+                yield _absolute(c.topic), time * 1e-9, store.deserialize_ros1(data, c.msgtype)
+            else:
+                yield _absolute(c.topic), time * 1e-9, decode(store, data, c.msgtype)[0]
 
     def _files(self) -> list[Path]:
         files = self.path.iterdir() if self.path.is_dir() else [self.path]
@@ -96,6 +128,8 @@ class Bag:
     def _reading(self) -> Iterator[None]:
         try:
             yield
+        except LogError:
+            raise
         except Exception as error:  # damage surfaces as whatever the storage's library raises
             files = ", ".join(f"{f.name} ({f.stat().st_size} bytes)" for f in self._files())
             raise LogError(
@@ -113,7 +147,7 @@ class Bag:
                 for x in listed
             }
         found: dict[str, tuple[str, int | None]] = {}
-        for file in self._files():
+        for file in (file for file in self._files() if file.suffix in _TOPIC):
             with file.open("rb") as stream:
                 names = _TOPIC[file.suffix].findall(stream.read(1 << 22))
                 found |= {name.decode(): ("", None) for name in names}
@@ -123,6 +157,10 @@ class Bag:
                     reader.meta_scan()
                 found |= {c.topic: (c.msgtype, None) for c in reader.connections}
         return found
+
+
+def _absolute(topic: str) -> str:
+    return f"/{topic.lstrip('/')}"
 
 
 def _listing(topics: dict[str, Any]) -> str:

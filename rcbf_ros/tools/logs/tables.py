@@ -19,7 +19,8 @@ def read_tables(
 ) -> list[Signal]:
     """Each file's time is the first of `clocks` that it has. A name of `a+b` is s and ns."""
     tables = [read_table(path, MAX_BYTES) for path in paths]
-    places = [_place(tables, request) for request in requests]
+    places = [_place(tables, request) for request in requests[:1]]
+    places += [_place(tables, request, places[0][0]) for request in requests[1:]]
     signals = {}
     for table in tables:
         own = [k for k, (found, _, _) in enumerate(places) if found is table]
@@ -30,18 +31,35 @@ def read_tables(
         times = rows[:, : len(parts)] @ np.array(factors)
         for column, k in enumerate(own, len(parts)):
             label = f"{Path(table.path).name}: {table.names[places[k][1]]}"
-            signals[k] = make_signal(label, times, rows[:, column] * places[k][2])
+            signals[k] = signal = make_signal(label, times, rows[:, column] * places[k][2])
+            if len(_offers(tables, requests[k])) > 1:
+                note = (
+                    f"several files have {requests[k].name}; took {label}, unless given FILE:COLUMN"
+                )
+                signals[k] = replace(signal, notes=(*signal.notes, note))
     return [signals[k] for k in range(len(requests))]
 
 
-def _place(tables: Sequence[Table], request: Request) -> tuple[Table, int, float]:
-    """The table, the column, and the factor to SI."""
-    found = [
+def _offers(tables: Sequence[Table], request: Request) -> list[tuple[Table, int, float]]:
+    return [
         (table, *column)
         for table in tables
         if request.source in ("", str(table.path), Path(table.path).name, Path(table.path).stem)
         for column in _matches(table, request)
     ]
+
+
+def _place(
+    tables: Sequence[Table], request: Request, first: Table | None = None
+) -> tuple[Table, int, float]:
+    """The table, the column, and the factor to SI.
+
+    A speed or a yaw rate that several files have is taken from the first signal's, or else from an
+    inertial sensor's or the largest. An angle is never guessed.
+    """
+    found = _offers(tables, request)
+    if request.kind != "angle" and first and len({id(x[0]) for x in found}) == len(found) > 1:
+        return max(found, key=lambda x: (x[0] is first, *_standing(Path(x[0].path))))
     if len(found) == 1:
         return found[0]
     if found:
@@ -51,6 +69,10 @@ def _place(tables: Sequence[Table], request: Request) -> tuple[Table, int, float
             f"or give {request.option} as FILE:COLUMN"
         )
     raise LogError(f"no column {request.name}; name it with {request.option}. {_listing(tables)}")
+
+
+def _standing(file: Path) -> tuple[bool, int]:
+    return "imu" in file.name.lower(), file.stat().st_size
 
 
 def _matches(table: Table, request: Request) -> list[tuple[int, float]]:

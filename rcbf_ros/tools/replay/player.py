@@ -7,6 +7,7 @@ Without, each command is a tick, and a timer fills in for late ones.
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
@@ -19,8 +20,35 @@ from rcbf_ros.tools.replay.ticks import SAME, Ticks
 from rcbf_ros.tools.replay.wiring import STATUS
 
 _DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
+_OTHER_CLOCK = 1.0  # s; stamps that are further off are by another clock
 _MAX_FILL = 2.0  # s of timer ticks in one silence
 _MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
+
+
+class _Clock:
+    """The node's time, as far as a bag shows it, without the recorder's own delays."""
+
+    def __init__(self, state_topic: str, simulated: bool) -> None:
+        self._state_topic, self._simulated = state_topic, simulated
+        self._read: float | None = None
+        self._least, self._excess, self._now = math.inf, 0.0, -math.inf
+
+    def time_of(self, name: str, recorded: float, message: Any) -> float | None:
+        """None until a simulator's clock has started."""
+        stamp = stamp_of(message)
+        if not self._simulated:
+            if name == self._state_topic and stamp:
+                self._least = min(self._least, recorded - stamp)
+                self._excess = recorded - stamp - self._least * (abs(self._least) < _OTHER_CLOCK)
+            self._now = max(self._now, recorded - self._excess)
+            return self._now
+        if name == "clock":
+            read = message.clock.sec + message.clock.nanosec * 1e-9
+            self._now = max(self._now, read) if read >= (self._read or 0.0) else read
+            self._read = read
+        elif self._read is not None and stamp <= self._read + _OTHER_CLOCK:
+            self._now = max(self._now, stamp)
+        return None if self._read is None else self._now
 
 
 class Player:
@@ -36,11 +64,12 @@ class Player:
 
     def _by_commands(self, events: Iterable[Event]) -> None:
         heard = False  # a state; a recorder may catch the commands first
-        period, clock, last, due = 1 / self._feeder.shell.parameters.rate, None, None, math.inf
-        for name, now, message in events:
-            if name == "clock":
-                clock = message.clock.sec + message.clock.nanosec * 1e-9
-            now = now if clock is None else clock
+        period, last, due = 1 / self._feeder.shell.parameters.rate, None, math.inf
+        clock = _Clock(self._feeder.state_topic, "clock" in self._feeder.topics)
+        for name, recorded, message in events:
+            if (now := clock.time_of(name, recorded, message)) is None:
+                self._feeder.feed(name, message, stamp_of(message))
+                continue
             while last is not None and due < min(now, last + _MAX_FILL):
                 self._tick(due)
                 due += period

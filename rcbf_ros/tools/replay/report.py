@@ -9,11 +9,16 @@ from rcbf_ros.params.files import spell
 from rcbf_ros.sim.junit import Check
 from rcbf_ros.tools.replay.ticks import Ticks
 from rcbf_ros.tools.report.page import Page, Section, png, reasons_section
-from rcbf_ros.tools.report.style import BLUE, GREY, ORANGE, RED, styled
+from rcbf_ros.tools.report.style import BLUE, GREEN, GREY, RED, styled
 
 _MAX_ROWS = 200
 _MAX_POINTS = 4000
 _MAX_PANELS = 4
+_SHOWN = 20.0  # of the barrier's value; far from a hazard it is of no interest
+_BANDS: dict[bool, dict[str, Any]] = {
+    True: {"facecolor": GREEN, "alpha": 0.2},
+    False: {"facecolor": "none", "edgecolor": RED, "hatch": "///", "linewidth": 0.5},
+}
 _SKIPPED = (
     "{} commands were not replayed, since the filter's status is missing for that time. "
     "`--topic safety_filter/status=` replays them all."
@@ -37,12 +42,10 @@ def page(
     ticks: Ticks, summary: dict[str, Any], name: str, values: dict[str, Any], notes: list[str]
 ) -> Page:
     episodes = summary["interventions"]
-    stepped, until = 0, -1.0
-    for x in episodes:  # those that overlap count once
-        if x["stop"] or x["slowed"] or any(x["change"]):
-            stepped, until = stepped + (x["start"] > until), max(until, x["start"] + x["duration"])
-    times = {0: "at no time", 1: "once"}.get(stepped, f"{stepped} times")
-    verdict = f"In {summary['duration']:.1f} s the filter steps in {times}"
+    stepped = sum(bool(x["stop"] or x["slowed"] or any(x["change"])) for x in episodes)
+    verdict = f"In {summary['duration']:.1f} s the filter steps in {_times(stepped)}"
+    if unsure := len(episodes) - stepped:
+        verdict += f", and passes the command without the guarantee {_times(unsure)}"
     tone = "good" if all(check.outcome == "pass" for check in checks(summary)) else "unsure"
     changes = np.abs([x["change"] for x in episodes] or [[0.0] * len(ticks.inputs)]).max(0)
     facts = {
@@ -77,7 +80,7 @@ def page(
     sections = [
         Section(
             "The drive",
-            "Orange is an intervention, and red a time with no guarantee.",
+            "A green band is an intervention, and a hatched red one a time with no guarantee.",
             figure=_figure(ticks, episodes),
         ),
         Section(
@@ -90,6 +93,10 @@ def page(
     ]
     given = {key: spell(value) for key, value in values.items()}
     return Page(f"Replay of {name}", verdict, tone, facts, notes, sections, given)
+
+
+def _times(count: int) -> str:
+    return {0: "at no time", 1: "once"}.get(count, f"{count} times")
 
 
 def _agreement(summary: dict[str, Any]) -> str:
@@ -112,15 +119,14 @@ def _figure(ticks: Ticks, episodes: list[dict[str, Any]]) -> bytes:
     barrier = np.where(np.isfinite(c["barrier"]), c["barrier"], np.nan)
     panels[-1].plot(*_thinned(time, barrier), color=BLUE, linewidth=1)
     panels[-1].axhline(0, color=RED, linewidth=1, linestyle="--")
-    panels[-1].set_yscale("symlog", linthresh=1)
-    panels[-1].yaxis.set_major_formatter("{x:g}")
+    if np.nanmax(barrier, initial=0.0) > _SHOWN:
+        panels[-1].set_ylim(max(np.nanmin(barrier, initial=0.0), -_SHOWN) - 1, _SHOWN)
     panels[-1].set(xlabel="time (s)", ylabel="barrier value")
     for axes in panels:
-        for vouched, colour in ((True, ORANGE), (False, RED)):
+        axes.ticklabel_format(useOffset=False, scilimits=(-3, 4))
+        for vouched, style in _BANDS.items():
             spans = [(x["start"], x["duration"]) for x in episodes if x["guaranteed"] == vouched]
-            axes.broken_barh(
-                spans, (0, 1), transform=axes.get_xaxis_transform(), color=colour, alpha=0.18
-            )
+            axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **style)
     panels[0].legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     return png(figure)
 
