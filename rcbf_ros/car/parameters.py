@@ -20,7 +20,16 @@ from rcbf_ros.params.schema import (
     one_of,
     parameter,
 )
+from rcbf_ros.params.units import MOUNT, check_units
 
+_MOST = {
+    **dict.fromkeys(("vehicle.front_axle", "vehicle.rear_axle", "vehicle.width"), (15, "m")),
+    **dict.fromkeys(("vehicle.length", "vehicle.radius", "vehicle.centre"), (40, "m")),
+    **dict.fromkeys(("vehicle.grip", "braking.deceleration"), (50, "m/s^2")),
+    **dict.fromkeys(("road.left", "road.right"), (1000, "m")),
+    "odometry.centre_x": (150, "m"),
+}
+_MOST_STEERING = {"actuator.max_angle": (3.2, "rad"), "actuator.max_rate": (20, "rad/s")}
 POLES = Rule("two negative numbers", lambda x: len(x) == 2 and all(-math.inf < p < 0 for p in x))
 
 
@@ -180,6 +189,14 @@ class FilterParameters(MobileParameters):
         super().__post_init__()
         if self.system != "steering":
             raise ParameterError(f"system: got {self.system!r}, expected steering for this filter")
+        check_units(self, _MOST | MOUNT | (_MOST_STEERING if self.method == "lookahead" else {}))
+        for name in ("front_stiffness", "rear_stiffness"):
+            per_weight = abs(getattr(self.vehicle, name)) / (9.81 * self.vehicle.mass)
+            if not 0.2 < per_weight < 500:
+                raise ParameterError(
+                    f"vehicle.{name}: is {per_weight:.3g} times the vehicle's weight, expected "
+                    "N/rad and a mass in kg"
+                )
         if self.road.left + self.road.right <= 2 * self.vehicle.radius + self.vehicle.width:
             raise ParameterError("road.left, road.right: expected a road wider than the vehicle")
         if self.method == "lookahead" and self.rate * self.lookahead.horizon < 30:

@@ -12,12 +12,12 @@ from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.lookahead.method import AGES, Lookahead
 from rcbf_ros.car.manoeuvre.method import StopManoeuvres
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.route import load_route
 from rcbf_ros.car.speed_log import SpeedLog
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.interface import MAX_OBSTACLES
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.world.centre_line import load_path
 from rcbf_ros.world.motion import LateralState, Obstacle
 from rcbf_ros.world.path import Path
 
@@ -31,7 +31,7 @@ class Steering:
         self._actuator, self._period = parameters.actuator, 1 / parameters.rate
         self._turning = parameters.actuator.max_jerk * parameters.vehicle.wheelbase
         self._late = max(1.5 * self._period, self._period + 0.02)
-        self.path = load_path(parameters.path)
+        self.path = load_route(parameters)
         self.history = CommandHistory(parameters.actuator.lag)
         self.speeds = SpeedLog(parameters.braking)
         self.method: StopManoeuvres | Lookahead | ExponentialBarrier

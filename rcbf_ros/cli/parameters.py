@@ -1,11 +1,12 @@
 """Print the parameter reference, or check a parameter file."""
 
 import argparse
+import importlib.util
 from collections.abc import Iterable
 from dataclasses import MISSING
 from typing import Any
 
-from rcbf_ros.kinds import KINDS, kind_of
+from rcbf_ros.kinds import KINDS, Kind, kind_of
 from rcbf_ros.params.files import read_node, spell
 from rcbf_ros.params.interface import MobileParameters, NodeParameters
 from rcbf_ros.params.schema import Leaf, build, leaves, value_of
@@ -21,7 +22,8 @@ node's name or `/**`. A misspelt name, a wrong type or an impossible value is re
 Whole numbers pass for reals. A limit, delay or road that is left out does not exist.
 
 A file may be UTF-8 or UTF-16, of at most 1 MiB. A relative `*.file` is found beside it.
-`rcbf parameters FILE` checks one, and prints the values that the filter would use.
+`rcbf parameters FILE` says whether one is valid, with its path and its message types, and prints
+the values that the filter would use.
 
 `system` chooses which of the groups below apply. A simulator and its driver also take the groups
 that describe the plant, such as `vehicle` and `actuator`, as the filter does.
@@ -37,10 +39,27 @@ def run(options: argparse.Namespace) -> int:
         print(reference())
         return 0
     values = read_node(options.file, "safety_filter")
-    parameters = build(kind_of(values).load("parameters"), values)
+    kind = kind_of(values)
+    parameters = build(kind.load("parameters"), values)
+    doubts = kind.load("guard")(parameters).doubts() + _wiring(kind, parameters)
+    print(f"# {spell(str(options.file))} is valid", *(f"# but {x}" for x in doubts), sep="\n")
     for leaf in leaves(type(parameters), values):
         print(f"{leaf.name}: {spell(value_of(parameters, leaf.name))}")
     return 0
+
+
+def _wiring(kind: Kind, parameters: Any) -> list[str]:
+    """Checks the message types and their fields, as far as this computer has them."""
+    if importlib.util.find_spec("rclpy") is None:
+        return ["its message types were not checked, since ROS is not installed here"]
+    from rcbf_ros.nodes.fields import MissingPackageError
+    from rcbf_ros.nodes.filter.frames import Frames
+
+    try:
+        kind.load("shell")(parameters, Frames(None))
+    except MissingPackageError as error:
+        return [f"the node cannot start here: {str(error).split(';')[0]}"]
+    return []
 
 
 def reference() -> str:

@@ -13,6 +13,10 @@ from rcbf_ros.params.schema import ParameterError
 REALS = ("float", "double")
 
 
+class MissingPackageError(ParameterError):
+    pass
+
+
 def message_type(name: str, parameter: str) -> Any:
     """The class for `package/msg/Type` or `package/Type`."""
     if not (match := re.fullmatch(r"([a-zA-Z]\w*)/(?:msg/)?(\w+)", name)):
@@ -21,7 +25,7 @@ def message_type(name: str, parameter: str) -> Any:
     try:
         module = importlib.import_module(f"{package}.msg")
     except ImportError:
-        raise ParameterError(
+        raise MissingPackageError(
             f"{parameter}: the package {package} is not installed; "
             f"those with messages are {', '.join(_installed())}"
         ) from None

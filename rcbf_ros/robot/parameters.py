@@ -19,6 +19,7 @@ from rcbf_ros.params.schema import (
     one_of,
     parameter,
 )
+from rcbf_ros.params.units import MOUNT, check_units
 from rcbf_ros.world.body import Body
 
 TWISTS = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
@@ -96,3 +97,8 @@ class RobotParameters(MobileParameters):
     robot: Robot
     avoidance: Avoidance
     command: Command
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        most = {"robot.deceleration": (50, "m/s^2"), "robot.turn_deceleration": (80, "rad/s^2")}
+        check_units(self, most | MOUNT)

@@ -14,6 +14,7 @@ from rcbf_ros.car.manoeuvre.model import Model
 from rcbf_ros.car.monitor import ActuatorMonitor, DriveMonitor
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.pedals import Pedals
+from rcbf_ros.car.route import doubts
 from rcbf_ros.car.sideslip import Sideslip
 from rcbf_ros.car.steering import Steering
 from rcbf_ros.core.answer import Answer, Values
@@ -50,6 +51,14 @@ class CarGuard(MobileGuard):
         self.inputs.append(self.route)
         self.located: LateralState | None = None
         self._reckoned: tuple[float, Motion] | None = None
+
+    def doubts(self) -> list[str]:
+        found = doubts(self.filter.path, self._p)
+        if not (self._p.vehicle.radius or self._p.vehicle.length):
+            found.append(
+                "the body is taken for a point: give vehicle.radius, or its length and width"
+            )
+        return found
 
     def halt(self, now: float) -> Answer:
         self.filter.method.reset()

@@ -44,6 +44,10 @@ class Guard(ABC):
             answer.reason, answer.stop, answer.detail = fault.reason, True, fault.detail
         return answer
 
+    def doubts(self) -> list[str]:
+        """About parameters that are allowed, but seldom meant."""
+        return []
+
     def forget(self) -> None:
         """Drop all that was received: it belongs to another run."""
         for source in self.inputs:

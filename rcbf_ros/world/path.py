@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.world.cleaning import NEAR, smoothed, thinned
 from rcbf_ros.world.discs import planar, transformed
 from rcbf_ros.world.motion import LateralState, Motion
 
@@ -267,13 +268,14 @@ def _checked(
     good = (np.abs(xy) < 1e9).all(1) & (rows[:, 2:] >= 0).all(1)
     if not good.all():
         raise ValueError(f"point {good.argmin() + 1} is not finite, or has a negative width")
-    rows = rows[np.r_[True, np.hypot(*np.diff(xy, axis=0).T) > 1e-6]]
+    rows = thinned(rows)
     if len(rows) < (3 if closed else 2):
         raise ValueError("the path has too few distinct points")
     steps, gap = np.diff(rows[:, :2], axis=0), rows[0, :2] - rows[-1, :2]
     if closed is None:
         meet = np.hypot(*gap) <= 2 * np.median(np.hypot(*steps.T))
         closed = bool(len(rows) >= 8 and meet and steps[0] @ steps[-1] > 0)
-    if closed:
-        rows = np.vstack([rows if np.hypot(*gap) > 1e-6 else rows[:-1], rows[:1]])
-    return rows, closed
+    if closed and np.hypot(*gap) <= min(NEAR, 0.3 * np.median(np.hypot(*steps.T))):
+        rows = rows[:-1]
+    rows = smoothed(rows, closed)
+    return np.vstack([rows, rows[:1]]) if closed else rows, closed

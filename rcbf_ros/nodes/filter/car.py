@@ -53,11 +53,7 @@ class CarShell(MobileShell):
             self.topics["wheel_angle"] = Topic(kind, self._read_wheel, None)
 
     def doubts(self) -> list[str]:
-        p, found = self.parameters, []
-        if not (p.vehicle.radius or p.vehicle.length):
-            found.append(
-                "the body is taken for a point: give vehicle.radius, or its length and width"
-            )
+        p, found = self.parameters, super().doubts()
         if p.manoeuvres and verifier.__file__.endswith(".py"):
             found.append(
                 "rcbf_ros was built without Cython 3 or a compiler, and is too slow to drive"

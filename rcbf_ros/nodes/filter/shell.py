@@ -57,7 +57,7 @@ class Shell:
 
     def doubts(self) -> list[str]:
         """About parameters that are allowed, but seldom meant."""
-        return []
+        return self.guard.doubts()
 
     def warm_up(self) -> None:
         """Do now whatever would otherwise delay a tick. May run in another thread."""
