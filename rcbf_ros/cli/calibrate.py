@@ -1,4 +1,4 @@
-"""Find an actuator's sector, offset, delay and lag from a log."""
+"""Find an actuator's sector, offset, delay and lag from a log, or a vehicle's brakes."""
 
 import argparse
 import dataclasses
@@ -22,6 +22,7 @@ _SIGNALS = {
     "command": ("angle", "the commanded steering (default: command)"),
     "measured": ("angle", "the wheel angle (default: measured)"),
     "speed": ("speed", "with --yaw-rate, where no wheel angle was logged"),
+    "speed-command": ("speed", "with --speed: find `braking`, in place of the steering"),
     "yaw-rate": ("rate", "positive to the left"),
 }
 
@@ -66,6 +67,8 @@ def run(options: argparse.Namespace) -> int:
     from rcbf_ros.tools.calibration.drive import align, from_yaw_rate
     from rcbf_ros.tools.calibration.fit import FORMAT_VERSION, calibrate
 
+    if options.speed_command:
+        return _brakes(options)
     if from_yaw := bool(options.speed or options.yaw_rate):
         geometry = _geometry(options)
         command, speed, yaw_rate = signals = _read(options, "command", "speed", "yaw-rate")
@@ -97,6 +100,18 @@ def run(options: argparse.Namespace) -> int:
     else:
         print("note: the plot needs the `tools` extra", file=sys.stderr)
     print(f"wrote {' and '.join(map(str, written))}", file=sys.stderr)
+    return 0
+
+
+def _brakes(options: argparse.Namespace) -> int:
+    from rcbf_ros.tools.calibration.brakes import find_brakes
+    from rcbf_ros.tools.calibration.fit import FORMAT_VERSION
+
+    found = find_brakes(*_read(options, "speed-command", "speed"))
+    as_json = {"format_version": FORMAT_VERSION, **dataclasses.asdict(found)}
+    print(json.dumps(as_json) if options.json else found.block(), flush=True)
+    (file := make_room(options.out / "braking.yaml")).write_text(found.block() + "\n")
+    print(f"wrote {file}", file=sys.stderr)
     return 0
 
 

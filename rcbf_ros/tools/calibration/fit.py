@@ -15,6 +15,8 @@ from rcbf_ros.tools.calibration.timing import LONGEST, Timing, find_timing
 from rcbf_ros.tools.logs.signal import LogError
 
 FORMAT_VERSION = 1
+_DWELL, _UNSEEN = 2.0, 0.03  # s, and what each end of the sector gains for less
+_WIDENED = "The log seldom holds a small command, so the sector is wider by {:g}. Steps show more."
 _STALL = 0.3  # s
 
 
@@ -30,12 +32,14 @@ class Calibration:
     amplitude: float  # rad; larger commands were hardly tried
     samples: int
     warnings: tuple[str, ...]
+    widened: float = 0.0  # each end of the sector, since small commands were seldom held
 
     def block(self) -> str:
         """As YAML, for a parameter file."""
         remarks = [
             f"The bounds cover {self.coverage:.1%} of the held-out samples.",
             f"Mean gain {self.gain:g}. Commands past {self.amplitude:g} rad were hardly tried.",
+            *[_WIDENED.format(self.widened)] * bool(self.widened),
             "Keep your own max_angle and max_rate beside these.",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
@@ -71,7 +75,8 @@ def calibrate(
     if (gain := logged.gain) < 0.05:
         raise LogError(
             f"the response is {gain:.2f} times the command, so it does not follow it; check the "
-            "columns, their units, and that left is positive in both (a unit of -1 flips one)"
+            "columns, their units, and that left is positive in both (a unit of -1 flips one, "
+            "as does -deg)"
         )
     sharp, noise = bounds.without_lag(drive, timing, logged)
     weakest, strongest = small_gains(drive, timing)
@@ -88,6 +93,8 @@ def calibrate(
     covered = float((unseen.excess(*tested[:2]) <= tested[2]).mean())
     # Having served as the test, the held-out samples may widen the bounds too.
     low, high, offset = fitted(sharp, logged, tested)
+    widened = _UNSEEN * (_dwell(drive, logged) < _DWELL and high - low > 4 * margin > 0)
+    low, high = _outward(max(low - widened, low / 2), 3, -1), _outward(high + widened, 3, 1)
     explained = 1 - float(np.var(unseen.angles - gain * unseen.signed) / np.var(logged.angles))
     top = logged.amplitude
     doubts += _excitation(drive, logged, timing) + _misfit(timing, explained, gain, offset / top)
@@ -115,6 +122,7 @@ def calibrate(
         amplitude=round(top, 4),
         samples=len(drive.times),
         warnings=tuple(doubts),
+        widened=widened,
     )
     return found, drive, logged
 
@@ -129,6 +137,13 @@ def _without_stalls(drive: Drive, logged: Samples) -> Drive:
     stalled = binary_propagation(binary_opening(idle & steered, np.ones(count)), mask=idle)
     stalled = binary_dilation(stalled, np.ones(2 * count + 1))
     return drive if stalled.mean() > 0.5 else drive.only(~stalled)
+
+
+def _dwell(drive: Drive, logged: Samples) -> float:
+    """For how long the command is small, and steady enough to show its gain."""
+    size, step = np.abs(logged.signed) / logged.amplitude, float(np.median(np.diff(drive.times)))
+    steady = np.abs(np.gradient(size)) / step < size
+    return step * float(np.count_nonzero(steady & (size > 0.02) & (size < 0.25)))
 
 
 def _outward(value: float, digits: int, sign: int) -> float:
