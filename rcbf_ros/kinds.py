@@ -20,7 +20,7 @@ class Kind:
     shell: str  # its topics
     world: str  # the parameters of its simulator
     rig: str  # that simulator's topics
-    cases: str = ""  # the runs of a campaign
+    cases: str  # the runs of a campaign
 
     def load(self, part: str) -> Any:
         return pkgutil.resolve_name(f"rcbf_ros.{getattr(self, part)}")
@@ -50,6 +50,7 @@ KINDS = {
         shell="nodes.filter.custom:CustomShell",
         world="sim.custom:CustomWorld",
         rig="nodes.sim.rigs:CustomRig",
+        cases="tools.campaign.custom:CustomCases",
     ),
 }
 

@@ -30,7 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="V",
         help="in m/s (default: to suit the vehicle's size)",
     )
-    add("--no-search", action="store_true", help="skip the searches for sight and for tolerance")
+    add("--no-search", action="store_true", help="skip the searches")
+    add(
+        "--strict", action="store_true", help="fail on a lapse too, and if a good driver gets stuck"
+    )
     add_out(parser, "verify")
     add("--resume", action="store_true", help="go on with the campaign in DIR")
     where = parser.add_mutually_exclusive_group().add_argument
@@ -55,15 +58,16 @@ def run(options: argparse.Namespace) -> int:
     campaign.save_examples()
     complete = stopped is None
     page = report.page(findings, options.params.name, complete)
-    write_report(
-        folder, page, "rcbf verify", report.checks(findings, complete), findings.summary(complete)
-    )
+    checks = report.checks(findings, complete, options.strict)
+    write_report(folder, page, "rcbf verify", checks, findings.summary(complete))
     if findings.worst:
         print(f"play the worst with: rcbf demo {folder / failure_file(findings.worst)}")
     if stopped:
         print("to go on from here, run the same command with --resume", file=sys.stderr)
         raise stopped
-    return int(findings.worst is not None)
+    return int(
+        bool(findings.worst or (options.strict and (findings.lapses or findings.total.stuck)))
+    )
 
 
 def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> BaseException | None:

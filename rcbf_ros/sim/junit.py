@@ -13,7 +13,7 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 class Check:
     name: str
     detail: str
-    outcome: str = "pass"  # or `failure`, or `error` for one that could not be judged
+    outcome: str = "pass"  # `failure`; `error` if it could not be judged; `skipped` for a warning
 
 
 def write_junit(path: Path, suite: str, checks: Sequence[Check]) -> None:

@@ -1,6 +1,8 @@
-"""A closed loop of a car or a robot in one process, with no ROS."""
+"""A closed loop of any system in one process, with no ROS."""
 
+from rcbf_ros.safety.custom import CustomGuard
 from rcbf_ros.safety.filter import SafetyFilter
+from rcbf_ros.sim.custom import CustomSimulation, CustomWorld
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.plant import Plant
 from rcbf_ros.sim.result import Result
@@ -11,7 +13,10 @@ from rcbf_ros.sim.simulation import Simulation
 
 def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> Result:
     """`plant` takes the place of the one that the parameters name."""
-    guard, world = SafetyFilter(run.safety_filter), run.check()[1]
+    parameters, world = run.check()
+    if isinstance(world, CustomWorld):
+        return _simulate_custom(CustomGuard(parameters), world)
+    guard = SafetyFilter(run.safety_filter)
     if isinstance(world, RobotWorld):
         return _simulate_robot(guard, world)
     simulation, driver = Simulation(world), BaselineDriver(world)
@@ -35,4 +40,14 @@ def _simulate_robot(guard: SafetyFilter, world: RobotWorld) -> Result:
         now, motion = simulation.time, simulation.motion
         guard.see_scan(simulation.scan(), first, second - first, 0.0, RANGE, now)
         simulation.advance(guard.step(motion, drive(world, motion), now))
+    return simulation.result
+
+
+def _simulate_custom(guard: CustomGuard, world: CustomWorld) -> Result:
+    simulation = CustomSimulation(world)
+    while not simulation.done:
+        now = simulation.time
+        guard.state.put(tuple(simulation.state.tolist()), now, now)
+        guard.command.put(world.nominal, now, now)
+        simulation.advance(guard.tick(now))
     return simulation.result

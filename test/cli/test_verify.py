@@ -136,7 +136,7 @@ def test_a_changed_centre_line_is_not_resumed_and_slowed_runs_say_so(tmp_path, c
     )
     assert main(arguments) == 0
     assert "slowed from 20" in (tmp_path / "junit.xml").read_text()
-    line.write_text(line.read_text().replace("5.00", "0.50"))
+    line.write_text(line.read_text().replace("5.00", "4.50"))
     assert main([*arguments, "--resume"]) == 2
     assert "centre_line" in capsys.readouterr().err
 
@@ -148,3 +148,34 @@ def test_a_search_that_hits_as_configured_fails_the_campaign(tmp_path):
     campaign.keep(perform(plan, ("tolerance", 20.0, "delay (s)")))
     assert campaign.findings.summary(True)["hits"] == 1
     assert simulate(load_scenario(str(tmp_path / "failures/search-20.yaml")).run()).clearance < 0
+
+
+def test_a_search_finds_a_hit_and_reduces_it(tmp_path):
+    plan = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
+    campaign = Campaign(plan, 0, True, tmp_path)
+    campaign.start()
+    campaign.keep(record := perform(plan, ("attack", 20.0)))
+    assert record == perform(plan, ("attack", 20.0))
+    run = load_scenario(str(tmp_path / "failures/attack-20.yaml")).run()
+    assert simulate(run).clearance < 0
+    assert len(run.simulator.get("obstacles.s", [])) <= 1
+
+
+def test_a_good_driver_who_gets_stuck_is_in_the_headline_and_fails_only_if_strict(tmp_path, capsys):
+    timid = CAR | {"braking": {"deceleration": 5}, "lookahead": {"margin": 5.2}}
+    assert main(verify(tmp_path, *QUICK, "--runs", 12, car=timid)) in (0, 1)
+    assert "a good driver got stuck" in capsys.readouterr().out
+    assert summary(tmp_path)["stuck"] > 0
+    assert ElementTree.parse(tmp_path / "junit.xml").find(".//skipped") is not None
+    assert main(verify(tmp_path, *QUICK, "--runs", 12, "--resume", "--strict", car=timid)) == 1
+    assert ElementTree.parse(tmp_path / "junit.xml").find(".//skipped") is None
+
+
+@pytest.mark.parametrize(("method", "status"), [("none", 1), ("recbf", 0)])
+def test_a_users_own_system_gets_a_campaign(tmp_path, monkeypatch, method, status):
+    pytest.importorskip("sympy", reason="needs the `symbolic` extra")
+    examples = config_folder().parent / "examples"
+    monkeypatch.syspath_prepend(examples)
+    monkeypatch.setenv("PYTHONPATH", str(examples), prepend=":")
+    cart = read_node(examples / "cart.yaml", "safety_filter") | {"method": method}
+    assert main(verify(tmp_path, "--runs", 6, "--no-search", car=cart)) == status

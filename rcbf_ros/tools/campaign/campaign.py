@@ -6,12 +6,14 @@ from pathlib import Path
 
 from rcbf_ros.params.output import make_room
 from rcbf_ros.sim.scenario import save_scenario
+from rcbf_ros.tools.campaign.attack import case_of, reduced
+from rcbf_ros.tools.campaign.cases import CLEAR
 from rcbf_ros.tools.campaign.findings import Findings, closeness, failure_file, is_hit
 from rcbf_ros.tools.campaign.journal import Journal
 from rcbf_ros.tools.campaign.plan import Plan, Record, Task, cases_for
 from rcbf_ros.tools.report.output import REPORT_FILES
 
-_SCENARIOS = ("closest.yaml", "unvouched.yaml")
+_SCENARIOS = ("closest.yaml", "unvouched.yaml", "stuck.yaml")
 _TITLE = "Run {task[1]}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
 
 
@@ -41,14 +43,18 @@ class Campaign:
         self._note(record)
 
     def save_examples(self) -> None:
-        """The closest pass of an obstacle, and the first run that was not guaranteed throughout."""
+        """The closest pass of an obstacle, and the first run with a lapse, and that got stuck."""
         passes = [
-            t.closest[0] for (_, hazard), t in self.findings.groups.items() if hazard != "edges"
+            t.closest[0]
+            for (_, hazard), t in self.findings.groups.items()
+            if hazard not in ("edges", CLEAR)
         ]
         closest = min(passes or self.findings.total.closest, key=closeness, default=None)
         paths = [self._folder / name for name in _SCENARIOS]
         make_room(*paths)
-        for path, record in zip(paths, (closest, self.findings.unvouched), strict=True):
+        for path, record in zip(
+            paths, (closest, self.findings.unvouched, self.findings.stuck), strict=True
+        ):
             if record:
                 self._save(path, record)
 
@@ -63,6 +69,9 @@ class Campaign:
         kind, number, *_ = record["task"]
         if kind == "run":
             save_scenario(path, _TITLE.format(**record), self._plan.case(number).run)
+        elif kind == "attack":
+            run = reduced(case_of(cases_for(self._plan.values), number, record["genes"]).run)
+            save_scenario(path, f"A hit that a search found at {number:g} m/s", run)
         else:
             run = cases_for(self._plan.values).hardest(number, {})[record["hit"]]
             save_scenario(path, f"A hit at {number:g} m/s, with the actuator as configured", run)

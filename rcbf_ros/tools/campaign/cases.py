@@ -9,6 +9,7 @@ import numpy as np
 
 from rcbf_ros.sim.scenario import Run, make_run
 
+CLEAR = "none"  # the hazard of a run with a good driver
 # How a node meets its stack, which the simulator stands in for.
 _WIRING = (
     *("command.", "obstacles.", "scan.enabled", "detections.", "mount.", "wheel.", "path.topic"),
@@ -51,6 +52,10 @@ class Cases(ABC):
 
     @abstractmethod
     def draw(self, speed: float, rng: np.random.Generator) -> Case: ...
+
+    def good(self, speed: float, rng: np.random.Generator) -> Case:
+        """A run with a good driver, where there is such a thing."""
+        return self.draw(speed, rng)
 
     @abstractmethod
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:

@@ -24,12 +24,13 @@ def closeness(record: Record) -> tuple[float, Any]:
 
 def failure_file(record: Record) -> str:
     kind, number, *_ = record["task"]
-    return f"failures/run-{number}.yaml" if kind == "run" else f"failures/search-{number:g}.yaml"
+    name = {"run": f"run-{number}", "attack": f"attack-{number:g}"}.get(kind, f"search-{number:g}")
+    return f"failures/{name}.yaml"
 
 
 def is_hit(record: Record) -> bool:
     """A search's hits are its point, unless the actuator was no worse than configured."""
-    if record["task"][0] == "run":
+    if record["task"][0] in ("run", "attack"):
         return clearance_of(record) < 0
     return record.get("severity", 0) is None
 
@@ -40,6 +41,8 @@ class Tally:
     hits: int = 0
     unvouched: int = 0  # runs in which the guarantee was withdrawn at some time
     intervened: int = 0  # runs in which a hazard changed the command
+    stuck: int = 0  # runs with a good driver
+    lost: float = 0.0  # the largest share of its time that one of the others lost
     ticks: int = 0
     altered: int = 0
     slowest: float = math.inf  # as driven, which a path's bends may keep below what was asked
@@ -53,6 +56,8 @@ class Tally:
         self.hits += clearance_of(record) < 0
         self.unvouched += record["guaranteed"] < 1
         self.intervened += record["altered"] > 0 and not _IDLE.issuperset(reasons)
+        self.stuck += record.get("stuck", False)
+        self.lost = max(self.lost, 0.0 if record.get("stuck", True) else record["lost"])
         self.ticks += record["ticks"]
         self.altered += round(record["altered"] * record["ticks"])
         self.slowest = min(self.slowest, record["speed"])
@@ -73,6 +78,8 @@ class Findings:
         self.points: dict[int, tuple[float, float]] = {}  # speed and clearance of the first runs
         self.searches: dict[Task, Record] = {}
         self.unvouched: Record | None = None  # the first run that was not guaranteed throughout
+        self.nuisance = Tally()  # of the runs with a good driver
+        self.stuck: Record | None = None  # the first of them that got stuck
         self._finished = bytearray(runs)
 
     def has(self, task: Task) -> bool:
@@ -87,6 +94,10 @@ class Findings:
         self._finished[index] = True
         self.total.add(record)
         self.groups[self.plan.speed_of(index), record["hazard"]].add(record)
+        if "stuck" in record:
+            self.nuisance.add(record)
+        if record.get("stuck") and not (self.stuck and self.stuck["task"][1] < index):
+            self.stuck = record
         if record["guaranteed"] < 1 and not (self.unvouched and self.unvouched["task"][1] < index):
             self.unvouched = record
         if index < _PLOTTED:
@@ -97,6 +108,12 @@ class Findings:
         """One for each speed."""
         hits = {task[1]: x for task, x in sorted(self.searches.items()) if is_hit(x)}
         return list(hits.values())
+
+    @property
+    def lapses(self) -> int:
+        """Runs that were at some time without the guarantee, and attacks that found one."""
+        attacks = (x for task, x in self.searches.items() if task[0] == "attack")
+        return self.total.unvouched + sum(x["guaranteed"] < 1 for x in attacks)
 
     @property
     def worst(self) -> Record | None:
@@ -114,6 +131,12 @@ class Findings:
             "clearance": total.clearance if total.clearance < math.inf else None,
             "intervened": total.intervened,
             "unvouched": total.unvouched,
+            "stuck": total.stuck,
+            "good": {
+                "runs": self.nuisance.runs,
+                "altered": self.nuisance.altered / max(self.nuisance.ticks, 1),
+                "lost": self.nuisance.lost,
+            },
             "altered": total.altered / max(total.ticks, 1),
             "reasons": dict(sorted(total.reasons.items())),
             "searches": [record for _, record in sorted(self.searches.items())],

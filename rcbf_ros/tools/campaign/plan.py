@@ -7,23 +7,22 @@ from typing import Any
 import numpy as np
 
 from rcbf_ros.kinds import kind_of
-from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.sim.offline import simulate
-from rcbf_ros.tools.campaign.cases import Case, Cases
+from rcbf_ros.sim.result import Result
+from rcbf_ros.sim.scenario import Run
+from rcbf_ros.tools.campaign.attack import attack
+from rcbf_ros.tools.campaign.cases import CLEAR, Case, Cases
 
-Task = tuple[Any, ...]  # ("run", index), ("sight", speed) or ("tolerance", speed, degradation)
+Task = tuple[
+    Any, ...
+]  # ("run", index), ("sight", speed) ("attack", speed), ("tolerance", speed, name)
 Record = dict[str, Any]  # a task and its outcome, as JSON
 _HALVINGS = 6
+_GOOD = 7  # one run in this many has a good driver
 
 
 def cases_for(values: dict[str, Any]) -> Cases:
-    kind = kind_of(values)
-    if kind.cases:
-        return kind.load("cases")(values)
-    raise ParameterError(
-        "system: a campaign cannot invent starts and drivers for your own system; "
-        "write them as a scenario, and play it with `rcbf demo`"
-    )
+    return kind_of(values).load("cases")(values)
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,9 @@ class Plan:
     def case(self, index: int) -> Case:
         """Runs take the speeds in turn, so a longer campaign extends a shorter one."""
         rng = np.random.default_rng([self.seed, index])
-        return cases_for(self.values).draw(self.speed_of(index), rng)
+        cases = cases_for(self.values)
+        draw = cases.good if index % _GOOD == _GOOD - 1 else cases.draw
+        return draw(self.speed_of(index), rng)
 
     def speed_of(self, index: int) -> float:
         return self.speeds[index % len(self.speeds)]
@@ -45,19 +46,32 @@ class Plan:
         if cases.horizon(speeds[0]):
             yield from (("sight", speed) for speed in speeds)
         for speed in sorted({speeds[0], speeds[len(speeds) // 2], speeds[-1]}):
+            yield "attack", speed
             yield from (("tolerance", speed, name) for name in cases.degradations)
 
 
 def perform(plan: Plan, task: Task) -> Record:
     kind, *arguments = task
     work: dict[str, Callable[..., Record]] = {"run": _run, "sight": _sight, "tolerance": _tolerance}
+    work["attack"] = lambda _, speed: attack(cases_for(plan.values), speed, plan.seed)
     return {"task": list(task), **work[kind](plan, *arguments)}
 
 
 def _run(plan: Plan, index: int) -> Record:
     case = plan.case(index)
     labels = {name: value for name, value in vars(case).items() if name != "run"}
-    return labels | simulate(case.run).summary()
+    result = simulate(case.run)
+    return labels | result.summary() | (_nuisance(case.run, result) if case.hazard == CLEAR else {})
+
+
+def _nuisance(run: Run, result: Result) -> Record:
+    """Beside the same drive with no filter. One that hits by itself shows nothing."""
+    alone = simulate(Run(run.safety_filter | {"method": "none"}, run.simulator))
+    limit = run.simulator["duration"] - 0.5
+    taken, needed = result.trace["time"][-1], alone.trace["time"][-1]
+    if alone.clearance < 0 or needed > limit:
+        return {}
+    return {"lost": taken / needed - 1, "stuck": taken > limit}
 
 
 def _sight(plan: Plan, speed: float) -> Record:

@@ -18,7 +18,7 @@ from rcbf_ros.tools.report.page import Page, Section, png, reasons_section
 from rcbf_ros.tools.report.style import BLUE, GREEN, RED, styled
 
 
-def checks(findings: Findings, complete: bool) -> list[Check]:
+def checks(findings: Findings, complete: bool, strict: bool = False) -> list[Check]:
     found = []
     for (speed, hazard), tally in sorted(findings.groups.items()):
         detail = (
@@ -34,6 +34,12 @@ def checks(findings: Findings, complete: bool) -> list[Check]:
     for record in findings.failed_searches:
         detail = f"a hit with the actuator as configured: `rcbf demo {failure_file(record)}`"
         found.append(Check(f"the search at {record['task'][1]:g} m/s", detail, "failure"))
+    for name, count, file in (
+        ("the guarantee holds throughout", findings.lapses, "unvouched.yaml"),
+        ("no good driver gets stuck", findings.total.stuck, "stuck.yaml"),
+    ):
+        outcome = "pass" if not count else "failure" if strict else "skipped"
+        found.append(Check(name, f"not in {count} runs; see {file}" if count else "", outcome))
     return found if complete else [*found, Check("the whole campaign", "interrupted", "error")]
 
 
@@ -44,8 +50,11 @@ def page(findings: Findings, name: str, complete: bool) -> Page:
         verdict, tone = f"{total.hits} of {total.runs} simulated runs hit", "bad"
     elif findings.worst:
         verdict, tone = f"{verdict}, but a search hit with the actuator as configured", "bad"
-    elif total.unvouched:
-        verdict, tone = f"{verdict}, but the guarantee lapsed in {total.unvouched}", "unsure"
+    doubts = [f"the guarantee lapsed in {findings.lapses}"] * bool(findings.lapses)
+    doubts += [f"a good driver got stuck in {total.stuck}"] * bool(total.stuck)
+    if doubts:
+        verdict += f"{', but' if tone == 'good' else ';'} {' and '.join(doubts)}"
+        tone = "unsure" if tone == "good" else tone
     if not complete:
         verdict, tone = f"Interrupted. {verdict}", "bad" if findings.worst else "unsure"
     facts = {
@@ -54,6 +63,14 @@ def page(findings: Findings, name: str, complete: bool) -> Page:
         "commands changed": f"{total.altered / max(total.ticks, 1):.1%}",
         "runs not guaranteed throughout": f"{total.unvouched} of {total.runs}",
     }
+    if (good := findings.nuisance).runs:
+        facts["with a good driver"] = (
+            f"{good.altered / good.ticks:.1%} of commands changed, at most {good.lost:.1%} of the "
+            f"time lost, {good.stuck} of {good.runs} stuck"
+        )
+    if attacks := _searches(findings, "attack"):
+        least, tried = min(map(clearance_of, attacks)), sum(x["tried"] for x in attacks)
+        facts["least clearance that a search found"] = f"{_metres(least)}, in {tried} more runs"
     sections = [*_sight(findings), *_tolerance(findings)]
     if total.runs:
         sections += [_runs(findings), _closest(findings), reasons_section(total.reasons)]

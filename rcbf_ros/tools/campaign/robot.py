@@ -10,7 +10,7 @@ from rcbf_ros.params.schema import build
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.sim.robot import RANGE
 from rcbf_ros.sim.scenario import Run
-from rcbf_ros.tools.campaign.cases import Case, Cases, Degradation
+from rcbf_ros.tools.campaign.cases import CLEAR, Case, Cases, Degradation
 
 
 class RobotCases(Cases):
@@ -32,10 +32,20 @@ class RobotCases(Cases):
         self.notes = [f"The scanner was ideal, and saw {RANGE:g} m all round from the centre."]
 
     def draw(self, speed: float, rng: np.random.Generator) -> Case:
-        size, driver = self._robot.body.reach, str(rng.choice(["ram", "ram", "goal"]))
-        discs = size * rng.uniform([-4, -14, 0.4], [40, 14, 2], (rng.integers(10, 30), 3))
-        discs = discs[np.hypot(*discs[:, :2].T) > discs[:, 2] + 2.5 * size]
+        driver = str(rng.choice(["ram", "ram", "goal"]))
+        discs = self._clutter(rng)
         return Case("clutter", driver, "worst", speed, self._among(discs, speed, driver, {}))
+
+    def good(self, speed: float, rng: np.random.Generator) -> Case:
+        """Its straight way to the goal is free."""
+        discs = self._clutter(rng)
+        discs = discs[np.abs(discs[:, 1]) > discs[:, 2] + self._robot.body.reach + 0.1]
+        return Case(CLEAR, "good", "worst", speed, self._among(discs, speed, "goal", {}))
+
+    def _clutter(self, rng: np.random.Generator) -> np.ndarray:
+        size = self._robot.body.reach
+        discs = size * rng.uniform([-4, -14, 0.4], [40, 14, 2], (rng.integers(10, 30), 3))
+        return discs[np.hypot(*discs[:, :2].T) > discs[:, 2] + 2.5 * size]
 
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
         size = self._robot.body.reach

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from rcbf_ros.car import route
 from rcbf_ros.car.bicycle import cornering_gain
 from rcbf_ros.car.lookahead.model import tabulated_speeds
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.route import load_route
+from rcbf_ros.params.files import config_folder
 from rcbf_ros.params.schema import build
 from rcbf_ros.sim.scenario import Run
-from rcbf_ros.tools.campaign.cases import Case, Cases, Degradation
-from rcbf_ros.world.centre_line import load_path
+from rcbf_ros.tools.campaign.cases import CLEAR, Case, Cases, Degradation
 
 _ACTUATORS = ("worst", "worst", "worst", "weakest", "strongest", "between", "switching", "varying")
 
@@ -20,8 +22,16 @@ _ACTUATORS = ("worst", "worst", "worst", "weakest", "strongest", "between", "swi
 class SteeringCases(Cases):
     def __init__(self, values: Mapping[str, Any]) -> None:
         super().__init__(values)
-        self._p = p = build(FilterParameters, values)
-        self._path, vehicle = load_path(p.path), p.vehicle
+        told = build(FilterParameters, values)
+        self._values["command.cap"] = "speed" if told.command.takes_speed else "stop"
+        self._scene = _scene(told)
+        if told.scan.enabled:
+            self._values |= {"scan.enabled": True, "mount.frame": "laser"}
+            self._values |= {f"mount.{k}": getattr(told.mount, k) for k in ("x", "y", "yaw")}
+            self._values["mount.x"] -= told.odometry.centre_x
+        self._p = p = build(FilterParameters, dict(values) | self._scene)
+        self._path, vehicle = load_route(p), p.vehicle
+        self._cornering = min(0.3 * vehicle.grip, 3.0)
         self._half = vehicle.radius + vehicle.width / 2
         self._size = max(self._half, vehicle.wheelbase / 3)
         self._narrowest = self._edges(np.linspace(0, min(self._path.length, 1e6), 2000))
@@ -43,32 +53,49 @@ class SteeringCases(Cases):
             "The tyres never slide, since vehicle.grip is not given.": vehicle.grip == math.inf,
             "The vehicle never slows, since braking.deceleration is not given. Every obstacle "
             "was placed to leave a way past.": not p.braking.deceleration,
-            "The filter was given the true obstacles. Your sensor's range, field of view and "
-            "noise were not simulated.": p.scan.enabled or p.detections.enabled,
+            "A scanner of 270 degrees, with 1 cm of noise, stood in for yours.": p.scan.enabled,
+            "Other sensors were not simulated: the filter was given the true obstacles.": bool(
+                p.sensors or p.detections.enabled or p.objects.type
+            ),
+            "The filter knows no road, so walls were put up for its scanner.": bool(self._scene),
             "The path comes from a topic, so a straight one stood in for it.": p.path.topic,
             "Runs were slowed to suit the bends of your path. The searches used a straight road "
-            "as narrow as its narrowest place.": bool(p.path.file),
+            "as narrow as its narrowest place.": bool(told.path.file),
         }
         self.notes = [note for note, applies in doubts.items() if applies]
+        self.notes += [
+            f"On your path, {doubt}." for doubt in route.doubts(self._path, told) if told.path.file
+        ]
 
     def draw(self, speed: float, rng: np.random.Generator) -> Case:
         p, size = self._p, self._size
         hazards = ["obstacle", "slalom"] + ["moving"] * (not p.path.file) + ["edges"] * self._edged
         hazards += ["wall"] * (max(self._narrowest) < 20 * size and p.braking.deceleration > 0)
+        if p.manoeuvres and not p.path.file:
+            hazards += ["leader", "oncoming"] + ["behind"] * (not p.scan.enabled)
         hazard = str(rng.choice(hazards))
         drivers = ["left", "right", "jerk"] * self._edged
         driver = str(rng.choice(drivers + ["keep", "ram", "ram", "ram"] * (hazard != "edges")))
 
-        start = rng.uniform(0, self._path.length) if p.path.file else 0.0
-        bend = np.abs(
-            self._path.curvature(start + np.linspace(0, 4, 400) * self._reach(speed))
-        ).max()
-        speed = min(speed, math.sqrt(min(0.3 * p.vehicle.grip, 3.0) / (bend + 1e-12)))
+        (start, bend), cornering = self._start(speed, rng), self._cornering
+        if not (p.manoeuvres and hazard == "edges"):  # a car that can brake must slow by itself
+            speed = min(speed, math.sqrt(cornering / bend))
         gaps = rng.uniform(0.7, 1.0, 3 if hazard == "slalom" else 1) * self._reach(speed)
         stations = start + np.cumsum(gaps)
         world = self._world(speed, driver, float(gaps.sum()))
         room = min(*self._edges(np.array([start])), 3 * size) - self._half
         world |= {"start.s": start, "start.e": rng.uniform(-0.3, 0.3) * room}
+        if p.manoeuvres:  # it pulls away, speeds up, or is at speed already
+            share = float(rng.choice([0.0, 0.4, 1.0, 1.0])) * (bend * speed**2 < 1.01 * cornering)
+            push = min(p.braking.acceleration, p.braking.deceleration)
+            world |= {
+                "start.speed": share * speed,
+                "driver.speed": speed,
+                "plant.acceleration": push,
+            }
+            world["duration"] += (1 - share) * speed / push
+            if hazard != "edges" and not share:  # it is still speeding up when it gets there
+                stations -= gaps[0] - min(gaps[0], speed**2 / (2 * push) + 8 * size)
         world["seed"] = int(rng.integers(1 << 30))
 
         rows: list[Any] = []
@@ -76,6 +103,8 @@ class SteeringCases(Cases):
             left, right = self._edges(stations)
             rows = [(stations[0], e, size) for e in np.arange(-right, left + size, 1.5 * size)]
             world["duration"] += p.braking.delay + speed / p.braking.deceleration
+        elif hazard in ("leader", "oncoming", "behind"):
+            rows = self._traffic(hazard, speed, world, rng)
         elif hazard != "edges":
             rows = [self._passable(s, *(size * rng.uniform((-1, 0.3), (1, 1.2)))) for s in stations]
         if hazard == "moving":  # it is at that place when the vehicle gets there
@@ -85,6 +114,59 @@ class SteeringCases(Cases):
         actuator = str(rng.choice(_ACTUATORS))
         world |= _obstacles(rows) | self._nonlinearity(actuator, rng)
         return Case(hazard, driver, actuator, speed, self._run(world))
+
+    def _start(self, speed: float, rng: np.random.Generator) -> tuple[float, float]:
+        """Where on the path, and its greatest curvature from there on."""
+        start = rng.uniform(0, self._path.length) if self._p.path.file else 0.0
+        ahead = start + np.linspace(0, 4, 400) * self._reach(speed)
+        return start, float(np.abs(self._path.curvature(ahead)).max()) + 1e-12
+
+    def _traffic(
+        self, hazard: str, speed: float, world: dict[str, Any], rng: np.random.Generator
+    ) -> list[Any]:
+        """The obstacles. What else it needs goes into `world`."""
+        p, size, reach = self._p, self._size, self._reach(speed)
+        braking, lane = p.braking, min(2 * self._half + size + 2 * p.reserve, 1e3)
+        stop = speed * (braking.delay + 0.5 + speed / (2 * braking.deceleration)) + 6 * size
+        if hazard == "behind":
+            back = min(speed, 2 * p.vehicle.wheelbase)
+            world |= {"start.speed": 0.0, "driver.times": [0.0], "driver.speeds": [-back]}
+            world["duration"] = 12 * size / back + 3
+            return [(-6 * size, e * size, size) for e in (-3, -1.5, 0, 1.5, 3)]
+        if hazard == "leader":
+            when, pace = rng.uniform(0.2, 0.7) * reach / speed, rng.uniform(0.3, 0.9) * speed
+            world |= {"obstacles.brakes_at": [when], "obstacles.braking": [braking.deceleration]}
+            world["end"] += stop
+            return [(stop + rng.uniform(0, 0.3) * reach, 0.0, size, pace, 0.0)]
+        side, parked = (
+            (1 if self._narrowest[0] >= self._narrowest[1] else -1),
+            max(0.7 * reach, stop),
+        )
+        coming = parked * 2 * rng.uniform(0.8, 1.3)
+        return [(parked, -side * 0.3 * size, size, 0, 0), (coming, side * lane, size, -speed, 0)]
+
+    def good(self, speed: float, rng: np.random.Generator) -> Case:
+        """It keeps to the path, past obstacles that leave it room."""
+        start, bend = self._start(speed, rng)
+        speed = min(speed, math.sqrt(self._cornering / bend))
+        size, length = self._size, 2 * self._reach(speed)
+        world = self._world(speed, "keep", length)
+        world |= {"start.s": start, "nonlinearity.kind": "gain"}
+        world |= {"nonlinearity.gain": sum(self._p.actuator.sector) / 2}
+        world["duration"] = 2 * world["end"] / speed + 2
+        aside = 2.5 * size + self._half + self._p.lookahead.margin + 2 * self._p.reserve
+        rows = [(start + length * k / 3, aside * (-1) ** k, size) for k in (1, 2)]
+        return Case(CLEAR, "good", "between", speed, self._run(world | _obstacles(rows)))
+
+    def _run(self, world: Mapping[str, Any], filtering: Mapping[str, Any] | None = None) -> Run:
+        if self._p.scan.enabled:
+            world = {"scanner.beams": 1080, "scanner.noise": 0.01} | dict(world)
+            world["scanner.range"] = min(
+                world.pop("sight", math.inf), 100 * self._p.vehicle.wheelbase
+            )
+        if self._scene:  # the filter is not told of the road
+            return super()._run(self._scene | dict(filtering or {}) | dict(world))
+        return super()._run(world, filtering)
 
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
         ahead = 0.8 * self._reach(speed)
@@ -144,6 +226,16 @@ class SteeringCases(Cases):
         if actuator in gains:
             return {"nonlinearity.kind": "gain", "nonlinearity.gain": gains[actuator]}
         return {"nonlinearity.kind": actuator, "nonlinearity.period": rng.uniform(0.2, 2.0)}
+
+
+def _scene(p: FilterParameters) -> dict[str, Any]:
+    """Walls for a car that has only its scanner: the shipped track, or a corridor."""
+    if not p.scan.enabled or p.path.file or min(p.road.left, p.road.right) < math.inf:
+        return {}
+    scene: dict[str, Any] = {"path.follow_heading": False}
+    if p.manoeuvres and 0.2 < p.vehicle.wheelbase < 0.4:
+        return scene | {"path.file": str(config_folder() / "track.csv")}
+    return scene | dict.fromkeys(("road.left", "road.right"), 3 * p.vehicle.wheelbase)
 
 
 def _obstacles(rows: list[Any]) -> dict[str, list[float]]:

@@ -1,0 +1,46 @@
+"""Runs for a user's own system, from starts that its own filter vouches for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rcbf_ros.custom.parameters import CustomParameters, load_system
+from rcbf_ros.params.schema import ParameterError, build
+from rcbf_ros.safety.custom import CustomGuard
+from rcbf_ros.sim.scenario import Run, make_run
+from rcbf_ros.tools.campaign.cases import Case, Cases
+
+_TRIES = 2000
+_TICKS = 400
+
+
+class CustomCases(Cases):
+    """A "speed" is the size of the states and of the inputs that are drawn."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self._values = {k: v for k, v in values.items() if k not in ("shadow", "use_sim_time")}
+        self._p = build(CustomParameters, values)
+        self._system, self.speeds, self.degradations = load_system(self._p.system), (0.5, 2.0), {}
+        self.notes = [
+            "Each speed is the size of the states and the inputs that were drawn, and a clearance "
+            "is the least value of a barrier. Starts were kept if the filter vouched for them."
+        ]
+
+    def draw(self, speed: float, rng: np.random.Generator) -> Case:
+        system, random = self._system, np.random.default_rng(int(rng.integers(1 << 30)))
+        nominal = rng.uniform(-speed, speed, system.inputs).tolist()
+        guard = CustomGuard(build(CustomParameters, self._values | {"method": "recbf"}))
+        for attempt in range(_TRIES):
+            start = random.uniform(-speed, speed, system.states) * (1 + attempt / 50)
+            guard.state.put(tuple(start.tolist()), 0.0, 0.0)
+            guard.command.put(tuple(nominal), 0.0, 0.0)
+            if guard.tick(0.0).guaranteed:
+                world = {"start": start.tolist(), "nominal": nominal}
+                run = make_run(self._values, world | {"duration": _TICKS / self._p.rate})
+                return Case("barriers", "constant", "worst", speed, run)
+        raise ParameterError(f"system: no safe start was found in {_TRIES} draws; try --speeds")
+
+    def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
+        return []
