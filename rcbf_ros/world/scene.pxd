@@ -14,10 +14,11 @@ cdef class Scene:
     cdef readonly Curve road
     cdef readonly bint has_road, edged, edge_is_nearest, met_unseen
     cdef readonly long home, movers
+    cdef public bint wary
     cdef public long node, least_sight
     cdef public double way, enough
     cdef Box _box
-    cdef Cluster _still, _frontier
+    cdef Cluster _still, _berths, _frontier
     cdef Picture _picture
     cdef long _legs
     cdef double _radius, _padding, _deceleration, _interval, _speed

@@ -27,7 +27,8 @@ class Scene:
         self._box, self.way, self.edge_is_nearest = Box(), 1.0, False
         self.least_sight, self.met_unseen = 0, False
         self.set_road(None, False, 0)
-        self.set_still(np.zeros((0, 3)))
+        self.wary = False
+        self.set_still(np.zeros((0, 3)), np.zeros((0, 3)))
         self.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
         self.set_picture(None, np.zeros((0, 3)), 0.0)
 
@@ -36,8 +37,9 @@ class Scene:
         self.road = road or _NO_ROAD
         self.has_road, self.edged, self.home, self.node = road is not None, edged, node, node
 
-    def set_still(self, discs: Array) -> None:
-        self._still = Cluster(discs)
+    def set_still(self, discs: Array, berths: Array) -> None:
+        """Rows of (x, y, radius). The berths count only while it is `wary`."""
+        self._still, self._berths = Cluster(discs), Cluster(berths)
 
     def set_moving(self, tracks: Array, radii: Array, interval: float) -> None:
         """(movers, places, 2): where each is now and after each interval, and so on beyond."""
@@ -82,6 +84,8 @@ class Scene:
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""
         least = self._still.distance(box, self.enough + self._padding)
+        if self.wary:
+            least = self._berths.distance(box, least)
         edge = self._from_edges(box) if self.edged else _FAR
         self.edge_is_nearest = edge < least
         return min(least, edge) - self._padding

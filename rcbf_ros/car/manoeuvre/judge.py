@@ -61,6 +61,7 @@ class Judge:
         verifier.grip_share = self.wariness.grip_share if needed > 0 else 1.0
         verifier.softness = self.wariness.softness if needed > 0 else 0.0
         verifier.softening = SOFTENING if needed > 0 else 0.0
+        scene.wary = needed > 0
         tubes, least, sight = [], math.inf, SEEN
         for latest in (True, False):
             verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
@@ -89,6 +90,7 @@ class Judge:
             self._start.model,
             self._box,
         )
+        self._scene.wary = False
         least, astray, facing = math.inf, math.inf, cmath.rect(1.0, x.yaw)
         sides = (m.half_width, -m.half_width)
         corners = [
@@ -130,6 +132,7 @@ class Judge:
     def present(self) -> float:
         """The clearance of the body where it stands."""
         x, m, box = self._start.state, self._start.model, self._box
+        self._scene.wary = False
         box.place(x.x, x.y, x.yaw)
         box.ahead, box.behind, box.front, box.rear = m.nose, m.tail, m.half_width, m.half_width
         self._scene.node, box.early, box.late = self._scene.home, 0.0, 0.0

@@ -60,6 +60,7 @@ class Search:
         """The best guides after this command: one that leads on, if any, and one to stop on."""
         stations, self._steering = self._stations, steering
         stations.lay_out()
+        self._scene.wary = True
         self.met_traffic = self._met_edge = self._met_disc = False
         self._commit(False)
         self._living[0], alive, self._count = 0, 1, 1

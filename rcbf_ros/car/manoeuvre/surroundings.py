@@ -8,10 +8,12 @@ from rcbf_ros.car.decision import Plane, Situation
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.frontier import free_standing
 from rcbf_ros.world.path import CurvedPath, Path
 from rcbf_ros.world.scene import Scene
 
 _NO_EDGE = 1e6
+_PASSING, _NEARING = 0.03, 0.15  # a berth in s of travel, and as a share of the distance
 _LEGS = 32  # straight pieces in the track of something that follows a curved path
 
 
@@ -48,13 +50,23 @@ class Surroundings:
         if plane is None:
             s, e, radius = rows[~moving, :3].T
             plane = Plane(path.motion(now.state), np.column_stack([path.points(s, e), radius]))
-        scene.set_still(plane.still)
+        scene.set_still(plane.still, self._berths(plane))
         scene.set_picture(plane.picture, plane.frontier, self._p.unseen.speed)
         if moving.any():
             self._set_traffic(now, rows[moving], plane)
         elif scene.movers:
             scene.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
         return plane
+
+    def _berths(self, plane: Plane) -> Array:
+        """Room for a lone thing in the scan to move in, while the car passes it at speed."""
+        p, at = self._p, plane.motion
+        if plane.picture is None:
+            return np.zeros((0, 3))
+        rows = free_standing(plane.picture, 4 * p.vehicle.wheelbase)
+        away = np.hypot(rows[:, 0] - at.x, rows[:, 1] - at.y)
+        rows[:, 2] += np.minimum(_PASSING * abs(at.forward), _NEARING * away)
+        return rows
 
     def _set_traffic(self, now: Situation, rows: Array, plane: Plane) -> None:
         p, path = self._p, now.path
