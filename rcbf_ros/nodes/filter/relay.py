@@ -35,11 +35,13 @@ class Relay:
         outputs = qos.LATCHED if self._lockstep else qos.QUEUED
         self._safe = qos.publisher(node, shell.codec.type, "cmd_safe", outputs)
         commands = qos.RELIABLE if self._lockstep else qos.COMMANDS
-        self._subscriptions = [
-            qos.subscription(node, shell.codec.type, "cmd_nominal", self._on_command, commands)
-        ]
+        self._subscriptions: list[Any] = []
         for name in shell.topics:
             self._subscribe(name)
+        # Last, so that the executor takes in a state before a command that is ready with it.
+        self._subscriptions.append(
+            qos.subscription(node, shell.codec.type, "cmd_nominal", self._on_command, commands)
+        )
         self._reporter = Reporter(node, shell, self._subscriptions)
         self._timer = node.create_timer(1.0, self._on_timer)
         self._timer.cancel()
