@@ -8,9 +8,10 @@ cdef long _GROUP
 @cython.final
 cdef class Cluster:
     cdef readonly long count
-    cdef double[:, ::1] _discs, _groups
+    cdef double[:, ::1] _discs, _groups, _regions
 
-    @cython.locals(group=long, k=long, radius=double)
-    cdef _group(self)
-    @cython.locals(group=long, k=long, least=double)
+    @cython.locals(region=long, group=long, k=long, least=double)
     cpdef double distance(self, Box box, double enough) noexcept
+
+@cython.locals(found='double[:, ::1]', group=long, k=long, radius=double)
+cdef double[:, ::1] _bounds(double[:, ::1] discs)
