@@ -1,0 +1,29 @@
+# A mid-size car in CARLA's ROS bridge. The vehicle and the actuator are typical values: take the
+# mass and the wheels' max_steer_angle from your vehicle_info topic, and measure the rest.
+# It knows of no hazard until you give it obstacles, or a path with edges.
+safety_filter:
+  ros__parameters:
+    use_sim_time: true   # the bridge stamps with simulated time
+    rate: 20.0
+    vehicle:
+      mass: 1845.0
+      yaw_inertia: 3200.0
+      front_axle: 1.45
+      rear_axle: 1.55
+      front_stiffness: 130000.0
+      rear_stiffness: 140000.0
+      length: 4.8
+      width: 2.1
+      grip: 6.0
+    # CARLA steers less at speed, which the low end of the sector allows for.
+    actuator: {sector: [0.6, 1.05], delay: 0.05, lag: 0.05, max_angle: 0.7}
+    braking: {deceleration: 5.0, delay: 0.15}
+    lookahead: {margin: 0.1, reserve: 0.6}
+    path: {follow_heading: true}
+    command:
+      type: carla_msgs/msg/CarlaEgoVehicleControl
+      steering_field: steer
+      steering_scale: -0.8185   # -1 / max_steer_angle of 70 degrees: positive is to the right
+      speed_field: throttle
+      reverse_field: reverse
+      stop: ["brake=1"]
