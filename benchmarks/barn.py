@@ -27,7 +27,8 @@ class Zones:
     """The stop and slowdown polygons of Nav2's sample collision_monitor_params.yaml."""
 
     def see_scan(self, ranges, first, step, *_):
-        points = (ranges * np.exp(1j * (first + step * np.arange(len(ranges)))))[ranges < 9]
+        beams = (ranges < 9).nonzero()[0]
+        points = ranges[beams] * np.exp(1j * (first + step * beams))
         self._x, self._y = points.real, abs(points.imag)
 
     def step(self, motion, command, time):

@@ -24,7 +24,7 @@ from support.stack import CAR, Stack, obstacles
 from support.vehicles import parameter_file
 
 ROBOT = ROUND | {"command.type": "geometry_msgs/msg/Twist"}
-TRANSITIONS = int(os.environ.get("RCBF_TRANSITIONS", "1000"))
+TRANSITIONS = 1000
 
 
 def twist(speed):
