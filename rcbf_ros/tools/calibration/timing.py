@@ -48,7 +48,7 @@ def find_timing(drive: Drive) -> Timing:
     # A single tone, say, fits any trade of delay for lag.
     other = lag + 0.03
     rival = minimize_scalar(
-        cost, bounds=(delay - 0.04, delay), args=(other,), options={"xatol": 2e-4}
+        cost, bounds=(delay - 0.04, delay), args=(other,), method="bounded", options={"xatol": 2e-4}
     )
     return Timing(delay, lag, certain=bool(rival.fun > least + 15))
 
