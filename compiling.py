@@ -21,7 +21,9 @@ DIRECTIVES = {
     "cdivision": True,
 }
 # Without fused multiply-adds, compiled and plain code round alike.
-FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = [] if os.name == "nt" else ["-g0", "-ffp-contract=off", "-fno-math-errno"]
+if FLAGS and "-O" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-O2")
 
 
 def extensions(scratch: str) -> list[Extension]:
