@@ -109,6 +109,8 @@ class StopManoeuvres:
             backup = now.clamp(
                 self._judge.steering(self.stored.proposal.guide, self.stored.proposal.share)
             )
+        elif not self._at_rest:  # with no manoeuvre yet, the wheel may stay where it is
+            backup = now.clamp(last)
         if self._steered:
             pace = self._start.fastest
             gentle = min(p.lookahead.comfort * m.steering_for(pace) / (pace * pace + 1e-9), m.lock)

@@ -8,7 +8,7 @@ import pytest
 
 from rcbf_ros import Motion, Obstacle, Reason, SafetyFilter, SteeringFilter
 from rcbf_ros.sim.offline import simulate
-from rcbf_ros.sim.scenario import load_scenario
+from rcbf_ros.sim.scenario import Run, load_scenario
 from support.campaign import broken_promise
 from support.planar import CARS, Car, Trip, drive
 from support.vehicles import cruising
@@ -163,3 +163,14 @@ def test_a_tick_before_the_first_state_leaves_no_trace():
     assert safety.step(None, (0, 1), 0.0).reason is Reason.STATE_MISSING
     answers = [safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 1), k / 40) for k in (1, 2, 3)]
     assert answers[-1].reason is Reason.NOMINAL
+
+
+def test_a_first_command_that_swerves_at_speed_is_not_followed():
+    swerve = {"start.speed": 30.0, "driver.speed": 30.0, "driver.kind": "right", "duration": 3.0}
+    run = load_scenario("traffic").run("lookahead")
+    result = simulate(Run(run.safety_filter, lane_only(run.simulator) | swerve))
+    assert result.summary()["guaranteed"] == 1 and result.clearance > 0
+
+
+def lane_only(simulator):
+    return {name: value for name, value in simulator.items() if not name.startswith("obstacles")}
