@@ -1,6 +1,7 @@
 """Weakens the filter in ten ways, and counts the runs until a default campaign catches each.
 
 Usage: mutation.py [PARAMS]. Each mutation tells the filter less than the simulated car does.
+A hit counts only if the whole filter gets through the same run.
 """
 
 import timing  # noqa: F401  # isort: skip
@@ -36,7 +37,7 @@ def first_catch(name):
     for index in range(200):
         run = plan.case(index).run
         result = simulate(Run(run.safety_filter | MUTATIONS[name], run.simulator), until_hit=True)
-        if result.clearance < 0:
+        if result.clearance < 0 <= simulate(run, until_hit=True).clearance:
             return f"{name}: a hit in run {index}"
         if lapse is None and result.summary()["guaranteed"] < 1:
             lapse = index

@@ -81,6 +81,8 @@ class SteeringCases(Cases):
         if not (p.manoeuvres and hazard == "edges"):  # a car that can brake must slow by itself
             speed = min(speed, math.sqrt(cornering / bend))
         gaps = rng.uniform(0.7, 1.0, 3 if hazard == "slalom" else 1) * self._reach(speed)
+        if hazard == "wall":
+            gaps = np.maximum(gaps, self._stop(speed))
         stations = start + np.cumsum(gaps)
         world = self._world(speed, driver, float(gaps.sum()))
         room = min(*self._edges(np.array([start])), 3 * size) - self._half
@@ -121,13 +123,18 @@ class SteeringCases(Cases):
         ahead = start + np.linspace(0, 4, 400) * self._reach(speed)
         return start, float(np.abs(self._path.curvature(ahead)).max()) + 1e-12
 
+    def _stop(self, speed: float) -> float:
+        """A distance within which the vehicle can surely stop."""
+        braking = self._p.braking
+        return speed * (braking.delay + 0.5 + speed / (2 * braking.deceleration)) + 6 * self._size
+
     def _traffic(
         self, hazard: str, speed: float, world: dict[str, Any], rng: np.random.Generator
     ) -> list[Any]:
         """The obstacles. What else it needs goes into `world`."""
         p, size, reach = self._p, self._size, self._reach(speed)
         braking, lane = p.braking, min(2 * self._half + size + 2 * p.reserve, 1e3)
-        stop = speed * (braking.delay + 0.5 + speed / (2 * braking.deceleration)) + 6 * size
+        stop = self._stop(speed)
         if hazard == "behind":
             back = min(speed, 2 * p.vehicle.wheelbase)
             world |= {"start.speed": 0.0, "driver.times": [0.0], "driver.speeds": [-back]}
