@@ -169,7 +169,8 @@ def test_a_first_command_that_swerves_at_speed_is_not_followed():
     swerve = {"start.speed": 30.0, "driver.speed": 30.0, "driver.kind": "right", "duration": 3.0}
     run = load_scenario("traffic").run("lookahead")
     result = simulate(Run(run.safety_filter, lane_only(run.simulator) | swerve))
-    assert result.summary()["guaranteed"] == 1 and result.clearance > 0
+    assert result.summary()["guaranteed"] == 1
+    assert result.clearance > 0
 
 
 def lane_only(simulator):
