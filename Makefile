@@ -10,7 +10,9 @@ TYPES := $(shell find rcbf_ros -name "*.pxd")
 
 .PHONY: install demo test lint smoke docs
 
-install: $(VENV)/compiled
+# A second make, so that it sees what a fresh install has just compiled.
+install: $(VENV)/installed
+	@$(MAKE) --no-print-directory --silent $(VENV)/compiled
 
 demo: install
 	$(BIN)/rcbf demo $(SCENARIO)
@@ -36,6 +38,6 @@ $(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 	touch $@ $(VENV)/compiled
 
 # Python prefers an extension to its source, so one that is out of date must be built again.
-$(VENV)/compiled: $(TYPES) $(TYPES:.pxd=.py) | $(VENV)/installed
+$(VENV)/compiled: $(TYPES) $(TYPES:.pxd=.py)
 	$(BIN)/python compiling.py .
 	touch $@
