@@ -17,6 +17,7 @@ from rcbf_ros.car.pedals import Pedals
 from rcbf_ros.car.route import doubts
 from rcbf_ros.car.sideslip import Sideslip
 from rcbf_ros.car.steering import Steering
+from rcbf_ros.car.way import outline_of_way
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
@@ -25,6 +26,7 @@ from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import Path, Ray
+from rcbf_ros.world.view import SEEN
 
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
 _FEW = 200  # remembered returns
@@ -39,7 +41,9 @@ class CarGuard(MobileGuard):
         self._p = p = parameters
         ends, side = (min(p.vehicle.ends), max(p.vehicle.ends)), p.vehicle.width / 2
         corners = [(ends[0], side), (ends[0], -side), (ends[1], -side), (ends[1], side)]
-        super().__init__(p, Body(corners, p.vehicle.radius), p.lookahead.margin + p.reserve / 4)
+        error = math.hypot(p.estimate.s, p.estimate.e) + p.estimate.psi * p.vehicle.overhang
+        margin = p.lookahead.margin + p.reserve / 4 + error
+        super().__init__(p, Body(corners, p.vehicle.radius), margin)
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
@@ -96,7 +100,7 @@ class CarGuard(MobileGuard):
     ) -> Values:
         """The speed and the acceleration to send, for that cap."""
         _, speed, asked = command
-        if (self._capped and abs(sent) < abs(wish)) or (self._capped and sent == 0 < asked):
+        if self._capped and (abs(sent) < abs(wish) or sent == 0 < asked):
             pace = abs(self.state.value.forward) if self.state.value else 0.0
             most = self._pedals.acceleration_for(abs(sent), abs(before), pace, self.state.stamp)
             if most < asked:
@@ -146,14 +150,8 @@ class CarGuard(MobileGuard):
         wish = Wish(speed, self._capped, len(command) < 3, stopping or bool(contradiction))
         decision = self.filter.step(state, nominal, discs, now, age, wish, plane)
         reason, stop, detail = decision.reason, decision.stop, ""
-        if (
-            not p.manoeuvres
-            and stop
-            and not reason.is_fault
-            and speed < 0
-            and motion.forward <= STANDSTILL
-        ):
-            reason, stop = Reason.REVERSING, False  # backing away is the only way out
+        if not p.manoeuvres:
+            reason, stop = self._without_brakes(reason, stop, state, motion.forward, speed)
         sent = self.filter.speeds.last if self._capped else 0.0 if stop or wish.stopping else speed
         rest = self._pedalled(command, speed, sent, before, now) if len(command) > 2 else (sent,)
         if p.shadow:
@@ -174,6 +172,18 @@ class CarGuard(MobileGuard):
             decision.margin,
             detail,
         )
+
+    def _without_brakes(
+        self, reason: Reason, stop: bool, state: LateralState, forward: float, speed: float
+    ) -> tuple[Reason, bool]:
+        """What a method that only steers leaves out: the unseen, and backing away."""
+        if self.sensors and reason.guaranteed and (speed or abs(forward) > STANDSTILL):
+            way = outline_of_way(self._p, self.filter, state)
+            if self.picture.sight_of(way) < SEEN:
+                reason, stop = Reason.UNSEEN, stop or self._p.unseen.policy == "stop"
+        if stop and not reason.is_fault and speed < 0 and forward <= STANDSTILL:
+            return Reason.REVERSING, False  # it is the only way out
+        return reason, stop
 
     def _sensed(self, motion: Motion, now: float, reach: float) -> list[Array]:
         """Rows of (x, y, radius): the latest returns, and those remembered that a stop may near."""

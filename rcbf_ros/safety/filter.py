@@ -126,7 +126,8 @@ class SafetyFilter:
         if command is not None:
             values = tuple(map(float, command))
             if len(values) not in guard.command_sizes:
-                raise ValueError(f"the command has {len(values)} values, expected 2")
+                sizes = " or ".join(map(str, guard.command_sizes))
+                raise ValueError(f"the command has {len(values)} values, expected {sizes}")
             with _reporting_to(guard.command):
                 if not math.hypot(*values) < 1e9:
                     raise Fault(Reason.COMMAND_INVALID, f"the command {command} is not finite")

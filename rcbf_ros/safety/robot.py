@@ -42,12 +42,10 @@ class RobotGuard(MobileGuard):
         if not (fault and fault.reason in _NO_COMMAND):
             self.is_silent = False
             return False
-        resting = motion is not None and not self.state.fault(now)
-        if resting and motion:
-            pace = (
-                abs(motion.forward) + abs(motion.sideways) + self.body.reach * abs(motion.yaw_rate)
-            )
-            resting = pace < STANDSTILL
+        resting = False
+        if motion and not self.state.fault(now):
+            turning = self.body.reach * abs(motion.yaw_rate)
+            resting = abs(motion.forward) + abs(motion.sideways) + turning < STANDSTILL
         waited = now - self.command.stamp >= self._p.command.idle < math.inf
         self.is_silent = self.is_silent or (resting and waited)
         idle = self.is_silent or (resting and (waited or not any(answer.nominal)))

@@ -125,11 +125,11 @@ class SensorTopic(Input[bool]):
             reading.check(settings.no_reading == "clear")
         elif reading.duration:
             place = self._swept(place, stamp + reading.duration)
-        elif self.type == "range":  # it misses much, so it outdates only its own returns
-            place.sensor[2, 3] = -1000.0 - sum(f"{key}".encode())
         if feed.dust:
             reading = feed.dust.clean(reading, place.sensor)
-        self._picture.put(key, *feed.reader.read(reading, place, stamp))
+        # A sonar misses much that a laser sees, and sees glass that a laser misses.
+        view, returns = feed.reader.read(reading, place, stamp)
+        self._picture.put(key, view, returns, self.type == "range")
 
     def _swept(self, place: Place, end: float) -> Place:
         (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)

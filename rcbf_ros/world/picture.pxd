@@ -4,7 +4,7 @@ from libc cimport math
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
-cdef long _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _SEEN
+cdef long _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER, _SEEN
 cdef double _TURN, _KEEP_TURN, _SAME, _BERTH, _VAGUE
 
 @cython.final
@@ -14,6 +14,7 @@ cdef class Picture:
     cdef public double driven, turned
     cdef Body _body
     cdef View _berth
+    cdef dict _owners
     cdef list _kept
     cdef long _count
     cdef double _time, _range, _drift, _margin, _speed, _spacing, _x, _y, _cos, _sin, _now
@@ -21,11 +22,13 @@ cdef class Picture:
 
     cpdef copy(self, Picture other)
     @cython.locals(k=long, count=long, column=long)
-    cpdef put(self, sensor, View view, returns)
+    cpdef put(self, sensor, View view, returns, bint private)
     @cython.locals(view=View, berth=View)
     cpdef prepare(self, double x, double y, double yaw, double now)
     @cython.locals(view=View, best=long)
     cpdef long sight(self, double x, double y) noexcept
+    @cython.locals(level=long)
+    cpdef long sight_of(self, double[:, ::1] points) noexcept
     @cython.locals(k=long, count=long, rows='double[:, ::1]')
     cpdef remembered(self, double reach)
     cdef bint _stood_on(self, View view, double x, double y) noexcept
@@ -36,5 +39,5 @@ cdef class Picture:
     @cython.locals(k=long, row=long)
     cdef _remember(self, View old, double[:, ::1] discs, View view)
     @cython.locals(k=long)
-    cdef long _covering(self, double x, double y, double radius, double z) noexcept
+    cdef long _covering(self, double x, double y, double radius, double z, long owner) noexcept
     cdef _make_room(self, View view)

@@ -16,7 +16,7 @@ from rcbf_ros.world.body import Body
 from rcbf_ros.world.view import SEEN, View
 
 MAX_RETURNS, MAX_VIEWS = 4000, 128  # that are remembered
-_X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED = range(7)  # the columns of a remembered return
+_X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER = range(8)  # of a remembered return
 _SEEN = SEEN
 _TURN = 6.283185307179586
 _KEEP_TURN = 0.25  # rad between the views that are kept
@@ -35,8 +35,9 @@ class Picture:
         self._time, self._range, self._drift = settings.time, settings.range, settings.drift
         self._body, self._margin, self._speed = body, margin, speed
         self._spacing = max(0.25, body.reach / 2, settings.range / 64)
-        self._rows, self._count = np.empty((MAX_RETURNS, 7)), 0
+        self._rows, self._count = np.empty((MAX_RETURNS, 8)), 0
         self.latest: dict[Hashable, tuple[View, Array]] = {}
+        self._owners: dict[Hashable, int] = {}
         self._kept: list[tuple[Hashable, View]] = []  # oldest first
         self.views: list[View] = []  # all that count, newest first
         self.driven = self.turned = 0.0  # by the vehicle, ever
@@ -51,18 +52,19 @@ class Picture:
     def copy(self, other: "Picture") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
-        self._berth = other._berth
+        self._berth, self._owners = other._berth, other._owners
 
-    def put(self, sensor: Hashable, view: View, returns: Array) -> None:
+    def put(self, sensor: Hashable, view: View, returns: Array, private: bool) -> None:
+        """A `private` sensor outdates no other's returns, and no other outdates its own."""
+        view.owner = self._owners.setdefault(sensor, len(self._owners) + 1) if private else 0
         view.driven, view.turned, count = self.driven, self.turned, 0
         for k in range(self._count):
             x, y = self._rows[k, _X], self._rows[k, _Y]
-            if (
-                view.time - self._rows[k, _TIME] <= self._time
-                and self._is_near(x, y, view)
-                and not view.outdates(x, y, self._rows[k, _RADIUS], self._rows[k, _Z])
-            ):
-                for column in range(7):
+            if view.time - self._rows[k, _TIME] > self._time or not self._is_near(x, y, view):
+                continue
+            radius, z = self._rows[k, _RADIUS], self._rows[k, _Z]
+            if not (self._rows[k, _OWNER] == view.owner and view.outdates(x, y, radius, z)):
+                for column in range(8):
                     self._rows[count, column] = self._rows[k, column]
                 count += 1
         self._count = count
@@ -115,6 +117,15 @@ class Picture:
                 return _SEEN
         return _SEEN if self._stood_on(self._berth, x, y) else best
 
+    def sight_of(self, points: Array) -> int:
+        """The worst of these rows of (x, y)."""
+        level = _SEEN
+        for k in range(len(points)):
+            level = min(level, self.sight(points[k, 0], points[k, 1]))
+            if level == 0:
+                break
+        return level
+
     def _stood_on(self, view: View, x: float, y: float) -> bool:
         dx, dy = x - view.body_x, y - view.body_y
         if abs(dx) + abs(dy) > 2 * (self._body.reach + self._margin):
@@ -139,9 +150,8 @@ class Picture:
         return self._drift * (self.driven - driven + (self.turned - turned) * away)
 
     def _is_near(self, x: float, y: float, view: View) -> bool:
-        return (x - view.x) * (x - view.x) + (y - view.y) * (
-            y - view.y
-        ) <= self._range * self._range
+        dx, dy = x - view.x, y - view.y
+        return dx * dx + dy * dy <= self._range * self._range
 
     def _keep(self, sensor: Hashable, view: View) -> None:
         for name, last in reversed(self._kept):
@@ -160,21 +170,26 @@ class Picture:
             x, y, radius, z = discs[k, 0], discs[k, 1], discs[k, 2], discs[k, 3]
             if not self._is_near(x, y, view) or view.outdates(x, y, radius, z):
                 continue
-            row = self._covering(x, y, radius, z)
+            row = self._covering(x, y, radius, z, view.owner)
             if row < 0:
                 if self._count == len(self._rows):
                     self._make_room(view)
                 row, self._count = self._count, self._count + 1
                 self._rows[row, _X], self._rows[row, _Y] = x, y
                 self._rows[row, _RADIUS], self._rows[row, _Z] = radius, z
+                self._rows[row, _OWNER] = view.owner
             self._rows[row, _TIME] = old.time
             self._rows[row, _DRIVEN], self._rows[row, _TURNED] = old.driven, old.turned
 
-    def _covering(self, x: float, y: float, radius: float, z: float) -> int:
+    def _covering(self, x: float, y: float, radius: float, z: float, owner: int) -> int:
         for k in range(self._count - 1, -1, -1):
             room = self._rows[k, _RADIUS] + _SAME - radius
             dx, dy = self._rows[k, _X] - x, self._rows[k, _Y] - y
-            if dx * dx + dy * dy <= room * abs(room) and abs(self._rows[k, _Z] - z) < 5 * _SAME:
+            if (
+                dx * dx + dy * dy <= room * abs(room)
+                and abs(self._rows[k, _Z] - z) < 5 * _SAME
+                and self._rows[k, _OWNER] == owner
+            ):
                 return k
         return -1
 

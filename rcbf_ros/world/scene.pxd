@@ -7,7 +7,7 @@ from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.picture cimport Picture
 
 cdef long _SEEN, _STATIONS
-cdef double _FAR, _SAME_WAY
+cdef double _FAR, _SAME_WAY, _SIGHTS
 
 @cython.final
 cdef class Scene:
@@ -26,9 +26,10 @@ cdef class Scene:
     cdef double[:, :, ::1] _tracks
 
     @cython.locals(level=long, along=double, wide=double)
-    cpdef long sight(self, Box box) noexcept
-    @cython.locals(level=long)
+    cpdef long sight_ahead(self, Box box) noexcept
+    @cython.locals(level=long, x=double, y=double)
     cpdef long sight_of(self, Tube tube) noexcept
+    cdef long _sight_at(self, Box box, double along, double aside, long most) noexcept
     cpdef double from_fixed(self, Box box) noexcept
     cpdef double from_moving(self, Box box) noexcept
     @cython.locals(least=double, edge=bint)

@@ -12,7 +12,8 @@ from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.view import SEEN
 
 _FAR, _SEEN = 1e9, SEEN
-_STATIONS = 4  # along a body, at which it is held against the road's edges
+_STATIONS = 4  # along a body, at which it is held against the road's edges and the unseen
+_SIGHTS = 0.15  # of a box's reach: how far it moves before it must be seen again
 _SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
 _NO_ROAD = Curve(np.zeros((1, 7)))
 
@@ -54,18 +55,14 @@ class Scene:
     def is_empty(self) -> bool:
         return not (self._still.count or self.movers or self.edged or self._picture is not None)
 
-    def sight(self, box: Box) -> int:
+    def sight_ahead(self, box: Box) -> int:
         """How well its leading end is known to be free. Below `least_sight`, that is noted."""
         if self._picture is None:
             return _SEEN
         along, wide = (box.ahead, box.front) if self.way > 0 else (box.behind, box.rear)
-        x, y, wide = box.x + along * box.cos, box.y + along * box.sin, wide + self._radius
-        tip = self.way * self._radius
-        level = self._picture.sight(x + tip * box.cos, y + tip * box.sin)
-        if level > 0:
-            level = min(level, self._picture.sight(x - wide * box.sin, y + wide * box.cos))
-        if level > 0:
-            level = min(level, self._picture.sight(x + wide * box.sin, y - wide * box.cos))
+        level = self._sight_at(box, along + self.way * self._radius, 0.0, _SEEN)
+        level = self._sight_at(box, along, wide + self._radius, level)
+        level = self._sight_at(box, along, -wide - self._radius, level)
         reach = self._radius + self._speed * box.late
         if level > 0 and self._frontier.distance(box, reach) < reach:
             level = 0
@@ -73,13 +70,30 @@ class Scene:
         return level
 
     def sight_of(self, tube: Tube) -> int:
-        level = _SEEN
+        """Likewise for all that it sweeps: a tail swings out, and a flank cuts the corner."""
+        if self._picture is None:
+            return _SEEN
+        level, box, x, y = _SEEN, self._box, _FAR, _FAR
         for k in range(tube.count):
-            tube.read(k, self._box)
-            level = min(level, self.sight(self._box))
+            tube.read(k, box)
+            if abs(box.x - x) + abs(box.y - y) < _SIGHTS * box.reach() and k < tube.count - 1:
+                continue
+            x, y, level = box.x, box.y, min(level, self.sight_ahead(box))
+            for station in range(_STATIONS):
+                along = box.behind + station * (box.ahead - box.behind) / (_STATIONS - 1)
+                wide = box.half_width(along) + self._radius
+                level = self._sight_at(box, along, -wide, self._sight_at(box, along, wide, level))
             if level == 0:
                 break
+        self.met_unseen |= level < self.least_sight
         return level
+
+    def _sight_at(self, box: Box, along: float, aside: float, most: int) -> int:
+        """Of a point in the box's frame, but no better than `most`."""
+        if most == 0 or self._picture is None:
+            return most
+        x, y = box.x + along * box.cos - aside * box.sin, box.y + along * box.sin + aside * box.cos
+        return min(most, self._picture.sight(x, y))
 
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""

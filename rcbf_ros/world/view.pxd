@@ -13,6 +13,7 @@ cdef class View:
     cdef readonly long count
     cdef public double time, first, step, x, y, z, dx, dy, limit, doubt
     cdef public double body_x, body_y, body_yaw, driven, turned
+    cdef public long owner
     cdef long _left, _right
     cdef double _distance, _aside
 

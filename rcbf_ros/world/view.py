@@ -31,7 +31,7 @@ class View:
         # For each beam: how far it is known and presumed to be free; how far it shows that a
         # return has gone, and within which range it does not; and its lowest and highest slope.
         self.known, self.hoped, self.through, self.blind, self.low, self.high = np.zeros((6, count))
-        self.count, self.time = count, time
+        self.count, self.time, self.owner = count, time, 0
         self.first, self.step = first, step if abs(step) > 1e-9 else 1e-9
         self.x = self.y = self.z = self.dx = self.dy = 0.0
         # The vehicle's own place, which was free too, and how far it had driven and turned.

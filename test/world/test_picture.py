@@ -179,6 +179,20 @@ def test_a_range_sensor_guards_its_cone():
     assert 0.02 < robot.clearance < 0.15
 
 
+def test_a_range_sensor_clears_only_its_own_returns():
+    names = "sonar_12", "sonar_21"
+    safety = SafetyFilter(ROUND | {"sensors": {name: {"type": "range"} for name in names}})
+    for tick in range(4):  # the first reads nothing after its return, and the second sees past it
+        for name, distance in zip(names, (math.nan if tick else 1.0, 2.0), strict=True):
+            safety.see_range(distance, 0.5, 0.02, 2.0, tick / 20, sensor=name)
+        safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 0), tick / 20)
+    for tick in range(4, 8):  # now it looks elsewhere, while the second still sees past it
+        safety.see_range(2.0, 0.01, 0.02, 2.0, tick / 20, sensor=names[0])
+        safety.see_range(2.0, 0.5, 0.02, 2.0, tick / 20, sensor=names[1])
+        safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 0), tick / 20)
+    assert len(safety._guard.picture.remembered(2)) >= 2
+
+
 def lidar(height):
     """16 rings from 0.6 m up, among discs of that height, under a ceiling at 2.5 m."""
     angles, slopes = np.radians(np.arange(0, 360, 0.5)), np.tan(np.radians(np.arange(-15, 16, 2)))
@@ -227,6 +241,39 @@ def test_a_car_backs_out_the_way_it_came_and_no_further(policy, speed):
         car.advance(*answers[-1].command)
     assert [(a.command[1], a.guaranteed) for a in answers[90:100]] == [(-1, True)] * 10
     assert {(a.command[1], a.guaranteed) for a in answers[-40:]} == {(speed, policy == "stop")}
+
+
+@pytest.mark.parametrize(("span", "reason"), [(math.tau, Reason.NOMINAL), (4.7, Reason.UNSEEN)])
+def test_a_long_tail_that_swings_out_into_the_unseen_is_not_guaranteed(span, reason):
+    bus = CARS["town"]["vehicle"] | {"length": 9.0, "centre": -2.4}
+    sensing = {"scan.enabled": True, "mount.x": 2.1, "unseen.policy": "go"}
+    p = CARS["town"] | {"vehicle": bus} | sensing
+    safety, car, answers = SafetyFilter(p), Car(p, 0.0), []
+    for tick in range(60):  # it turns the wheel at rest, and then moves off
+        safety.see_scan([math.inf] * 360, -span / 2, span / 359, 0.0, 50.0, tick / 30)
+        answers.append(safety.step(car.motion, (0.5, float(tick >= 40)), tick / 30))
+        car.advance(*answers[-1].command)
+    assert reasons(answers[45:]) == {reason}
+
+
+@pytest.mark.parametrize(
+    ("changes", "seen", "reason", "stop"),
+    [
+        ({}, 200.0, Reason.NOMINAL, False),
+        ({"road": {"left": 5, "right": 5}}, 200.0, Reason.NOMINAL, False),
+        ({}, 60.0, Reason.UNSEEN, False),
+        ({"road": {"left": 5, "right": 5}}, 60.0, Reason.UNSEEN, False),
+        ({"unseen.policy": "stop"}, 60.0, Reason.UNSEEN, True),
+        ({"method": "recbf", "barrier.poles": [-1, -3]}, 60.0, Reason.NOMINAL, False),
+        ({"method": "recbf", "barrier.poles": [-1, -3]}, 30.0, Reason.UNSEEN, False),
+    ],
+)
+def test_a_car_that_only_steers_is_guaranteed_only_as_far_as_it_sees(changes, seen, reason, stop):
+    safety = SafetyFilter(CARS["highway"] | {"braking": {}, "scan.enabled": True} | changes)
+    for tick in range(10):
+        safety.see_scan([math.inf] * 271, -2.35, 4.7 / 270, 0.0, seen, tick / 50)
+        answer = safety.step(Motion(0.4 * tick, 0, 0, 20.0, 0, 0), (0, 20.0), tick / 50)
+    assert (answer.reason, answer.stop) == (reason, stop)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ class Fallback:
         pace: tuple[float, float],
     ) -> None:
         self.escape, self._guide, self._program = escape, guide, program
-        self.speed, self._time, self._s = program.speed, now.time, now.s
+        self.speed, self._time, self.s = program.speed, now.time, now.s
         self._pace, self._feedback = pace, 0.0
 
     def holds(self, now: Situation, course: Course, program: Program, p: FilterParameters) -> bool:
@@ -42,7 +42,7 @@ class Fallback:
         if elapsed >= now.age and not inside:  # an older state predates the tube
             return False
         then = course.obstacles.copy()
-        then[:, 0] += now.s - self._s - then[:, 3] * elapsed
+        then[:, 0] += now.s - self.s - then[:, 3] * elapsed
         then[:, 1] -= then[:, 4] * elapsed
         corridor = Corridor(
             course.road, obstacle_bounds(then, self._pace, self._guide, t, p, elapsed)

@@ -16,6 +16,7 @@ from rcbf_ros.car.lookahead.program import Escape, Program
 from rcbf_ros.car.lookahead.sides import Planner
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
 from rcbf_ros.world.motion import STANDSTILL
 from rcbf_ros.world.path import CurvedPath, Path, Ray
 
@@ -68,11 +69,18 @@ class Lookahead:
             self._programs[age, curved] = Program(self._p, age, curved)
         return self._programs[age, curved]
 
+    def tube(self) -> tuple[Array, Array, Array]:
+        """Of the escape, along `axis`: each sample's s, and its leftmost and rightmost offset."""
+        assert self.escape
+        left, right = self.escape.reach
+        return self.s + self.program.speed * self.program.timeline.samples, left, -right
+
     def decide(self, now: Situation) -> Decision:
         if not (self._edged or isinstance(now.path, CurvedPath)):
             now = self._aligned(now)
         decision = self._decide(now)
-        self.s, self._correction = now.s, decision.steering - now.limited
+        self._correction = decision.steering - now.limited
+        self.s = self._fallback.s if self._fallback else now.s
         return decision
 
     def _aligned(self, now: Situation) -> Situation:

@@ -68,8 +68,8 @@ class Judge:
             if strict and not verifier.load <= self._start.model.grip:
                 return None
             least = min(least, scene.clearance(verifier.tube, 0, 0.0))
-            if latest and least >= needed and (proposal.speed or speeds.peak > self._resting):
-                sight = scene.sight_of(verifier.tube)
+            if least >= needed and (proposal.speed or speeds.peak > self._resting):
+                sight = min(sight, scene.sight_of(verifier.tube))
             if not least >= needed or (strict and sight < scene.least_sight):
                 self.objection = Reason.ROAD_EDGE if scene.edge_is_nearest else Reason.OBSTACLE
                 return None

@@ -207,7 +207,7 @@ class Search:
                 box.late += self.linger
             gap = min(gap, scene.from_moving(box))
             self.met_traffic |= gap < 0
-            if gap >= 0 and scene.least_sight > 0 and scene.sight(box) < scene.least_sight:
+            if gap >= 0 and scene.least_sight > 0 and scene.sight_ahead(box) < scene.least_sight:
                 return False
         used = max(1 - gap / self._reserve, 0.0)
         self._branches[branch, _COST] += _CROWDING * used * used * (1 + 4 * used * used)

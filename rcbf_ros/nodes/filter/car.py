@@ -127,7 +127,7 @@ class CarShell(MobileShell):
         path, method, x = guard.filter.path, guard.filter.method, guard.located
         found = super().markers(answer, now)
         axle = path.motion(x)
-        for name, (angle, _) in (("nominal", answer.nominal), ("filtered", answer.command)):
+        for name, (angle, *_) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(markers.arrow(name, axle, vehicle.front_axle, angle, vehicle.wheelbase))
         if isinstance(method, StopManoeuvres) and method.stored:
             corners, width = method.stored.tubes[0].corners(vehicle.radius), vehicle.wheelbase / 30
@@ -136,11 +136,11 @@ class CarShell(MobileShell):
                 flank = [corners[0, rear].tolist(), *corners[:, front].tolist()]
                 found.append(markers.line("corridor", side, flank, width))
         if isinstance(method, Lookahead) and (escape := method.escape):
-            stations = (method.s + method.program.speed * method.program.timeline.samples).tolist()
-            lines = [("predicted", 0, (escape.reach[0] - escape.reach[1]) / 2)]
+            stations, left, right = method.tube()
+            lines = [("predicted", 0, (left + right) / 2)]
             lines += [("corridor", 0, escape.bounds[0]), ("corridor", 1, -escape.bounds[1])]
             for name, index, offsets in lines:
-                pairs = zip(stations, offsets.tolist(), strict=True)
+                pairs = zip(stations.tolist(), offsets.tolist(), strict=True)
                 points = [
                     path.pose(*method.axis.pose(s, e)[:2])[:2] for s, e in pairs if abs(e) < FAR / 2
                 ]

@@ -29,7 +29,8 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
     for pose, time in zip(poses[: shown + 1], trace["time"], strict=False):
         ranges = scan(world.discs(), Motion(*pose, 0.0, 0.0, 0.0), angles, RANGE)
         sweep = Sweep(ranges, angles[0], angles[1] - angles[0], 0.0, RANGE)
-        picture.put("scan", *reader.read(sweep, Place(lifted(*pose), pose), time))
+        view, returns = reader.read(sweep, Place(lifted(*pose), pose), time)
+        picture.put("scan", view, returns, False)
         picture.prepare(*pose, time)
 
     places = np.concatenate([np.array(poses)[:, :2], world.discs()[:, :2]])
