@@ -2,10 +2,11 @@
 
 import importlib.util
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from typing import Any
 
-from rclpy.qos import QoSProfile
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
@@ -13,6 +14,10 @@ from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.sim.rigs import Rig
 from rcbf_ros.params.schema import ParameterError
+
+# In real time the queues are emptied on each round. These lose nothing in a stall of seconds.
+ALL = QoSProfile(depth=1000)
+ALL_THAT_COME = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Loop(ABC):
@@ -29,7 +34,7 @@ class Loop(ABC):
             self._recorder = Recorder(self._p.record)
             for topic, message in rig.messages.items():
                 self._recorder.declare(topic, type(message))
-            nominal = qos.QUEUED if self._p.lockstep else qos.COMMANDS
+            nominal = qos.QUEUED if self._p.lockstep else ALL_THAT_COME
             self._listen(rig.codec.type, "cmd_nominal", lambda _: None, nominal)
         self._outputs = {
             topic: node.create_publisher(type(message), topic, outputs)
@@ -57,12 +62,16 @@ class Loop(ABC):
         self, kind: Any, topic: str, then: Callable[[Any], None], profile: QoSProfile
     ) -> None:
         def receive(message: Any) -> None:
-            self._record(topic, message)
-            then(message)
+            # The executor hands over one message a round. On a busy machine more than that come,
+            # and the vehicle would act on ever older ones.
+            more = 0 if self._p.lockstep else profile.depth
+            for each in chain([message], islice(_waiting(subscription), more)):
+                self._record(topic, each)
+                then(each)
 
         if self._recorder:
             self._recorder.declare(topic, kind)
-        self._node.create_subscription(kind, topic, receive, profile)
+        subscription = self._node.create_subscription(kind, topic, receive, profile)
 
     def _record(self, topic: str, message: Any) -> None:
         if self._recorder:
@@ -99,3 +108,13 @@ class Loop(ABC):
             message.header.stamp = convert.to_stamp(stamp)
         self._outputs[topic].publish(message)
         self._record(topic, message)
+
+
+def _waiting(subscription: Any) -> Iterator[Any]:
+    """Takes the messages in its queue, as the executor does."""
+    while True:
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]

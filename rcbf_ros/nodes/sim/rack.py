@@ -31,7 +31,7 @@ class RackNode(Node):
         self._actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
         self._began, self._time = time.monotonic(), 0.0
         self._publisher = self.create_publisher(kind, "wheel_angle", qos.RELIABLE)
-        self.create_subscription(self._commands.type, "cmd_safe", self._on_command, qos.COMMANDS)
+        self.create_subscription(self._commands.type, "cmd_safe", self._on_command, qos.NEWEST)
         self.create_timer(1 / _RATE, self._report, clock=Clock())
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import Field, message_type
-from rcbf_ros.nodes.sim.loop import Loop
+from rcbf_ros.nodes.sim.loop import ALL, ALL_THAT_COME, Loop
 from rcbf_ros.nodes.sim.rigs import Rig
 from rcbf_ros.sim import verdict
 
@@ -20,15 +20,15 @@ _REMIND = 5.0  # s between log lines while it waits
 
 class RealTime(Loop):
     def __init__(self, node: Any, rig: Rig) -> None:
-        super().__init__(node, rig, qos.RELIABLE, qos.QUEUED)
+        super().__init__(node, rig, qos.RELIABLE, ALL)
         self._judge, self._period = verdict.Judge(self._p), 1 / self._p.rate
         self._created, self._started = self._now(), math.inf
-        self._commanded = self._wheel_heard = -math.inf
+        self._commanded = self._wheel_heard = self._published = -math.inf
         self._rack = getattr(self._p, "rack", False)
         if self._rack:
             kind = message_type(self._p.wheel.type, "wheel.type")
             self._wheel = Field(kind, self._p.wheel.field, "wheel.field")
-            self._listen(kind, "wheel_angle", self._on_wheel, qos.COMMANDS)
+            self._listen(kind, "wheel_angle", self._on_wheel, ALL_THAT_COME)
         node.create_timer(self._period, self._keep_up, clock=Clock())
 
     def close(self) -> int:
@@ -72,8 +72,10 @@ class RealTime(Loop):
                 break
             self._advance(self._held(tick), min(max(self._commanded - tick, 0.0), self._period))
         self._judge.paced(simulation.time, self._now() - self._started, behind)
-        if not simulation.done:
-            self._publish(min(now, tick))
+        # A late round and the next can fall on one tick, and a stamp must name one state.
+        if not simulation.done and min(now, tick) != self._published:
+            self._published = min(now, tick)
+            self._publish(self._published)
 
     def _send_state(self, topic: str, stamp: float) -> None:
         if self._started < math.inf:
