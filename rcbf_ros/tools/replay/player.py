@@ -6,15 +6,16 @@ Without, each command is a tick, and a timer fills in for late ones.
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault
+from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes.filter.relay import GRACE
 from rcbf_ros.tools.logs.signal import LogError
 from rcbf_ros.tools.logs.topics import stamp_of
+from rcbf_ros.tools.replay.backlog import Backlog
 from rcbf_ros.tools.replay.feeder import Event, Feeder
 from rcbf_ros.tools.replay.ticks import SAME, Ticks
 from rcbf_ros.tools.replay.wiring import STATUS
@@ -22,7 +23,6 @@ from rcbf_ros.tools.replay.wiring import STATUS
 _DISORDER = 0.5  # s by which a recorder may get an input after the status that it led to
 _OTHER_CLOCK = 1.0  # s; stamps that are further off are by another clock
 _MAX_FILL = 2.0  # s of timer ticks in one silence
-_MAX_WAIT = 10.0  # s for which an input is kept back for a status that may never come
 
 
 class _Clock:
@@ -82,59 +82,34 @@ class Player:
                 self._published(self._feeder.command(name, message))
 
     def _by_status(self, events: Iterable[Event]) -> None:
-        waiting: dict[str, deque[Event]] = {name: deque() for name in self._feeder.topics}
-        rate = self._feeder.shell.parameters.rate
-        statuses, heard = waiting.pop(STATUS), None  # when the last status was recorded
+        backlog, rate = Backlog(self._feeder), self._feeder.shell.parameters.rate
+        statuses: deque[Event] = deque()
+        heard = None  # when the last status was recorded
         for event in events:
             name, time, _ = event
             heard = time if heard is None or name == STATUS else heard
             self._ticks.skipped += name == "cmd_nominal" and time > heard + 2 * _DISORDER + 1 / rate
-            (queue := statuses if name == STATUS else waiting[name]).append(event)
-            if queue[0][1] < time - _MAX_WAIT and name != STATUS and not statuses:
-                self._feeder.feed(name, queue.popleft()[2], time)
-            while statuses and statuses[0][1] + _DISORDER < event[1]:
-                self._retake(statuses.popleft(), waiting)
+            (statuses.append if name == STATUS else backlog.add)(event)
+            if not statuses and (overdue := backlog.overdue(name, time)):
+                self._feeder.feed(name, overdue[2], time)
+            while statuses and statuses[0][1] + _DISORDER < time:
+                self._retake(statuses.popleft(), backlog)
         while statuses:
-            self._retake(statuses.popleft(), waiting)
+            self._retake(statuses.popleft(), backlog)
 
-    def _retake(self, event: Event, waiting: dict[str, deque[Event]]) -> None:
-        status, command = event[2], self._guard.command
+    def _retake(self, event: Event, backlog: Backlog) -> None:
+        (_, recorded, status), command = event, self._guard.command
         now, reason = stamp_of(status), Reason(status.reason)
         if len(status.nominal) != len(self._ticks.inputs):
             raise LogError(f"{self._feeder.bag.path}: was recorded with another kind of system")
-        for name, _, message in sorted(self._due(event, waiting), key=lambda due: due[1]):
+        for name, _, message in backlog.inputs(recorded, status):
             self._feeder.feed(name, message, now)
         if reason is Reason.INACTIVE:
             return
-        channels = len(self._feeder.shell.codec.channels)  # a car's speed is not in the status
-        rest = (command.value or (0.0,) * channels)[len(status.nominal) :]
-        command.put((*status.nominal.tolist(), *rest), now, now)
+        command.put(backlog.command(recorded, status), now, now)
         if reason.name.startswith("COMMAND_"):
             command.reject(Fault(reason, status.detail))
         self._tick(now, tuple(status.command.tolist()), status.shadow)
-
-    def _due(self, event: Event, waiting: dict[str, deque[Event]]) -> Iterator[Event]:
-        """Takes out what the filter had received when it sent this status."""
-        _, recorded, status = event
-        newest = (now := stamp_of(status)) - status.state_age + 1e-5  # of the state that it took
-        faulty = Reason(status.reason).is_fault
-        for name, queue in waiting.items():
-            while queue:
-                _, time, message = queue[0]
-                stamp = stamp_of(message)
-                if name != self._feeder.state_topic:
-                    if (
-                        stamp > now + CLOCK_SKEW
-                        and name in self._feeder.hazard_topics
-                        and not faulty
-                    ):
-                        break  # it was sent during a slow tick
-                    stamp = 0.0
-                # A state from the future is not taken, and must not hold up those behind it.
-                refused = stamp > now + CLOCK_SKEW and time <= recorded
-                if not (refused or (stamp <= newest if stamp else time <= recorded)):
-                    break
-                yield queue.popleft()
 
     def _tick(self, now: float, published: Values | None = None, shadow: bool = False) -> None:
         """The filter goes on from the command that really drove the vehicle, and not its own."""
