@@ -3,9 +3,11 @@
 import os
 import platform
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -16,6 +18,22 @@ HERE = Path(__file__).resolve().parent
 HAS_ROS_WHEELS = (
     sys.platform == "linux" and platform.machine() == "x86_64" and sys.version_info < (3, 15)
 )
+NO_MESSAGES = (
+    "rcbf_ros was built without its messages, which need a C and a C++ compiler and Python's "
+    "headers. Install those, and then rcbf_ros again with --force-reinstall --no-cache-dir."
+)
+
+
+def can_compile() -> bool:
+    """Whether the compilers that CMake would pick are there, and find Python's headers."""
+    for variable, default, language in (("CC", "cc", "c"), ("CXX", "c++", "c++")):
+        line = shlex.split(os.environ.get(variable) or default)
+        line += ["-fsyntax-only", "-I", sysconfig.get_path("include"), "-x", language, "-"]
+        try:
+            subprocess.run(line, input=b"#include <Python.h>\n", check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return False
+    return True
 
 
 class RosDistribution(Distribution):
@@ -43,6 +61,16 @@ class InstallRos(Command):
         return []
 
     def run(self) -> None:
+        package = Path(self.get_finalized_command("install").install_lib, "rcbf_ros")
+        # An editable install is for development, which needs the nodes. CMake says what it lacks.
+        if can_compile() or "editable_wheel" in self.distribution.commands:
+            self._build(package)
+            return
+        print(NO_MESSAGES, file=sys.stderr)
+        (package / "msg.py").write_text(f"raise ImportError({NO_MESSAGES!r})\n")
+        shutil.copytree(HERE / "config", Path(self.install_dir, "share/rcbf_ros/config"))
+
+    def _build(self, package: Path) -> None:
         import ament_package
 
         # Under build isolation the ROS wheels are in an overlay, not in sys.prefix.
@@ -67,7 +95,7 @@ class InstallRos(Command):
             (out / "py/rcbf_ros/__init__.py").unlink()  # rosidl's empty one
             shutil.copytree(
                 out / "py/rcbf_ros",
-                Path(self.get_finalized_command("install").install_lib, "rcbf_ros"),
+                package,
                 dirs_exist_ok=True,
                 ignore=shutil.ignore_patterns("__pycache__", "*.c"),
             )
