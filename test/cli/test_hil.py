@@ -24,9 +24,11 @@ PATIENT = {"verdict.deadline": 1.0, "verdict.behind": 5.0, "wheel.timeout": 5.0}
 NEAR = {"obstacles.s": [70.0], "obstacles.e": [-0.4], "obstacles.radius": [1.0], "end": 80.0}
 
 
-def scenario(folder, **changes):
+def scenario(folder, filtering=(), **changes):
     changes = {f"simulator.{k}": v for k, v in (PATIENT | NEAR | changes).items()}
-    run = load_scenario("bench").run(None, changes | {"safety_filter.lookahead.margin": 0.5})
+    filtering = {"lookahead.margin": 0.5} | dict(filtering)
+    changes |= {f"safety_filter.{k}": v for k, v in filtering.items()}
+    run = load_scenario("bench").run(None, changes)
     save_scenario(folder / "bench.yaml", "test", run)
     return folder / "bench.yaml"
 
@@ -53,6 +55,15 @@ def await_log(folder, text):
         time.sleep(0.02)
 
 
+def stall(process, module, seconds):
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    pid = next(int(c) for c in children if module in Path(f"/proc/{c}/cmdline").read_text())
+    time.sleep(0.5)
+    os.kill(pid, signal.SIGSTOP)
+    time.sleep(seconds)
+    os.kill(pid, signal.SIGCONT)
+
+
 def outcome(folder):
     return json.loads((folder / "out/verdict.json").read_text())
 
@@ -63,7 +74,11 @@ def test_an_emulated_rack_steers_the_vehicle_through_faults_and_is_recorded(tmp_
 
     faults = {"kind": ["dropout"], "start": [0.3], "duration": [0.5], "size": [0.0]}
     rack = {"nonlinearity.kind": "gain", "nonlinearity.gain": 0.75}
-    file = scenario(tmp_path, **rack, **{f"faults.{k}": v for k, v in faults.items()})
+    # A slow car, whose stated braking covers a busy machine's round trip.
+    wary = {"rate": 20.0, "braking.delay": 0.5}
+    slow = {"start.speed": 8.0, "braking.delay": 0.1, "obstacles.s": [35.0], "duration": 8.0}
+    faults = {f"faults.{k}": v for k, v in faults.items()}
+    file = scenario(tmp_path, wary, **rack, **slow, **faults)
     with hil(file, "--rack", "emulated", "--record") as process:
         assert process.wait(120) == 0, (tmp_path / "log").read_text()
     found = outcome(tmp_path)
@@ -75,12 +90,14 @@ def test_an_emulated_rack_steers_the_vehicle_through_faults_and_is_recorded(tmp_
 
     with Bag(tmp_path / "out/bag") as bag:
         sent = [m.x for *_, m in bag.messages(["/cmd_safe"])]
-        assert 0.3 < max(m.data for *_, m in bag.messages(["/wheel_angle"])) / max(sent) <= 0.75
+        angles = [m.data for *_, m in bag.messages(["/wheel_angle"])]
+    assert 0.3 < np.abs(angles).max() / np.abs(sent).max() <= 0.75
     assert main(["replay", str(tmp_path / "out/bag"), "--out", str(tmp_path / "replay")]) == 0
     replayed = np.genfromtxt(tmp_path / "replay/ticks.csv", delimiter=",", names=True)["command"]
     assert len(replayed) > 100
-    same = [np.abs(np.subtract(sent, command)).min() < 1e-6 for command in replayed[5:-1]]
-    assert np.mean(same) > 0.5  # on a busy machine the bag's timing is not quite the node's
+    assert all(np.abs(np.subtract(sent, command)).min() < 1e-6 for command in replayed[5:-1])
+    summary = json.loads((tmp_path / "replay/summary.json").read_text())
+    assert (summary["compared"], summary["differing"]) == (len(replayed), 0)
 
 
 def test_a_stuck_rack_is_what_steers_and_the_hit_fails_the_run(tmp_path):
@@ -96,17 +113,29 @@ def test_a_stuck_rack_is_what_steers_and_the_hit_fails_the_run(tmp_path):
 def test_falling_behind_real_time_voids_the_verdict(tmp_path):
     with hil(scenario(tmp_path, **{"verdict.behind": 0.3})) as process:
         await_log(tmp_path, "under way")
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-        pid = next(
-            int(c) for c in children if "sim.simulator" in Path(f"/proc/{c}/cmdline").read_text()
-        )
-        time.sleep(0.5)
-        os.kill(pid, signal.SIGSTOP)
-        time.sleep(0.6)
-        os.kill(pid, signal.SIGCONT)
+        stall(process, "sim.simulator", 0.6)
         assert process.wait(120) == 3
     assert "behind real time" in outcome(tmp_path)["void"]
     assert "verdict: VOID" in (tmp_path / "log").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_run_in_which_each_node_stalls_replays_exactly(tmp_path):
+    pytest.importorskip("rosbags", reason="needs the `tools` extra")
+    speeds = {"driver.times": [1.0, 2.0, 3.0], "driver.speeds": [17.0, 19.0, 16.0]}
+    with hil(
+        scenario(tmp_path, {"rate": 20.0}, **speeds, end=500.0, duration=7.0), "--record"
+    ) as process:
+        await_log(tmp_path, "under way")
+        for module in ("sim.simulator", "filter.node", "sim.driver"):
+            stall(process, module, 0.4)
+        process.wait(120)
+    assert main(["replay", str(tmp_path / "out/bag"), "--out", str(tmp_path / "replay")]) == 0
+    summary = json.loads((tmp_path / "replay/summary.json").read_text())
+    times = np.genfromtxt(tmp_path / "replay/ticks.csv", delimiter=",", names=True)["time"]
+    assert np.diff(times).max() > 0.3
+    assert "STATE_STALE" in summary["reasons"]
+    assert (summary["compared"], summary["differing"]) == (summary["ticks"], 0)
 
 
 def test_with_no_filter_it_gives_up_and_says_why(tmp_path):
