@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import Path
 from rcbf_ros.world.picture import Picture
-
-FEW = 8  # obstacles, below which lists are quicker than arrays
 
 
 class _Fields(NamedTuple):
@@ -58,7 +56,7 @@ class Situation:
     """One tick's checked inputs, as a method sees them."""
 
     state: LateralState
-    obstacles: Any  # a row of Obstacle's fields for each: lists if they are few, or else an array
+    obstacles: Array  # (n, 5): a row of Obstacle's fields for each
     nominal: float
     lower: float  # what the angle and rate limits allow on this tick
     upper: float

@@ -4,13 +4,7 @@ For a disc at distance (ds, de), h = ds^2 + de^2 - radius^2. Steering first appe
 poles -l1 and -l2 each hazard gives one constraint,
 
     p = h''(no steering) + (l1 + l2) h' + l1 l2 h,   p + g u >= theta |g| |u|.
-
-This runs on plain floats, which for a few rows are many times quicker than arrays. Many obstacles
-are first cut down to a few.
 """
-
-import math
-from typing import Any
 
 import numpy as np
 
@@ -23,8 +17,12 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.sector import Sector
 from rcbf_ros.core.solver import solve
 from rcbf_ros.core.types import Array
-from rcbf_ros.world.motion import STANDSTILL
+from rcbf_ros.world.motion import STANDSTILL, LateralState
 from rcbf_ros.world.path import CurvedPath
+
+_S, _E, _RADIUS, _S_DOT, _E_DOT = range(5)
+_INFINITY = float("inf")
+_LEAST_GAIN = 1e-100  # so that p / |g| ranks the discs on which steering has no effect, too
 
 
 class ExponentialBarrier:
@@ -36,17 +34,21 @@ class ExponentialBarrier:
         # A rectangle counts as the disc round it.
         self._body = p.vehicle.radius + p.vehicle.overhang
         ignored = (p.actuator.offset, p.actuator.delay, p.actuator.lag, p.estimate != Estimate())
-        self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < math.inf
+        self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < _INFINITY
         # In the row for e'', only the damping terms depend on the speed, and as 1 / speed.
         a, b = lateral_model(p.vehicle, 1.0)
         self._row = (*a[1, 1:].tolist(), sector.gain * float(b[1]))
-        self._first, self._second = (-pole for pole in p.barrier.poles)
+        self._first, self._second = -p.barrier.poles[0], -p.barrier.poles[1]
+        # Of this tick's hazards: the least h, and whether the state is in every invariant set.
+        self._least, self._inside = _INFINITY, True
+        self._room = np.zeros(3)  # the discs' least p / |g|, where g is below, at and above zero
 
     def reset(self) -> None:
         """It remembers nothing."""
 
     def decide(self, now: Situation) -> Decision:
-        rows, discs, barrier, inside = self._constraints(now)
+        rows, discs = self._constraints(now)
+        barrier = float(self._least)
         if self._p.method == "none":
             return now.answer(now.limited, Reason.DISABLED, False, barrier)
         if now.state.speed < -STANDSTILL:
@@ -63,7 +65,7 @@ class ExponentialBarrier:
                 reason = Reason.SOLVER_FAILURE if solution.failed else reason
                 return now.answer(steering, reason, True, barrier, margin)
 
-        if not inside:
+        if not self._inside:
             reason = Reason.OUTSIDE_SAFE_SET
         elif rows and (self._unmodelled or isinstance(now.path, CurvedPath)):
             reason = Reason.UNMODELLED
@@ -73,52 +75,52 @@ class ExponentialBarrier:
             reason = Reason.OBSTACLE if (tightest or 0) < discs else Reason.ROAD_EDGE
         return now.answer(steering, reason, False, barrier, margin)
 
-    def _constraints(self, now: Situation) -> tuple[list[interval.Row], int, float, bool]:
-        """The rows; how many are discs; the least h; whether the state is in the invariant set."""
-        x, road, body, path = now.state, self._p.road, self._body, now.path
-        left, right, bend = road.left, road.right, 0.0
-        if curved := isinstance(path, CurvedPath):
+    def _constraints(self, now: Situation) -> tuple[list[interval.Row], int]:
+        """The rows, and how many of them are for discs."""
+        x, path, obstacles = now.state, now.path, now.obstacles
+        left, right, bend = self._p.road.left, self._p.road.right, 0.0
+        if isinstance(path, CurvedPath):
             left, right = map(min, (left, right), path.widths_at(x.s))
-            bend = path.bend(x.s, x.e)
+            bend, obstacles = path.bend(x.s, x.e), obstacles.copy()
+            obstacles[:, _S] = x.s - path.wrap(x.s - obstacles[:, _S])
         drift = gain = 0.0  # e'' = drift + gain * steering, and zero at rest
         if x.speed > STANDSTILL:
             slip, heading, turn, gain = self._row
             drift = (slip * x.e_dot + turn * x.psi_dot) / x.speed + heading * x.psi
             drift += bend * (turn - x.speed * x.speed)
 
-        hazards = []  # h, h', h'' with no steering, g
-        few = isinstance(now.obstacles, list)
-        # Many obstacles go through at once, as columns.
-        for s, e, radius, s_dot, e_dot in now.obstacles if few else [now.obstacles.T]:
-            ds = path.wrap(x.s - s) if curved else x.s - s
-            de, vs, ve, reach = x.e - e, x.speed - s_dot, x.e_dot - e_dot, radius + body
+        self._least, self._inside = _INFINITY, True
+        rows = self._disc_rows(obstacles, x, drift, gain)
+        discs = len(rows)
+        if left < _INFINITY:
+            rows.append(
+                (self._admit(left - self._body - x.e, -x.e_dot, -drift), -gain, self._theta)
+            )
+        if right < _INFINITY:
+            rows.append((self._admit(right - self._body + x.e, x.e_dot, drift), gain, self._theta))
+        return rows, discs
+
+    def _disc_rows(
+        self, obstacles: Array, x: LateralState, drift: float, gain: float
+    ) -> list[interval.Row]:
+        """Each is a half-line that tightens as p / |g| falls, so one for each sign of g will do."""
+        s, e, speed, e_dot = x.s, x.e, x.speed, x.e_dot
+        tightest: dict[int, interval.Row] = {}
+        for sign in range(3):
+            self._room[sign] = _INFINITY
+        for k in range(len(obstacles)):
+            ds, de = s - obstacles[k, _S], e - obstacles[k, _E]
+            vs, ve = speed - obstacles[k, _S_DOT], e_dot - obstacles[k, _E_DOT]
+            reach = obstacles[k, _RADIUS] + self._body
             h, h_dot = ds * ds + de * de - reach * reach, 2 * (ds * vs + de * ve)
-            hazards.append((h, h_dot, 2 * (vs * vs + ve * ve + de * drift), 2 * de * gain))
-        if not few:
-            hazards = self._decisive(*hazards[0])
-        discs = len(hazards)
-        if left < math.inf:
-            hazards.append((left - body - x.e, -x.e_dot, -drift, -gain))
-        if right < math.inf:
-            hazards.append((right - body + x.e, x.e_dot, drift, gain))
+            p, g = self._admit(h, h_dot, 2 * (vs * vs + ve * ve + de * drift)), 2 * de * gain
+            sign, room = 0 if g < 0 else 1 if g == 0 else 2, p / max(abs(g), _LEAST_GAIN)
+            if room < self._room[sign]:
+                self._room[sign], tightest[sign] = room, (float(p), float(g), self._theta)
+        return list(tightest.values())
 
-        rows, least, inside, first, second = [], math.inf, True, self._first, self._second
-        for h, h_dot, h_ddot, g in hazards:
-            approach = h_dot + first * h
-            rows.append((h_ddot + first * h_dot + second * approach, g, self._theta))
-            inside = inside and h >= 0 and approach >= 0
-            if h < least:
-                least = h
-        return rows, discs, least, inside
-
-    def _decisive(self, h: Array, h_dot: Array, h_ddot: Array, g: Array) -> list[tuple[Any, ...]]:
-        """Of many hazards, the few that settle the command, the least h and the invariant set.
-
-        Each row is a half-line that tightens as p / |g| falls, so one for each sign of g is enough.
-        """
+    def _admit(self, h: float, h_dot: float, h_ddot: float) -> float:
+        """Count one hazard in, and give its p. `h_ddot` is with no steering."""
         approach = h_dot + self._first * h
-        p = h_ddot + self._first * h_dot + self._second * approach
-        room = p / np.maximum(np.abs(g), 1e-100)
-        scores = (h, approach, *(np.where(side, room, np.inf) for side in (g > 0, g < 0, g == 0)))
-        chosen = {int(score.argmin()) for score in scores}
-        return [(h.item(k), h_dot.item(k), h_ddot.item(k), g.item(k)) for k in sorted(chosen)]
+        self._least, self._inside = min(self._least, h), self._inside and h >= 0 and approach >= 0
+        return h_ddot + self._first * h_dot + self._second * approach

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbf_ros.car.decision import FEW, Decision, Plane, Situation, Wish
+from rcbf_ros.car.decision import Decision, Plane, Situation, Wish
 from rcbf_ros.car.exponential import ExponentialBarrier
 from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.lookahead.method import AGES, Lookahead
@@ -15,9 +15,11 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.route import load_route
 from rcbf_ros.car.speed_log import SpeedLog
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.core.types import Array
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.interface import MAX_OBSTACLES
 from rcbf_ros.params.schema import ParameterError, build
+from rcbf_ros.world.discs import NO_DISCS
 from rcbf_ros.world.motion import LateralState, Obstacle
 from rcbf_ros.world.path import Path
 
@@ -51,7 +53,7 @@ class Steering:
         self,
         state: LateralState,
         nominal: float,
-        obstacles: Any,
+        obstacles: Array,
         time: float | None,
         age: float,
         wish: Wish,
@@ -69,10 +71,6 @@ class Steering:
             slew = rate * min(max(elapsed, 0.0), period)
             held = min(max(history.last, -limit), limit)  # the limit may just have been lowered
             lower, upper = max(lower, held - slew), min(upper, held + slew)
-        if len(obstacles) >= FEW:
-            obstacles = np.asarray(obstacles, dtype=float)
-        elif not isinstance(obstacles, list):
-            obstacles = obstacles.tolist()
         late = elapsed > self._late
         now = Situation(
             state, obstacles, nominal, lower, upper, time, age, late, self.path, wish, plane
@@ -142,7 +140,8 @@ class SteeringFilter:
         """
         if time is not None and not math.isfinite(time):
             raise ValueError(f"time is {time}, expected a finite number of seconds")
-        rows = [(o.s, o.e, o.radius, o.s_dot, o.e_dot) for o in obstacles]
+        fields = [(o.s, o.e, o.radius, o.s_dot, o.e_dot) for o in obstacles]
+        rows = np.array(fields, float) if fields else NO_DISCS
         wish = Wish() if speed is None else Wish(float(speed), capped=True)
         return self._steering.step(state, float(nominal), rows, time, age, wish)
 
@@ -157,12 +156,10 @@ def _fault(now: Situation, elapsed: float) -> Reason | None:
         return Reason.STATE_FUTURE if now.age < 0 else Reason.STATE_STALE
     if not math.hypot(now.nominal, now.wish.speed) < _ABSURD:
         return Reason.COMMAND_INVALID
-    if isinstance(obstacles, list):
-        for row in obstacles:
-            if not (math.hypot(*row) < _ABSURD and row[2] >= 0):
-                return Reason.OBSTACLES_INVALID
-    elif len(obstacles) > MAX_OBSTACLES:
+    if len(obstacles) > MAX_OBSTACLES:
         return Reason.TOO_MANY_OBSTACLES
-    elif not (np.abs(obstacles).max() < _ABSURD and obstacles[:, 2].min() >= 0):
-        return Reason.OBSTACLES_INVALID
+    if len(obstacles):
+        radii = obstacles[:, 2]
+        if not (np.vdot(obstacles, obstacles) < _ABSURD**2 and radii[radii.argmin()] >= 0):
+            return Reason.OBSTACLES_INVALID
     return None

@@ -113,11 +113,17 @@ def test_clarabel_runs_on_every_tick(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_many_obstacles_give_what_they_would_one_by_one(seed, monkeypatch):
+def test_many_obstacles_give_what_they_would_one_by_one(seed):
     rng = np.random.default_rng(seed)
-    rows = rng.uniform((-20, -12, 0, -3, -1), (60, 12, 1, 3, 1), (30, 5))
-    rows[0, 1] = 0.0  # dead ahead, where steering has no effect
-    tick = cruising(e_dot=rng.normal()), rng.normal(), [Obstacle(*row) for row in rows.tolist()]
-    together = recbf(barrier={"poles": [-5, -9]}).step(*tick)
-    monkeypatch.setattr("rcbf_ros.car.steering.FEW", 99)
-    assert together == recbf(barrier={"poles": [-5, -9]}).step(*tick)
+    rows = rng.uniform((-20, 3, 0, -3, -1), (60, 12, 1, 3, 1), (30, 5))
+    rows[::2, 1] *= -1
+    rows[0, :2] = 90.0, 0.0  # dead ahead, where steering has no effect
+    state, obstacles = cruising(0.0, e_dot=rng.normal()), [Obstacle(*row) for row in rows.tolist()]
+    step, nominal = recbf(barrier={"poles": [-15, -25]}).step, rng.choice([-50.0, 50.0])
+    together, alone = (
+        step(state, nominal, obstacles),
+        [step(state, nominal, [o]) for o in obstacles],
+    )
+    assert (together.reason, together.stop) == (Reason.OBSTACLE, False)
+    assert together.steering == min((each.steering for each in alone), key=abs)
+    assert together.barrier == min(each.barrier for each in alone)

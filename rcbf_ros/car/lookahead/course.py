@@ -2,17 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rcbf_ros.car.decision import FEW, Situation
-from rcbf_ros.car.lookahead.corridor import SIDES
+from rcbf_ros.car.decision import Situation
+from rcbf_ros.car.lookahead.corridor import SIDES, on_the_road, within_reach
 from rcbf_ros.car.lookahead.model import MAX_HEADING
 from rcbf_ros.car.lookahead.timeline import sample_times
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
-from rcbf_ros.world.discs import NO_DISCS
 from rcbf_ros.world.path import CurvedPath
 
 if TYPE_CHECKING:
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 FAR = 1e6  # stands for no bound, since infinity times zero is not zero
 _SWERVE = 0.25  # rad that an escape may add to the heading, on average
+_MAX_TIME_SCALE = 10.0
+_BEND_LOCK = 0.65  # the share of the weakest lock that a bend may take; the rest is for feedback
 _SHARES = np.linspace(-0.3, 1.7, 161)  # of the distance that the horizon covers
 
 
@@ -28,12 +29,12 @@ class Course:
     road: Array  # (2, samples): bounds on e and on -e
     obstacles: Array  # those within the horizon, with s measured from the vehicle
     edged: bool  # the road has an edge
-    pace: tuple[
-        float, float
-    ]  # bounds on the speed along the path, which falls as the vehicle turns
+    # Bounds on the speed along the path, which falls as the vehicle turns.
+    pace: tuple[float, float]
+    time_scale: float  # how many times faster than the vehicle the model runs; 1 but at a crawl
     bend: float = 0.0  # the curvature here
-    # The path's lateral acceleration at the timeline's bends: led by the vehicle's trail, to steer
-    # by, and then as it is.
+    # The path's lateral acceleration at the timeline's bends: early by the vehicle's response time,
+    # to steer by, and then as it is.
     bends: Array | None = None
 
 
@@ -44,44 +45,28 @@ class Surveyor:
         self._length = p.vehicle.radius + p.vehicle.overhang + p.estimate.s
         edges = np.minimum([[p.road.left], [p.road.right]], FAR) - self._half_width
         self._road = np.repeat(edges, samples, axis=1)
-        lock = min(0.65 * p.actuator.sector[0] * p.actuator.max_angle, 1.0)  # the rest is feedback
+        lock = min(_BEND_LOCK * p.actuator.sector[0] * p.actuator.max_angle, 1.0)
         self._tightest = p.vehicle.wheelbase / lock
-        self._edged = min(p.road.left, p.road.right) < math.inf
+        self.edged = min(p.road.left, p.road.right) < math.inf
 
-    def survey(self, now: Situation, program: "Program", hurry: float) -> Course:
-        x, here, obstacles, path = now.state, now.s, now.obstacles, now.path
-        end, speed = program.timeline.end, program.speed
-        fastest = speed * math.hypot(1.0, min(hurry * abs(x.e_dot) / speed, 1.0))
-        pace = min(fastest * math.cos(min(abs(x.psi) + _SWERVE, MAX_HEADING)), speed), fastest
+    def survey(self, now: Situation, program: "Program") -> Course:
+        x, here, end, speed = now.state, now.s, program.timeline.end, program.speed
+        # Below the tables' range tyres do not slip, and the path is the same at any speed.
+        time_scale = 1.0 if x.speed >= speed else speed / max(x.speed, speed / _MAX_TIME_SCALE)
+        fastest = speed * math.hypot(1.0, min(time_scale * abs(x.e_dot) / speed, 1.0))
+        slowest = min(fastest * math.cos(min(abs(x.psi) + _SWERVE, MAX_HEADING)), speed)
+
+        # The edges keep a vehicle that is between them from whatever stays beyond them.
+        left, right = self._p.road.left, self._p.road.right
+        if not self._half_width - right <= x.e <= left - self._half_width:
+            left = right = math.inf
+        obstacles = on_the_road(now.obstacles, left, right, here, time_scale)
+        course = Course(self._road, obstacles, self.edged, (slowest, fastest), time_scale)
+        if isinstance(now.path, CurvedPath):
+            self._bend(course, now.path, here, x.e, program)
         size = self._length + self._half_width + self._p.estimate.speed * end
-
-        def near(s: Any, e: Any, radius: Any, s_dot: Any, e_dot: Any) -> Any:
-            travel = (fastest - s_dot) * end / 2
-            abreast = abs(s - travel) <= abs(travel) + radius + size
-            return abreast & (abs(e - x.e) <= (speed + abs(e_dot)) * end + radius + size)
-
-        if not isinstance(obstacles, list):
-            obstacles = self._on_the_road(obstacles, x.e)
-            obstacles = obstacles.tolist() if len(obstacles) < FEW else obstacles
-        if isinstance(obstacles, list) and not isinstance(path, CurvedPath):
-            rows = [(s - here, e, r, hurry * vs, hurry * ve) for s, e, r, vs, ve in obstacles]
-            rows = [row for row in rows if near(*row)]
-            return Course(self._road, np.array(rows) if rows else NO_DISCS, self._edged, pace)
-        obstacles = np.reshape(obstacles, (-1, 5)) * (1, 1, 1, hurry, hurry) - (here, 0, 0, 0, 0)
-        course = Course(self._road, obstacles, self._edged, pace)
-        if isinstance(path, CurvedPath):
-            self._bend(course, path, here, x.e, program)
-        course.obstacles = course.obstacles[near(*course.obstacles.T)]
+        course.obstacles = within_reach(course.obstacles, x.e, size, fastest, speed, end)
         return course
-
-    def _on_the_road(self, obstacles: Array, offset: float) -> Array:
-        """The edges keep a vehicle that is between them from whatever stays beyond them."""
-        road, half = self._p.road, self._half_width
-        if not (self._edged and half - road.right <= offset <= road.left - half):
-            return obstacles
-        e, radius, e_dot = obstacles[:, 1], obstacles[:, 2], obstacles[:, 4]
-        within = (e - radius < road.left) & (e + radius > -road.right)
-        return obstacles.compress(within | (e_dot != 0), 0)
 
     def _bend(
         self, course: Course, path: CurvedPath, s: float, e: float, program: "Program"
@@ -96,7 +81,8 @@ class Surveyor:
 
         # The mean curvature about each bend, so that the total turn is exact.
         spacing = t.bends[1] - t.bends[0]
-        edges = np.append(t.bends, t.end + spacing) - spacing / 2 + [[program.trail], [0.0]]
+        leads = [[program.response_time], [0.0]]
+        edges = np.append(t.bends, t.end + spacing) - spacing / 2 + leads
         course.bends = np.diff(np.interp(speed * edges, travel, turned)) * speed / spacing
         course.bend = path.bend(s, e)
 
@@ -114,9 +100,9 @@ class Surveyor:
         course.edged = course.edged or path.edged
 
         obstacles = path.laps(course.obstacles, stations[0], stations[-1])
-        bends = np.abs(path.curvature(s + obstacles[:, 0]))
-        beyond = obstacles[:, 0] - np.clip(obstacles[:, 0], stations[0], stations[-1])
-        obstacles[:, 0] = np.interp(obstacles[:, 0], stations, travel) + beyond
+        along, _, radius, _, _ = obstacles.T  # views, through which the rows are changed
         # In path coordinates a disc is bent like a bean; this disc holds it.
-        obstacles[:, 2] += bends * (obstacles[:, 2] + self._length) ** 2 / 2
+        radius += np.abs(path.curvature(s + along)) * (radius + self._length) ** 2 / 2
+        beyond = along - np.clip(along, stations[0], stations[-1])
+        along[:] = np.interp(along, stations, travel) + beyond
         course.obstacles = obstacles

@@ -9,46 +9,44 @@ import numpy as np
 from scipy.linalg import expm
 
 from rcbf_ros.car.decision import Situation
-from rcbf_ros.car.lookahead.corridor import Corridor, obstacle_bounds
+from rcbf_ros.car.lookahead.corridor import Corridor
 from rcbf_ros.car.lookahead.course import Course
-from rcbf_ros.car.lookahead.program import Escape, Program
-from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.lookahead.escape import Escape
+from rcbf_ros.car.lookahead.program import Program
+from rcbf_ros.car.parameters import Estimate
 from rcbf_ros.core.types import Array
 
 
 class Fallback:
     def __init__(
-        self,
-        escape: Escape,
-        guide: Array,
-        program: Program,
-        now: Situation,
-        pace: tuple[float, float],
+        self, escape: Escape, guide: Array, program: Program, now: Situation, course: Course
     ) -> None:
         self.escape, self._guide, self._program = escape, guide, program
         self.speed, self._time, self.s = program.speed, now.time, now.s
-        self._pace, self._feedback = pace, 0.0
+        self._pace, self._feedback = course.pace, 0.0
 
-    def holds(self, now: Situation, course: Course, program: Program, p: FilterParameters) -> bool:
-        """Whether the model is the same, the vehicle is in the tube, and the tube is clear."""
-        if (
-            program is not self._program
-            or abs(now.state.speed - self.speed) > 2 * p.estimate.speed + 1e-9
-        ):
+    def holds(self, now: Situation, program: Program, error: Estimate) -> bool:
+        """Whether the model is the same, and the vehicle is in the tube."""
+        if program is not self._program:
             return False
-        t, reach, elapsed = program.timeline, self.escape.reach, now.time - self._time
-        left, right = (np.interp(elapsed - now.age, t.samples, side) for side in reach)
-        inside = -right - p.estimate.e <= now.state.e <= left + p.estimate.e
-        if elapsed >= now.age and not inside:  # an older state predates the tube
+        if abs(now.state.speed - self.speed) > 2 * error.speed + 1e-9:
             return False
-        then = course.obstacles.copy()
-        then[:, 0] += now.s - self.s - then[:, 3] * elapsed
-        then[:, 1] -= then[:, 4] * elapsed
-        corridor = Corridor(
-            course.road, obstacle_bounds(then, self._pace, self._guide, t, p, elapsed)
-        )
-        gone = t.samples + t.cells_around[2] < min(elapsed, t.end)
-        return bool(np.isinf(corridor.overlaps(np.where(gone, -np.inf, reach - 1e-6))).all())
+        measured = now.time - self._time - now.age
+        if measured < 0:  # the state predates the tube
+            return True
+        samples = program.timeline.samples
+        left, right = (np.interp(measured, samples, side) for side in self.escape.reach)
+        return bool(-right - error.e <= now.state.e <= left + error.e)
+
+    def is_clear(self, now: Situation, course: Course, corridor: Corridor) -> bool:
+        """Whether what is left of the tube passes each of this tick's obstacles."""
+        t, elapsed, then = self._program.timeline, now.time - self._time, course.obstacles.copy()
+        s, e, _, s_dot, e_dot = then.T  # views, through which the rows are changed
+        s += now.s - self.s - s_dot * elapsed
+        e -= e_dot * elapsed
+        corridor.load(course.road, then, self._pace, self._guide, elapsed)
+        gone = np.append(t.samples[1:], np.inf) < min(elapsed, t.end)  # with the interval after it
+        return corridor.first_met(np.where(gone, -np.inf, self.escape.reach - 1e-6)) is None
 
     def steering(self, now: Situation) -> float:
         """The plan and the feedback, each averaged over the tick to come."""

@@ -5,7 +5,7 @@ nearly its double integral at any speed. The state is (e, e_dot, v psi, v yaw ra
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
@@ -19,6 +19,8 @@ from rcbf_ros.core.types import Array
 
 MAX_HEADING = 0.6  # rad from the path; small angles are no longer small beyond it
 _SPEED_RATIO = 1.12  # between tabulated speeds
+_INTERPOLATION_ERROR = 0.01  # of the gain: what interpolating between them is allowed to cost
+_COMFORT_SHARE = 0.4  # of what the weakest actuator can do
 
 
 def tabulated_speeds(p: FilterParameters) -> Array:
@@ -32,8 +34,7 @@ def tabulated_speeds(p: FilterParameters) -> Array:
     return np.geomspace(slowest, fastest, count)
 
 
-@dataclass(frozen=True, slots=True)
-class Authority:
+class Authority(NamedTuple):
     """What steering can do at one speed."""
 
     gain: float  # m/s^2 per radian of command, at the centre of the sector
@@ -47,11 +48,9 @@ class Authority:
         within_grip = (p.vehicle.grip / per_radian - actuator.offset) / beta
         angle = max(min(actuator.max_angle, within_grip), 1e-6)
         # Most of what the weakest actuator can do is kept in hand, unless the user asks for it.
-        share = (
-            max(0.4, 2 * p.lookahead.comfort / p.vehicle.grip - 0.2)
-            if p.vehicle.grip < math.inf
-            else 0.4
-        )
+        share = _COMFORT_SHARE
+        if p.vehicle.grip < math.inf:
+            share = max(share, 2 * p.lookahead.comfort / p.vehicle.grip - 0.2)
         comfort = min(p.lookahead.comfort, share * alpha * per_radian * angle)
         return cls(per_radian * (alpha + beta) / 2, angle, comfort)
 
@@ -77,11 +76,11 @@ class Model:
         self.outputs = np.array([*ends, [0, 0, 1, 0, 0, 0]])
 
         # `settled` maps the state to (Y, W), with Y' = W and W' = input exactly. W is the
-        # lateral speed that the car would settle at, and e trails Y by `trail` seconds.
-        self.settled, self.trail = _settled(self.block, p.actuator.lag)
+        # lateral speed that the car would settle at, and e follows Y `response_time` later.
+        self.settled, self.response_time = _settled(self.block, p.actuator.lag)
 
-        # A wrong speed is a wrong gain. The last term covers interpolation between speeds.
-        spread = 2 * p.estimate.speed / speed + 0.01
+        # A wrong speed is a wrong gain.
+        spread = 2 * p.estimate.speed / speed + _INTERPOLATION_ERROR
         theta = Sector(*p.actuator.sector).theta
         self.theta = theta + (1 + theta) * spread
         self.offset = p.actuator.offset * cornering_gain(p.vehicle, speed)
@@ -113,5 +112,5 @@ def _settled(block: Array, lag: float) -> tuple[Array, float]:
     to_come = -np.linalg.solve(to_z @ block[:5, :5] @ from_z, to_z)
     w = np.eye(5)[2] + to_come[1]
     y = np.eye(5)[0] + (np.eye(5)[1] - w) @ from_z @ to_come
-    trail = -float(y @ block[:5, 5])
-    return np.array([y + trail * w, w]), trail
+    response_time = -float(y @ block[:5, 5])
+    return np.array([y + response_time * w, w]), response_time

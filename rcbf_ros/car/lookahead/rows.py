@@ -5,7 +5,6 @@ known on this tick. Writing |plan| as an unknown of its own, as the paper does f
 each channel, makes every row linear.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,41 +18,49 @@ from rcbf_ros.core.types import Array
 _HEADROOM = 0.03  # of the angle, rate and heading limits, kept in reserve
 _WIDE = 30.0  # m/s^2 per unit of cost: so wide a parabola is nearly a straight line
 _BANDS = (0.0, 0.06, 0.2, 0.6)  # shares of the horizon; a hit in one does not excuse the others
+_USABLE_RESERVE = 0.6  # the share of it that an escape may trade for less effort
+# The slacks are priced so steeply that they are used only where nothing else will do.
+_OVERLAP_PRICE = 50  # of a metre of overlap, in metres of reserve
+_EXCESS_PRICE = 200  # of going past a limit by its headroom, in multiples of `comfort`
+# Added to every clearance for what is second order in the steps of the grid, and of the hold.
+_GRID_ERROR = 0.007  # wheelbases
+_HARDEST_TURN = 10.0  # m/s^2; within a tick T, a path strays from its chord by this times T^2 / 8
 
 
 class Layout:
     """Where everything is, in the vector and among the rows."""
 
     def __init__(self, p: FilterParameters, timeline: Timeline) -> None:
-        knots, cells = len(timeline.knots) - 1, timeline.cells  # the last knot is zero
-        cursor = itertools.count()
+        knots, self.width = len(timeline.knots) - 1, 0  # the last knot is zero
 
         def take(count: int) -> slice:
-            taken = [next(cursor) for _ in range(count)]
-            return slice(taken[0], taken[-1] + 1) if count else slice(0, 0)
+            self.width += count
+            return slice(self.width - count, self.width)
+
+        def one() -> int:
+            return take(1).start
 
         # Unknown.
         self.plan = take(knots)  # the first is the change to this tick's command
         self.size = take(knots)  # |plan|
-        self.change = next(cursor)  # |change|
-        self.spring = next(cursor)  # how much of the reserve is used
+        self.change = one()  # |change|
+        self.reserve_used = one()  # the first slack: the escape may use some of the reserve
         # Slacks that keep the program feasible, at a steep price: on the clearance, on the angle
         # and the rate, and on the heading. The check of the answer leaves them out.
-        self.hits = take(len(_BANDS))
-        self.overdrive, self.overturn = next(cursor), next(cursor)
-        self.unknowns = self.overturn + 1
+        self.clearance_slack = take(len(_BANDS))
+        self.actuator_slack, self.heading_slack = one(), one()
+        self.unknowns = self.width
 
         # Known. First the command that is wished for, and the bounds on its change.
-        self.wish, self.lower, self.upper = (next(cursor) for _ in range(3))
-        self.state, self.in_flight = take(5), take(cells)
+        self.wish, self.lower, self.upper = (one() for _ in range(3))
+        self.state, self.in_flight = take(5), take(timeline.in_flight)
         # What the actuator may already have got wrong: in flight, since the state, and in its lag.
-        self.in_flight_size = take(cells)
-        self.past_size, self.wheel_error = next(cursor), next(cursor)
+        self.in_flight_size = take(timeline.in_flight)
+        self.past_size, self.wheel_error = one(), one()
         # Limits. `drift` is on the lateral speed at the plan's end.
-        self.angle, self.rate, self.heading, self.drift = (next(cursor) for _ in range(4))
-        self.aiming = next(cursor)  # 1 while solving, and 0 when the answer is checked
-        self.one = next(cursor)
-        self.width = self.one + 1
+        self.angle, self.rate, self.heading, self.drift = (one() for _ in range(4))
+        self.solving = one()  # 1 while solving, and 0 when the answer is checked
+        self.one = one()
 
         # Rows: the left then the right reach of each end of the body, then limits, then the rest.
         self.shape = (2, len(p.vehicle.ends), len(timeline.samples))
@@ -65,6 +72,7 @@ class Layout:
         self.first_scale = float(self.scale[0])
         self.size_scale: Array = np.sqrt(2 / area)
         self.size_scale[0] *= 30  # this tick's command is no effort of the escape's
+        self.first_size_scale = float(self.size_scale[0])
 
 
 @dataclass(frozen=True)
@@ -74,7 +82,7 @@ class Rows:
     limits: int  # the rows before this one are the ones that a certificate needs
     settled: Array  # (2, width): the known part of (Y, W) when this tick's command arrives
     gains: Array
-    trail: float
+    response_time: float
     bounded: bool
 
 
@@ -87,7 +95,7 @@ class RowBuilder:
             np.arange(bends) + at.width + k * bends for k in range(3)
         )
         columns = np.arange(at.width)
-        boxes = t.boxes(np.linspace(0, t.arrival, t.cells + 1))
+        boxes = t.boxes(np.linspace(0, t.arrival, t.in_flight + 1))
         self._inputs = np.vstack([t.hats(t.knots)[:-1], boxes, t.hats(t.bends)])
         self._signed = np.r_[columns[at.plan], columns[at.in_flight], self._steer]
         self._sizes = np.vstack([self._inputs, t.boxes([-t.age, 0.0])])
@@ -119,7 +127,7 @@ class RowBuilder:
         # The plan ends parallel to the path, so that its last clearance holds from then on.
         drift = self._settled(model, t.end)[1]
         drift[self._bend] = -self._turned[:, -1]
-        drift[self._bend[-1:]] -= model.trail
+        drift[self._bend[-1:]] -= model.response_time
         ending = np.array([drift, -drift])
         ending[:, at.drift] = -1
 
@@ -133,7 +141,7 @@ class RowBuilder:
             len(reach) + len(limits) + 2,
             settled[:, : at.width],
             tube.gains,
-            model.trail,
+            model.response_time,
             tube.bounded,
         )
 
@@ -161,19 +169,18 @@ class RowBuilder:
         rows = self._either_side(planned, sampled)
 
         reserve = self._p.reserve
-        # For what the grid and the hold leave out: second order in their steps.
-        rows[:, at.one] += (
-            self._p.lookahead.margin + 0.007 * self._p.vehicle.wheelbase + t.period**2 * 10 / 8
-        )
-        rows[:, at.aiming] = reserve
-        give = self._spring(model)
-        rows[:, at.spring] = -give
+        allowance = _GRID_ERROR * self._p.vehicle.wheelbase + _HARDEST_TURN * t.period**2 / 8
+        rows[:, at.one] += self._p.lookahead.margin + allowance
+        rows[:, at.solving] = reserve
+        per_cost = self._reserve_per_cost(model)
+        rows[:, at.reserve_used] = -per_cost
         nodes = t.arrival + np.multiply(_BANDS, t.end - t.arrival)
         bands = np.transpose([np.interp(t.samples, nodes, unit) for unit in np.eye(len(nodes))])
-        rows[:, at.hits] = -give / 50 * np.tile(bands, (len(rows) // len(bands), 1))
+        bands = np.tile(bands, (len(rows) // len(bands), 1))
+        rows[:, at.clearance_slack] = -per_cost / _OVERLAP_PRICE * bands
         return rows
 
-    def _spring(self, model: Model) -> float:
+    def _reserve_per_cost(self, model: Model) -> float:
         """Metres of reserve per unit of cost: a gentle escape is worth about half of it."""
         reserve = self._p.reserve
         return float(np.sqrt(reserve / (4 * model.authority.comfort)))
@@ -197,15 +204,21 @@ class RowBuilder:
 
         blocks = []
         for planned, width, column, limit, slack in (
-            (heading[1:], around[0], at.heading, MAX_HEADING * model.speed, at.overturn),
-            (command[1:], around[1], at.angle, authority.gain * authority.angle, at.overdrive),
-            (slope, after[2], at.rate, authority.gain * self._p.actuator.max_rate, at.overdrive),
+            (heading[1:], around[0], at.heading, MAX_HEADING * model.speed, at.heading_slack),
+            (command[1:], around[1], at.angle, authority.gain * authority.angle, at.actuator_slack),
+            (
+                slope,
+                after[2],
+                at.rate,
+                authority.gain * self._p.actuator.max_rate,
+                at.actuator_slack,
+            ),
         ):
             if limit < np.inf:
                 rows = self._either_side(planned, width)
                 rows[:, column] = -1
-                rows[:, at.aiming] = _HEADROOM * limit
-                rows[:, slack] = -_HEADROOM * limit / (200 * authority.comfort)
+                rows[:, at.solving] = _HEADROOM * limit
+                rows[:, slack] = -_HEADROOM * limit / (_EXCESS_PRICE * authority.comfort)
                 blocks.append(rows)
         return np.vstack(blocks)
 
@@ -219,11 +232,11 @@ class RowBuilder:
         return rows
 
     def _definitions(self, model: Model) -> Array:
-        """size >= |plan|, the end of the spring, and the price and bounds of the change."""
+        """size >= |plan|, the usable reserve, and the price and bounds of the change."""
         at, unit = self._at, np.eye(self._width)
         plan, size, change = unit[at.plan], unit[at.size], unit[0]
-        spring = self._spring(model) * unit[at.spring]
-        spring -= 0.6 * self._p.reserve * unit[at.one]
+        reserve_used = self._reserve_per_cost(model) * unit[at.reserve_used]
+        reserve_used -= _USABLE_RESERVE * self._p.reserve * unit[at.one]
         # The cost is |change| times a price, so it is zero until the escape's effort outweighs
         # that. The price is the slope of a parabola whose vertex is moved aside.
         bound = _WIDE * unit[at.change]
@@ -232,7 +245,7 @@ class RowBuilder:
             [
                 plan - size,
                 -plan - size,
-                spring,
+                reserve_used,
                 change - bound,
                 -change - bound,
                 change - unit[at.upper],

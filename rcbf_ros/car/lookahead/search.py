@@ -3,15 +3,15 @@
 import numpy as np
 
 from rcbf_ros.car.lookahead.corridor import ON_LEFT, ON_RIGHT, UNDECIDED, Corridor
-from rcbf_ros.car.lookahead.course import Course
-from rcbf_ros.car.lookahead.program import Escape, Program
-from rcbf_ros.core.types import Array
+from rcbf_ros.car.lookahead.escape import Escape
+from rcbf_ros.car.lookahead.program import Program
+from rcbf_ros.core.types import Indices
 
 MAX_SOLVES = 24
 
 
 def search(
-    corridor: Corridor, start: Array, program: Program, course: Course, most_effort: float = np.inf
+    corridor: Corridor, start: Indices, program: Program, most_effort: float = np.inf
 ) -> Escape | None:
     """Plan with the sides in `start`, then try both sides of the first obstacle that it meets.
 
@@ -19,12 +19,12 @@ def search(
     good. The search is depth first, gentler side first, and gives up after MAX_SOLVES.
     """
     branches, solves = [start], 0
-    pending: list[tuple[Array, Escape]] = []
+    pending: list[tuple[Indices, Escape]] = []
     while solves < MAX_SOLVES:
         found = []
         for branch in branches:
             if (sides := corridor.forced(branch)) is not None:
-                escape = program.solve(corridor.bounds(sides), course, "search")
+                escape = program.solve(corridor.bounds(sides), searching=True)
                 solves += 1
                 if escape and escape.certified and escape.effort < most_effort:
                     found.append((sides, escape))
@@ -35,10 +35,9 @@ def search(
         sides, escape = pending.pop()
         if (sides != UNDECIDED).all():
             return escape
-        meets = corridor.overlaps(escape.reach)
-        if np.isinf(meets).all():
+        if (met := corridor.first_met(escape.reach)) is None:
             branches = [np.where(sides == UNDECIDED, corridor.sides_of(escape.reach), sides)]
         else:
             branches = [sides.copy(), sides.copy()]
-            branches[0][meets.argmin()], branches[1][meets.argmin()] = ON_LEFT, ON_RIGHT
+            branches[0][met], branches[1][met] = ON_LEFT, ON_RIGHT
     return None

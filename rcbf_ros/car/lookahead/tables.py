@@ -24,22 +24,21 @@ class Tables:
         rows = [builder.build(speed) for speed in speeds]
         self.speeds = float(speeds[0]), float(speeds[-1])
         self.ratio = float(speeds[1] / speeds[0])
-        self.matrices = np.array([row.matrix.ravel() for row in rows], dtype=np.float32)
+        # Column by column, so that the unknowns' columns and the known ones are each one block.
+        self.matrices = np.array([row.matrix.ravel("F") for row in rows], dtype=np.float32)
         # What carries the state and a held input forward by each multiple of AGE_STEP.
         steps = [expm(dynamics(p, speed) * AGE_STEP) for speed in speeds]
         powers = range(round(AGE_PIECE / AGE_STEP) + 2)
-        self.advances = np.array(
-            [[matrix_power(step, k)[:5].ravel() for k in powers] for step in steps]
-        )
+        self.advances = np.array([[matrix_power(step, k)[:5] for k in powers] for step in steps])
         self.bends = np.array([row.bends for row in rows])
         self.settled = np.array([row.settled.ravel() for row in rows])
         self.gains = np.array([row.gains for row in rows])
-        self.trails = [row.trail for row in rows]
+        self.response_times = [row.response_time for row in rows]
         self.bounded = [row.bounded for row in rows]
         self.limits = rows[0].limits
         # The solver may stop a fortieth of the reserve short, on the rows that have one.
-        self.slack = rows[0].matrix[:, self.layout.aiming] / 40
-        self.slack[self.layout.reaches :] = 0.0
+        self.leeway = rows[0].matrix[:, self.layout.solving] / 40
+        self.leeway[self.layout.reaches :] = 0.0
 
 
 def tabulate(p: FilterParameters, age: float, curved: bool) -> Tables:

@@ -4,7 +4,6 @@ Inputs are timed by their arrival at the actuator, `delay` after they are sent.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,10 @@ from rcbf_ros.core.types import Array
 
 # As shares of the horizon: close together at first, and done in time for the car to settle.
 _KNOTS = np.cumsum([0, 0.025, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.12, 0.16, 0.23])
-_SAMPLES = 72
-_BENDS = 33
-_FINE = 384
-_MAX_CELLS = 5
+_SAMPLES = 72  # of the clearance, after the delay
+_BENDS = 33  # samples of a curved path's curvature
+_FINE = 384  # steps of the grid in the horizon
+_MAX_IN_FLIGHT = 5
 
 
 class Timeline:
@@ -26,24 +25,13 @@ class Timeline:
         # The plan is linear between knots. Its first value is this tick's command.
         steps = np.maximum(np.diff(_KNOTS) * horizon, period)
         self.knots: Array = delay + period / 2 + np.concatenate([[0], np.cumsum(steps)])
-        # Commands in flight are averaged over cells, which are whole ticks if there are few.
-        self.cells = min(math.ceil(delay / period - 1e-9), _MAX_CELLS)
+        # Commands in flight are averaged over this many intervals: whole ticks, if they are few.
+        self.in_flight = min(math.ceil(delay / period - 1e-9), _MAX_IN_FLIGHT)
         # The path's curvature is linear between these.
         self.bends: Array = np.linspace(delay, self.end, _BENDS if curved else 0)
 
         # Where clearance is checked. Each sample answers for the intervals on both its sides.
         self.samples = sample_times(horizon, delay)
-        padded = np.pad(self.samples, 1, mode="edge")
-        since, until = padded[:-2], padded[2:]
-        # Each sample's time, its cell's ends relative to that, and the cell's middle and half.
-        ends = [since - self.samples, until - self.samples]
-        self.cells_around = np.array(
-            [self.samples, *ends, (until + since) / 2, (until - since) / 2]
-        )
-        # These give a line's slope at each sample, and how far it can bend away between them.
-        slope: Any = np.gradient(np.eye(len(self.samples)), self.samples, axis=0)
-        bend = np.gradient(slope, self.samples, axis=0) * self.cells_around[4, :, None] ** 2
-        self.slopes = np.hstack([slope.T, bend.T / 2])
 
         # Where the angle, the rate and the heading are checked.
         between = self.bends[1:] if curved else (self.knots[1:] + self.knots[:-1]) / 2

@@ -109,7 +109,7 @@ class Tube:
             start = np.vstack([self._outputs(unit) + self._plant * f, f, s * f]) - jump / (s + 1)
             width += error * np.abs(irfft(start) / self._step + jump * decay)
 
-            # Noise reaches f' at once, and f in a step; a filter as fast as a tick blurs neither.
+            # Noise reaches f' at once, and f in a step; a filter as fast as a tick smooths neither.
             direct = k2 * w + k1 * y
             f = -direct * s * s * self._loop
             noise = self._size_of(np.vstack([self._plant * f, f]))

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -124,6 +125,11 @@ def test_a_state_a_second_old_is_carried_forward_through_every_command():
     assert broken_promise(simulation.result) is None
 
 
+def test_an_old_state_that_rolls_back_a_little_is_at_rest():
+    decision = SteeringFilter(CAR).step(cruising(speed=-0.01), 0.0, age=0.05)
+    assert (decision.reason, decision.stop) == (Reason.STANDSTILL, False)
+
+
 def test_the_margin_is_kept():
     assert simulate(drive([Obstacle(90, 0, 1)], {"lookahead.margin": 0.5})).clearance > 0.5
 
@@ -134,12 +140,22 @@ def test_a_late_tick_withdraws_the_guarantee():
     assert reasons == [Reason.NOMINAL, Reason.NOMINAL, Reason.LATE_TICK, Reason.NOMINAL]
 
 
-def test_the_solver_is_not_trusted(monkeypatch):
-    monkeypatch.setattr(
-        program, "least_distance", lambda a, b, rows, _: (np.zeros(a.shape[1]), rows)
-    )
-    assert not SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)]).guaranteed
-    monkeypatch.setattr(program, "least_distance", lambda *_: None)
+def answering(monkeypatch, answer):
+    """Replace the solver by a function of the number of unknowns."""
+    solver = SimpleNamespace(solve=lambda a, b: answer(a.shape[1]))
+    monkeypatch.setattr(program, "LeastDistance", lambda *_: solver)
+
+
+@pytest.mark.parametrize("value", [0.0, 1e3, math.nan])
+def test_the_solver_is_not_trusted(monkeypatch, value):
+    answering(monkeypatch, lambda unknowns: np.full(unknowns, value))
+    decision = SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)])
+    assert (decision.guaranteed, decision.stop) == (False, True)
+    assert abs(decision.steering) <= 0.3
+
+
+def test_a_solver_that_fails_gives_a_stop(monkeypatch):
+    answering(monkeypatch, lambda _: None)
     decision = SteeringFilter(CAR).step(cruising(), 0.0, [Obstacle(60, 0, 1)])
     assert (decision.reason, decision.stop) == (Reason.SOLVER_FAILURE, True)
     assert math.isfinite(decision.steering)
