@@ -40,8 +40,9 @@ class FaultyActuator:
     def _distort(self, u: float, time: float, hazard_side: float) -> float:
         fault, sector, offset = self._fault, self._sector, self._stated.offset
         match fault.kind:
-            case "worst":
-                return float(sector.worst_case(u, -hazard_side)[0]) + hazard_side * offset
+            case "worst":  # as far toward the hazard as the sector and the offset allow
+                gain = sector.beta if u * hazard_side > 0 else sector.alpha
+                return gain * u + hazard_side * offset
             case "gain":
                 return fault.gain * u
             case "varying":

@@ -7,12 +7,17 @@ from functools import lru_cache
 import numpy as np
 
 from rcbf_ros.car.bicycle import cornering_gain, lqr_gain, steady_slip
+from rcbf_ros.car.parameters import Vehicle
 from rcbf_ros.sim.parameters import SimulatorParameters
 from rcbf_ros.sim.world import World
 from rcbf_ros.world.motion import LateralState, Motion
 
-_gain = lru_cache(maxsize=256)(lqr_gain)
 _FULL_LOCK = 0.5  # rad, where the actuator states no limit
+
+
+@lru_cache(maxsize=256)
+def _gains(vehicle: Vehicle, speed: float, effort: float) -> tuple[float, ...]:
+    return tuple(lqr_gain(vehicle, speed, effort).tolist())
 
 
 class BaselineDriver:
@@ -47,16 +52,20 @@ class BaselineDriver:
         p, vehicle = self._p, self._p.vehicle
         speed = max(round(x.speed, 1), vehicle.wheelbase / 2)
         bend = self._world.path.bend(x.s + speed * (p.actuator.delay + p.actuator.lag), x.e)
-        crab = -bend * steady_slip(vehicle, speed)  # the heading error in a steady turn
-        error = (x.e - offset, x.e_dot, x.psi - crab, x.psi_dot)
-        feedback = float(_gain(vehicle, speed, p.driver.effort) @ error)
+        slip_angle = -bend * steady_slip(vehicle, speed)  # the heading error in a steady turn
+        k_e, k_e_dot, k_psi, k_psi_dot = _gains(vehicle, speed, p.driver.effort)
+        feedback = k_e * (x.e - offset) + k_e_dot * x.e_dot
+        feedback += k_psi * (x.psi - slip_angle) + k_psi_dot * x.psi_dot
         return bend * speed**2 / cornering_gain(vehicle, speed) - feedback
 
     def _next_obstacle(self, s: float, time: float) -> float:
+        """Its offset, or zero if there is none on the road ahead."""
         reach = 8 * max(self._cruise, self._p.vehicle.wheelbase)
         placed = self._world.path.place(self._world.obstacles(time), s, s + reach).tolist()
-        ahead = (row for row in placed if row[0] > s and abs(row[1]) < max(self._world.edges(s)))
-        return min(ahead, default=(s, 0.0))[1]
+        widest = max(self._world.edges(s))
+        ahead = [(along, e) for along, e, *_ in placed if along > s and abs(e) < widest]
+        _, offset = min(ahead, default=(s, 0.0))
+        return offset
 
     def _speed(self, s: float) -> float:
         """The cruising speed, or one from which half the brakes reach each bend slowly enough."""

@@ -39,6 +39,8 @@ class FaultyOdometry:
         if any(self._bounds):  # each component is wrong by all that `estimate` allows
             errors = np.multiply(self._bounds, self._random.choice([-1, 1], len(self._bounds)))
             motion = self._path.motion(LateralState(*(astuple(state) + errors).tolist()))
+        if not self._faults.kind:
+            return 0.0, motion
         if noise := sum(sizes(self._faults, "noise", time)):
             dx, dy = self._random.uniform(-noise, noise, 2).tolist()
             motion = replace(motion, x=motion.x + dx, y=motion.y + dy)

@@ -60,7 +60,13 @@ class SingleTrackPlant:
     """The bicycle model in the plane: no small angles, load transfer, and tyres that saturate."""
 
     def __init__(self, vehicle: Vehicle, path: Path, start: LateralState, friction: float) -> None:
-        self._vehicle, self._path, self._friction = vehicle, path, friction
+        self._vehicle, self._path = vehicle, path
+        a, b = vehicle.front_axle, vehicle.rear_axle
+        self._stiffness = cf, cr = abs(vehicle.front_stiffness), abs(vehicle.rear_stiffness)
+        most = friction * vehicle.mass / vehicle.wheelbase
+        self._grip = most * b, most * a  # N, at the front and at the rear
+        # Slip settles at about this over the speed, in 1/s.
+        self._settling = (cf + cr) / vehicle.mass + (a * a * cf + b * b * cr) / vehicle.yaw_inertia
         self.motion = path.motion(start)
         self.state = path.locate(self.motion, start.s)
 
@@ -70,52 +76,32 @@ class SingleTrackPlant:
 
     def advance(self, wheel: float, speed: float, step: float) -> None:
         """One step of the midpoint rule."""
-        m = self.motion
-        before = (m.x, m.y, m.yaw, m.sideways, m.yaw_rate)
-        after, push = before, min(max((speed - m.forward) / step, -_GRAVITY), _GRAVITY)
-        for share in (step / 2, step):
-            rates = self._rates(*after[2:], wheel, speed, push, step)
-            x, y, yaw, sideways, yaw_rate = (
-                a + share * b for a, b in zip(before, rates, strict=True)
-            )
-            after = (x, y, yaw, sideways, yaw_rate)
-        self.motion = Motion(x, y, yaw, speed, sideways, yaw_rate)
+        m, car = self.motion, self._vehicle
+        (cf, cr), (front_grip, rear_grip) = self._stiffness, self._grip
+        a, b, sin, cos = car.front_axle, car.rear_axle, math.sin(wheel), math.cos(wheel)
+        rolling = max(abs(speed), step * self._settling)  # so that slip is slower than the step
+        # Speeding up moves load to the rear.
+        shift = _within((speed - m.forward) / step, _GRAVITY) * car.height / _GRAVITY
+        front_load = 1 - shift / b if shift < b else 0.0
+        rear_load = 1 + shift / a if shift > -a else 0.0
+
+        # The rates at the start lead to the middle, and the rates there to the end.
+        sideways, yaw_rate = m.sideways, m.yaw_rate
+        for span in (step / 2, step):
+            middle_sideways, middle_yaw_rate = sideways, yaw_rate
+            front = cf * (speed * sin - (sideways + a * yaw_rate) * cos) / rolling
+            front = _within(front, front_grip) * front_load * cos
+            rear = _within(cr * (b * yaw_rate - sideways) / rolling, rear_grip) * rear_load
+            sideways = m.sideways + span * ((front + rear) / car.mass - speed * yaw_rate)
+            yaw_rate = m.yaw_rate + span * ((a * front - b * rear) / car.yaw_inertia)
+
+        middle_yaw = m.yaw + step / 2 * m.yaw_rate
+        sin, cos = math.sin(middle_yaw), math.cos(middle_yaw)
+        x = m.x + step * (speed * cos - middle_sideways * sin)
+        y = m.y + step * (speed * sin + middle_sideways * cos)
+        self.motion = Motion(x, y, m.yaw + step * middle_yaw_rate, speed, sideways, yaw_rate)
         self.state = self._path.locate(self.motion, self.state.s + speed * step)
 
-    def _rates(
-        self,
-        yaw: float,
-        sideways: float,
-        yaw_rate: float,
-        wheel: float,
-        speed: float,
-        push: float,
-        step: float,
-    ) -> tuple[float, ...]:
-        car = self._vehicle
-        a, b, cf, cr = (
-            car.front_axle,
-            car.rear_axle,
-            abs(car.front_stiffness),
-            abs(car.rear_stiffness),
-        )
-        # Slip settles ever faster as the speed falls. This keeps it slower than the step.
-        rolling = max(
-            abs(speed), step * ((cf + cr) / car.mass + (a * a * cf + b * b * cr) / car.yaw_inertia)
-        )
-        front = (
-            cf * (speed * math.sin(wheel) - (sideways + a * yaw_rate) * math.cos(wheel)) / rolling
-        )
-        rear = cr * (b * yaw_rate - sideways) / rolling
-        most = self._friction * car.mass / car.wheelbase
-        shifted = push * car.height / _GRAVITY  # speeding up moves load to the rear
-        front = min(max(front, -most * b), most * b) * max(1 - shifted / b, 0.0) * math.cos(wheel)
-        rear = min(max(rear, -most * a), most * a) * max(1 + shifted / a, 0.0)
-        sin, cos = math.sin(yaw), math.cos(yaw)
-        return (
-            speed * cos - sideways * sin,
-            speed * sin + sideways * cos,
-            yaw_rate,
-            (front + rear) / car.mass - speed * yaw_rate,
-            (a * front - b * rear) / car.yaw_inertia,
-        )
+
+def _within(value: float, limit: float) -> float:
+    return limit if value > limit else -limit if value < -limit else value

@@ -56,9 +56,9 @@ class RobotWorld(RunParameters):
 def drive(p: RobotWorld, motion: Motion) -> Values:
     target = np.array([p.driver.x, p.driver.y])
     if p.driver.kind == "ram" and len(discs := p.discs()):
-        target = discs[
-            (np.hypot(*(discs[:, :2] - (motion.x, motion.y)).T) - discs[:, 2]).argmin(), :2
-        ]
+        x, y, radius = discs.T
+        nearest = (np.hypot(x - motion.x, y - motion.y) - radius).argmin()
+        target = np.array([x[nearest], y[nearest]])
     dx, dy = (target - (motion.x, motion.y)).tolist()
     off = math.remainder(math.atan2(dy, dx) - motion.yaw, math.tau)
     slow = 1.0 if p.driver.kind == "ram" else min(math.hypot(dx, dy), 1.0) * max(math.cos(off), 0.3)
@@ -116,8 +116,8 @@ class RobotSimulation:
         """Note the clearance, and give the nearest obstacle's bearing."""
         if not len(self._discs):
             return 0.0
-        dx, dy = (self._discs[:, :2] - (self.motion.x, self.motion.y)).T
-        cos, sin, radii = math.cos(self.motion.yaw), math.sin(self.motion.yaw), self._discs[:, 2]
+        (x, y, radii), m = self._discs.T, self.motion
+        dx, dy, cos, sin = x - m.x, y - m.y, math.cos(m.yaw), math.sin(m.yaw)
         gaps = np.hypot(dx, dy) - radii - self._body.reach
         for k in (gaps <= gaps.min() + self._body.reach).nonzero()[0] if self._body.lever else ():
             gaps[k] = (
@@ -125,7 +125,7 @@ class RobotSimulation:
             )
         nearest = gaps.argmin()
         self.result.clearance = min(self.result.clearance, float(gaps[nearest]))
-        return math.atan2(dy[nearest], dx[nearest]) - self.motion.yaw
+        return math.atan2(dy[nearest], dx[nearest]) - m.yaw
 
 
 def _approach(value: float, target: float, faster: float, slower: float) -> float:

@@ -56,10 +56,12 @@ class Simulation:
         """What is reported as obstacles. Beside a scanner, that is only what moves."""
         rows, m = self.world.obstacles(self.time), self.plant.motion
         if self.scanner:
-            rows = rows[rows[:, 3:].any(1)]
+            *_, vx, vy = rows.T
+            rows = rows[(vx != 0) | (vy != 0)]
         if (sight := self._parameters.sight) == math.inf:
             return rows
-        return rows[np.hypot(rows[:, 0] - m.x, rows[:, 1] - m.y) - rows[:, 2] <= sight]
+        x, y, radius, _, _ = rows.T
+        return rows[np.hypot(x - m.x, y - m.y) - radius <= sight]
 
     def scan(self) -> Array:
         assert self.scanner is not None
@@ -85,21 +87,25 @@ class Simulation:
         elif share != 1 and self.actuator.left_sector_at is None:
             self.actuator.left_sector_at = time  # it may have, and the filter's monitor cannot tell
         self._speeds.append((time + latency + self._parameters.braking.delay, speed))
+        plant, result = self.plant, self.result
         for step in self._steps:
-            clearance, side = self.world.nearest_hazard(self.plant.motion, self.plant.state, time)
-            self.result.clearance = min(self.result.clearance, clearance)
+            clearance, side = self.world.nearest_hazard(plant.motion, plant.state, time)
+            if clearance < result.clearance:
+                result.clearance = clearance
             wheel = (
                 self.actuator.advance(time, step, side) if self.rack is None else share * self.rack
             )
-            self.plant.advance(wheel, self._next_speed(time, step), step)
+            plant.advance(wheel, self._next_speed(time, step), step)
             time += step
-        self.result.left_sector_at = self.actuator.left_sector_at
+        result.left_sector_at = self.actuator.left_sector_at
         self._ticks += 1
 
     def _next_speed(self, time: float, step: float) -> float:
         while len(self._speeds) > 1 and self._speeds[1][0] <= time:
             self._speeds.popleft()
         p, speed, command = self._parameters, self.plant.speed, self._speeds[0][1]
+        if speed == command:
+            return speed
         way = math.copysign(1.0, speed if abs(speed) > _AT_REST else command)
         slowest = way * speed - p.braking.deceleration * step
         fastest = way * speed + min(p.plant.acceleration, p.braking.acceleration) * step

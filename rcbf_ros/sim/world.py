@@ -1,7 +1,6 @@
 """The road and the obstacles as they truly are, and the distance from the body to them."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import CurvedPath
 
 _FAR = 1e5  # m
+Disc = tuple[float, float, float, float, float]  # x, y, radius, vx, vy
 
 
 class World:
@@ -19,7 +19,9 @@ class World:
         self._vehicle, self._road = parameters.vehicle, parameters.road
         self.path, given = load_path(parameters.path), parameters.obstacles
         still = [0.0] * len(given.s)
-        self._discs, self._brakes = [], []
+        self._ends = sorted({0.0, *self._vehicle.ends})  # where the body is held against the edges
+        self._discs: list[Disc] = []  # at the start
+        self._brakes = []  # when each begins to brake, and for how long
         for s, e, radius, s_dot, e_dot, when, hard in zip(
             given.s,
             given.e,
@@ -34,22 +36,28 @@ class World:
             )
             lasts = math.hypot(s_dot, e_dot) / hard if hard else 0.0
             self._brakes.append((when, lasts) if lasts else (math.inf, 1.0))
+        self._moving = [k for k, (*_, vx, vy) in enumerate(self._discs) if vx or vy]
+        self._rows = np.reshape(self._discs, (-1, 5)).astype(float)
 
     def obstacles(self, time: float) -> Array:
         """Rows of (x, y, radius, vx, vy)."""
-        return np.array(list(self._discs_at(time))).reshape(-1, 5)
+        rows = self._rows.copy()
+        for k in self._moving:
+            rows[k] = self._disc_at(k, time)
+        return rows
 
     def travel(self, obstacle: int, time: float) -> tuple[float, float]:
         """How far it has gone, in seconds at its first speed, and the share of that speed left."""
         when, lasts = self._brakes[obstacle]
-        braked = min(max(time - when, 0.0), lasts)
+        if time <= when:
+            return time, 1.0
+        braked = min(time - when, lasts)
         left = 1 - braked / lasts
-        return min(time, when) + braked * (1 + left) / 2, left
+        return when + braked * (1 + left) / 2, left
 
-    def _discs_at(self, time: float) -> Iterator[tuple[float, ...]]:
-        for k, (x, y, radius, vx, vy) in enumerate(self._discs):
-            travel, left = self.travel(k, time)
-            yield x + vx * travel, y + vy * travel, radius, vx * left, vy * left
+    def _disc_at(self, obstacle: int, time: float) -> Disc:
+        (x, y, radius, vx, vy), (travel, left) = self._discs[obstacle], self.travel(obstacle, time)
+        return x + vx * travel, y + vy * travel, radius, vx * left, vy * left
 
     def walls(self) -> Array:
         """The road's edges, as straight pieces: (pieces, ends, 2)."""
@@ -64,6 +72,8 @@ class World:
         return np.concatenate(pieces)
 
     def edges(self, s: float) -> tuple[float, float]:
+        if not isinstance(self.path, CurvedPath):
+            return self._road.left, self._road.right
         left, right = self.path.widths_at(s)
         return min(left, self._road.left), min(right, self._road.right)
 
@@ -71,20 +81,30 @@ class World:
         self, motion: Motion, state: LateralState, time: float
     ) -> tuple[float, float]:
         """Its distance from the body, negative for an overlap, and its side: +1 is left."""
-        body, hazards = self._vehicle, []
-        bend, half_width = self.path.bend(state.s, state.e), body.width / 2 * math.cos(state.psi)
-        for ahead in {0.0, *body.ends}:
-            left, right = self.edges(state.s + ahead)
-            e = state.e + ahead * math.sin(state.psi) - bend * ahead**2 / 2
-            hazards += [(left - e - half_width, 1.0), (right + e - half_width, -1.0)]
+        body, least, side = self._vehicle, math.inf, -1.0
+        half_length, half_width = body.length / 2, body.width / 2
+        across = half_width * math.cos(state.psi)
+        for ahead in self._ends:
+            (left, right), e = self.edges(state.s + ahead), state.e
+            if ahead:
+                e += ahead * (math.sin(state.psi) - self.path.bend(state.s, e) * ahead / 2)
+            if right + e - across <= least:
+                least, side = right + e - across, -1.0
+            if left - e - across < least:
+                least, side = left - e - across, 1.0
 
         sin, cos = math.sin(motion.yaw), math.cos(motion.yaw)
-        path_sin, path_cos = math.sin(motion.yaw - state.psi), math.cos(motion.yaw - state.psi)
-        for x, y, radius, _, _ in self._discs_at(time):
+        for k, (x, y, radius, vx, vy) in enumerate(self._discs):
+            if vx or vy:
+                x, y, *_ = self._disc_at(k, time)
             dx, dy = x - motion.x, y - motion.y
-            along = abs(dx * cos + dy * sin - body.centre) - body.length / 2
-            across = abs(dy * cos - dx * sin) - body.width / 2
-            distance = math.hypot(max(along, 0), max(across, 0)) + min(max(along, across), 0)
-            hazards.append((distance - radius, 1.0 if dy * path_cos > dx * path_sin else -1.0))
-        distance, side = min(hazards)
-        return distance - body.radius, side
+            along = abs(dx * cos + dy * sin - body.centre) - half_length
+            if along - radius >= least:
+                continue
+            across = abs(dy * cos - dx * sin) - half_width
+            distance = math.hypot(along, across) if along > 0 and across > 0 else max(along, across)
+            if distance - radius < least:
+                heading = motion.yaw - state.psi  # of the path
+                on_left = dy * math.cos(heading) > dx * math.sin(heading)
+                least, side = distance - radius, 1.0 if on_left else -1.0
+        return least - body.radius, side
