@@ -24,6 +24,7 @@ from rcbf_ros.world.motion import LateralState, Obstacle
 from rcbf_ros.world.path import Path
 
 _ABSURD = 1e12  # larger numbers count as not finite, so that no product of them overflows
+_NO_WISH = Wish()
 
 
 class Steering:
@@ -71,7 +72,7 @@ class Steering:
             slew = rate * min(max(elapsed, 0.0), period)
             held = min(max(history.last, -limit), limit)  # the limit may just have been lowered
             lower, upper = max(lower, held - slew), min(upper, held + slew)
-        late = elapsed > self._late
+        obstacles, late = np.asarray(obstacles, float), elapsed > self._late
         now = Situation(
             state, obstacles, nominal, lower, upper, time, age, late, self.path, wish, plane
         )
@@ -142,7 +143,7 @@ class SteeringFilter:
             raise ValueError(f"time is {time}, expected a finite number of seconds")
         fields = [(o.s, o.e, o.radius, o.s_dot, o.e_dot) for o in obstacles]
         rows = np.array(fields, float) if fields else NO_DISCS
-        wish = Wish() if speed is None else Wish(float(speed), capped=True)
+        wish = _NO_WISH if speed is None else Wish(float(speed), capped=True)
         return self._steering.step(state, float(nominal), rows, time, age, wish)
 
 
