@@ -34,6 +34,7 @@ _FORMATS = {
     b"\x89MCAP": "a bag, whose name should end in .mcap",
     b"SQLite format": "a database, or a bag whose name should end in .db3",
 }
+_EXPECTED_NODE = "expected a node's name, then `ros__parameters:` below it"
 _BLANKS = (("\t", "tabs"), ("\N{NO-BREAK SPACE}", "no-break spaces"))
 
 
@@ -76,9 +77,18 @@ def read_text(path: FilePath, max_bytes: int) -> str:
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, where YAML would silently keep the last."""
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except ParameterError:
+            raise
+        except (ValueError, LookupError, AttributeError):  # PyYAML lets these out, as for `0x_`
+            problem = f"cannot be read as {node.tag.rpartition(':')[2]}"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     raise ParameterError(f"line {key.start_mark.line + 1}: {key.value} given twice")
@@ -123,7 +133,9 @@ def read_sections(path: FilePath) -> dict[str, dict[str, Any]]:
     """Each node pattern in a ROS parameter file, with its parameters by dotted name."""
     text = read_text(path, MAX_YAML_BYTES)
     try:
-        return _sections(parse_yaml(text), "")
+        if (tree := parse_yaml(text)) is None:
+            raise ParameterError(f"is empty, {_EXPECTED_NODE}")
+        return _sections(tree, "")
     except ParameterError as error:
         raise ParameterError(f"{path}: {error}") from None
 
@@ -185,7 +197,7 @@ def find_parameters(name: str) -> str:
 def _sections(tree: Any, prefix: str) -> dict[str, dict[str, Any]]:
     if not isinstance(tree, dict) or not tree or (not prefix and "ros__parameters" in tree):
         where = f"{prefix}: " if prefix else ""
-        raise ParameterError(f"{where}expected a node's name, then `ros__parameters:` below it")
+        raise ParameterError(where + _EXPECTED_NODE)
     sections = {}
     for key, value in tree.items():
         if key == "ros__parameters" and isinstance(value, dict):

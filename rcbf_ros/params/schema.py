@@ -7,6 +7,7 @@ leaves have dotted names, as in ROS. A `Named` field holds groups that the user 
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass
 from typing import Any, TypeVar, cast, get_origin
@@ -14,6 +15,7 @@ from typing import Any, TypeVar, cast, get_origin
 T = TypeVar("T")
 Numbers = tuple[float, ...]
 Names = tuple[str, ...]
+_LITERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false", re.IGNORECASE)
 
 
 class ParameterError(ValueError):
@@ -79,7 +81,11 @@ class Leaf:
         converted = _convert(value, self.kind)
         if converted is None or not self.rule.holds(converted):
             unit = f" ({self.unit})" if self.unit else ""
-            raise ParameterError(f"{self.name}: got {value!r}, expected {self.rule.expected}{unit}")
+            got = "no value" if value is None else repr(value)
+            hint = _quoting_hint(value, self.kind) if converted is None else ""
+            raise ParameterError(
+                f"{self.name}: got {got}, expected {self.rule.expected}{unit}{hint}"
+            )
         return converted
 
 
@@ -181,6 +187,17 @@ def _convert(value: Any, kind: Any) -> Any:
     if kind is float and isinstance(value, int | float):
         return float(value) if isinstance(value, float) or abs(value) < 2**1023 else None
     return value if isinstance(value, kind) else None
+
+
+def _quoting_hint(value: object, kind: object) -> str:
+    """In YAML the quotes decide between text and a number or a flag, which is easily missed."""
+    items = value if isinstance(value, list | tuple) else [value]
+    if kind in (str, Names):
+        if any(isinstance(item, bool | int | float) for item in items):
+            return "; put text in quotes"
+    elif any(isinstance(item, str) and _LITERAL.fullmatch(item) for item in items):
+        return "; write it without quotes"
+    return ""
 
 
 def _unknown(name: str, known: list[str]) -> str:

@@ -32,12 +32,16 @@ def test_the_nodes_own_section_outranks_the_wildcard(tmp_path):
 @pytest.mark.parametrize(
     ("data", "complaint"),
     [
-        ("", "ros__parameters"),
+        ("", "is empty.*ros__parameters"),
+        ("# only a comment", "is empty"),
         ("rate: 50", "ros__parameters"),
         ("other: {ros__parameters: {a: 1}}", "found other"),
         ("/**: {ros__parameters: {a: 1, a: 2}}", "a given twice"),
         ("/**: {ros__parameters: {a: {b: 1}, a.b: 2}}", "a.b: given twice"),
         ("a: [", "not valid YAML"),
+        ("a: 0x_", "cannot be read as int\n.*line 1, column 4"),
+        ("a: !!bool maybe", "cannot be read as bool"),
+        ("a: !!map x", "expected a mapping"),
         ("a: &a [*a]", "limit"),
         (b"# caf\xe9\n", "line 1 is not UTF-8"),
         pytest.param("#" * 2**21, "1 MiB", id="huge"),

@@ -14,6 +14,11 @@ from support.vehicles import SEDAN
     [
         ({"actuator": {"secter": [1, 1]}}, "actuator.secter: .*did you mean actuator.sector"),
         ({"rate": "fast"}, "rate: got 'fast', expected a number"),
+        ({"rate": "50"}, "rate: got '50', .*without quotes"),
+        ({"shadow": "true"}, "shadow: .*without quotes"),
+        ({"actuator": {"sector": ["0.5", "1"]}}, "actuator.sector: .*without quotes"),
+        ({"command": {"speed_field": False}}, "speed_field: got False, .*put text in quotes"),
+        ({"command": {"speed_field": None}}, "speed_field: got no value"),
         ({"rate": True}, "rate: got True"),
         ({"rate": float("nan")}, "rate: got nan"),
         ({"method": "mpc"}, "method: got 'mpc', expected one of"),
