@@ -19,6 +19,7 @@ from rcbf_ros.params.schema import ParameterError
 
 _HEAD = 1 << 20  # characters
 _BATCH = 20_000  # lines
+_QUOTED = 60  # characters of a line or a cell, in a message
 _MINUS = "\N{MINUS SIGN}"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d[T ])?(\d\d?):(\d\d):(\d\d([.,]\d+)?) ?(Z|[-+]\d\d:?\d\d)?")
@@ -97,9 +98,15 @@ class Table:
             return math.nan
         if gaps and (moment := _seconds(cell)) is not None:
             return moment
+        place = f"{self.path}: line {line}, column {index + 1}"
+        if not cell:
+            raise ParameterError(f"{place}: is empty, expected a number")
+        if _GAP.fullmatch(cell):
+            raise ParameterError(f"{place}: got {cell!r}, expected a finite number")
+        mark = "comma" if self.decimal_comma else "point"
         raise ParameterError(
-            f"{self.path}: line {line}, column {index + 1}: got {cell[:40]!r}, expected a number "
-            f"with a decimal {'comma' if self.decimal_comma else 'point'} and no other separator"
+            f"{place}: got {cell[:_QUOTED]!r}, expected a plain number with a decimal {mark}, "
+            "and no unit or other separator"
         )
 
 
@@ -114,16 +121,17 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
     rows = _split(path, lines, delimiter)
     skip = next((k for k, cells in enumerate(rows) if _is_data(cells)), None)
     if skip is None:
-        raise ParameterError(f"{path}: has no rows of numbers")
+        if not any(line.strip() for line in lines):
+            raise ParameterError(f"{path}: is empty, so it has no rows of numbers")
+        number, last = [(k, line) for k, line in enumerate(lines, 1) if line.strip()][-1]
+        raise ParameterError(
+            f"{path}: has no rows of plain numbers; line {number} is {last[:_QUOTED]!r}"
+        )
     usual = Counter(map(len, filter(None, rows[skip:]))).most_common(1)[0][0]
-    header: list[str] = []
-    units: list[str] = []
-    for cells in rows[:skip]:
-        if header and len(cells) > 1 and all(_UNIT.fullmatch(cell.lower()) for cell in cells):
-            units = [cell.strip("()[]- ").lower() for cell in cells]
-        elif len(cells) > 1 and (len(cells) >= usual or len(header) < usual):
-            header, units = cells, []
-
+    # A row with a bad cell must be refused as that, and not pass for the header.
+    while skip and len(rows[skip - 1]) == usual and _NUMBER.fullmatch(rows[skip - 1][0]):
+        skip -= 1
+    header, units = _heading(rows[:skip], usual)
     names = [cell.lstrip("# ").lower() for cell in header]
     units += [""] * (len(names) - len(units))
     for index, name in enumerate(names):
@@ -132,6 +140,18 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
     width = len(names) or usual
     commas = any("," in cell and _NUMBER.fullmatch(cell) for row in rows[skip:] for cell in row)
     return Table(path, max_bytes, names, units, width, header, delimiter, commas, skip)
+
+
+def _heading(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """Of the rows above the numbers, that of the names and that of the units. Either may lack."""
+    header: list[str] = []
+    units: list[str] = []
+    for cells in rows:
+        if header and len(cells) > 1 and all(_UNIT.fullmatch(cell.lower()) for cell in cells):
+            units = [cell.strip("()[]- ").lower() for cell in cells]
+        elif len(cells) > 1 and (len(cells) >= width or len(header) < width):
+            header, units = cells, []
+    return header, units
 
 
 def _split(path: FilePath, lines: list[str], delimiter: str) -> list[list[str]]:

@@ -63,6 +63,8 @@ class Signal:
 def make_signal(label: str, times: Array, values: Array) -> Signal:
     """Drops gaps and repeated rows, and sorts. Times that cannot be put in order raise LogError."""
     present = np.isfinite(times) & np.isfinite(values)
+    if not present.any():
+        raise LogError(f"{label}: no row has both a time and a value")
     times, values, notes = times[present], values[present], []
     if not present.all():
         notes.append(f"{label}: rows left out for a missing time or value: {(~present).sum()}")

@@ -96,7 +96,11 @@ def test_several_files_with_names_and_units_by_option(tmp_path):
             "repeat a time with another value",
         ),
         (CLEAN + rewritten(HEADER, lambda t, u, y: f"{t + 0.1},{y},{u}"), "one drive at a time"),
-        (HEADER, "no rows"),
+        (HEADER, "no rows.*line 1 is 'time,command"),
+        ("\n", "is empty"),
+        (rewritten(HEADER, lambda t, u, y: f"{t},({u}),({y})"), r"line 121 is '29.75,\("),
+        (CLEAN.replace("\n0.0,-1.0,0.0", "\n0.0,1.0-,0.1-"), "line 2, column 2: got '1.0-'"),
+        (rewritten(HEADER, lambda t, u, y: f"{t},{u},"), "measured: no row has both"),
     ],
     ids=lambda value: value[-30:],
 )
