@@ -16,6 +16,7 @@ from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.tools.campaign.campaign import Campaign
 from rcbf_ros.tools.campaign.findings import Findings
 from rcbf_ros.tools.campaign.plan import Plan, perform
+from rcbf_ros.tools.campaign.task import Task
 from support.vehicles import SEDAN, parameter_file
 
 for module in ("jinja2", "tqdm"):
@@ -112,21 +113,21 @@ def test_the_searches_agree_with_the_physics():
 
     plan = Plan(flatten(CAR), 0, [20.0])
     findings = Findings(plan, 0)
-    findings.add(sight := perform(plan, ("sight", 20.0)))
-    findings.add(tolerance := perform(plan, ("tolerance", 20.0, "least gain")))
+    findings.add(sight := perform(plan, Task("sight", 20.0)))
+    findings.add(tolerance := perform(plan, Task("tolerance", 20.0, "least gain")))
     # Two metres aside, at no more than the tyres' 8.75 m/s^2, takes 0.68 s.
     assert 0.68 * 20 - 2 < sight["clear"] < sight["guaranteed"] < 60
     assert 0 < tolerance["severity"] < 1
     assert f"{sight['guaranteed']:.1f} m" in page(findings, "car", False).text()
     unguarded = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
-    assert perform(unguarded, ("sight", 20.0))["clear"] is None
+    assert perform(unguarded, Task("sight", 20.0))["clear"] is None
 
 
 @pytest.mark.parametrize("name", ["f1tenth", "autoware", "carla", "nav2", "circuit"])
 def test_each_shipped_file_can_be_verified(name):
     values = read_node(config_folder() / f"{name}.yaml", "safety_filter")
     speed = {"f1tenth": 3.0, "nav2": 0.5}.get(name, 15.0)
-    assert perform(Plan(values, 0, [speed]), ("run", 1))["clearance"] > 0
+    assert perform(Plan(values, 0, [speed]), Task("run", 1))["clearance"] > 0
 
 
 def test_a_changed_centre_line_is_not_resumed_and_slowed_runs_say_so(tmp_path, capsys):
@@ -145,7 +146,7 @@ def test_a_search_that_hits_as_configured_fails_the_campaign(tmp_path):
     plan = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
     campaign = Campaign(plan, 0, True, tmp_path)
     campaign.start()
-    campaign.keep(perform(plan, ("tolerance", 20.0, "delay (s)")))
+    campaign.keep(perform(plan, Task("tolerance", 20.0, "delay (s)")))
     assert campaign.findings.summary(True)["hits"] == 1
     assert simulate(load_scenario(str(tmp_path / "failures/search-20.yaml")).run()).clearance < 0
 
@@ -154,8 +155,8 @@ def test_a_search_finds_a_hit_and_reduces_it(tmp_path):
     plan = Plan(flatten(CAR | {"method": "none"}), 0, [20.0])
     campaign = Campaign(plan, 0, True, tmp_path)
     campaign.start()
-    campaign.keep(record := perform(plan, ("attack", 20.0)))
-    assert record == perform(plan, ("attack", 20.0))
+    campaign.keep(record := perform(plan, Task("attack", 20.0)))
+    assert record == perform(plan, Task("attack", 20.0))
     run = load_scenario(str(tmp_path / "failures/attack-20.yaml")).run()
     assert simulate(run).clearance < 0
     assert len(run.simulator.get("obstacles.s", [])) <= 1

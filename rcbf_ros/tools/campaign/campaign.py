@@ -7,14 +7,15 @@ from pathlib import Path
 from rcbf_ros.params.output import make_room
 from rcbf_ros.sim.scenario import save_scenario
 from rcbf_ros.tools.campaign.attack import case_of, reduced
-from rcbf_ros.tools.campaign.cases import CLEAR
+from rcbf_ros.tools.campaign.cases import NO_HAZARD
 from rcbf_ros.tools.campaign.findings import Findings, closeness, failure_file, is_hit
 from rcbf_ros.tools.campaign.journal import Journal
-from rcbf_ros.tools.campaign.plan import Plan, Record, Task, cases_for
+from rcbf_ros.tools.campaign.plan import Plan, cases_for
+from rcbf_ros.tools.campaign.task import Record, Task, task_of
 from rcbf_ros.tools.report.output import REPORT_FILES
 
 _SCENARIOS = ("closest.yaml", "unvouched.yaml", "stuck.yaml")
-_TITLE = "Run {task[1]}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
+_TITLE = "Run {index}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
 
 
 class Campaign:
@@ -22,7 +23,8 @@ class Campaign:
         self._plan, self._runs, self._folder = plan, runs, folder
         self._searches = list(plan.searches()) if search else []
         self._journal = Journal(folder / "runs.jsonl", plan)
-        self.findings, self.size = Findings(plan, runs), runs + len(self._searches)
+        self.findings = Findings(plan, runs)
+        self.size = runs + len(self._searches)
 
     def start(self) -> None:
         """Earlier output goes first, so that a crash cannot leave an old pass standing."""
@@ -35,8 +37,8 @@ class Campaign:
             self._note(record)
 
     def left(self) -> Iterator[Task]:
-        tasks = itertools.chain((("run", index) for index in range(self._runs)), self._searches)
-        return itertools.filterfalse(self.findings.has, tasks)
+        runs = (Task("run", index) for index in range(self._runs))
+        return itertools.filterfalse(self.findings.has, itertools.chain(runs, self._searches))
 
     def keep(self, record: Record) -> None:
         self._journal.append(record)
@@ -45,33 +47,35 @@ class Campaign:
     def save_examples(self) -> None:
         """The closest pass of an obstacle, and the first run with a lapse, and that got stuck."""
         passes = [
-            t.closest[0]
-            for (_, hazard), t in self.findings.groups.items()
-            if hazard not in ("edges", CLEAR)
+            tally.closest[0]
+            for (_, hazard), tally in self.findings.groups.items()
+            if hazard not in ("edges", NO_HAZARD)
         ]
         closest = min(passes or self.findings.total.closest, key=closeness, default=None)
         paths = [self._folder / name for name in _SCENARIOS]
         make_room(*paths)
-        for path, record in zip(
-            paths, (closest, self.findings.unvouched, self.findings.stuck), strict=True
-        ):
+        examples = closest, self.findings.unvouched, self.findings.stuck
+        for path, record in zip(paths, examples, strict=True):
             if record:
                 self._save(path, record)
 
     def _note(self, record: Record) -> None:
         if is_hit(record):
-            (path := self._folder / failure_file(record)).parent.mkdir(exist_ok=True)
+            path = self._folder / failure_file(record)
+            path.parent.mkdir(exist_ok=True)
             if not path.exists():
                 self._save(path, record)
         self.findings.add(record)
 
     def _save(self, path: Path, record: Record) -> None:
-        kind, number, *_ = record["task"]
-        if kind == "run":
-            save_scenario(path, _TITLE.format(**record), self._plan.case(number).run)
-        elif kind == "attack":
-            run = reduced(case_of(cases_for(self._plan.values), number, record["genes"]).run)
-            save_scenario(path, f"A hit that a search found at {number:g} m/s", run)
+        task, cases = task_of(record), cases_for(self._plan.values)
+        if task.kind == "run":
+            title = _TITLE.format(**record | {"index": task.index})
+            run = self._plan.case(task.index).run
+        elif task.kind == "attack":
+            title = f"A hit that a search found at {task.speed:g} m/s"
+            run = reduced(case_of(cases, task.speed, record["genes"]).run)
         else:
-            run = cases_for(self._plan.values).hardest(number, {})[record["hit"]]
-            save_scenario(path, f"A hit at {number:g} m/s, with the actuator as configured", run)
+            title = f"A hit at {task.speed:g} m/s, with the actuator as configured"
+            run = cases.hardest(task.speed, {})[record["hit"]]
+        save_scenario(path, title, run)

@@ -9,7 +9,10 @@ import numpy as np
 
 from rcbf_ros.sim.scenario import Run, make_run
 
-CLEAR = "none"  # the hazard of a run with a good driver
+NO_HAZARD = "none"  # the hazard of a run with a good driver
+# At the worst that is tried: the shares by which a value falls or grows, and the added delay in s.
+_WEAKER, _STRONGER, _LATER = 0.9, 2.0, 0.64
+_LONGEST_DELAY = 1.0  # s, as the parameters allow
 # How a node meets its stack, which the simulator stands in for.
 _WIRING = (
     *("command.", "obstacles.", "scan.enabled", "detections.", "mount.", "wheel.", "path.topic"),
@@ -32,12 +35,34 @@ class Degradation:
     """One way for the real actuator to be worse than the filter was told."""
 
     parameter: str
-    value: Callable[[float], Any]  # for a severity from 0, as stated, to 1, the worst that is tried
-    end: int | None = None  # of a sector, the one that moves
+    value: Callable[[float], float | list[float]]  # of the severity: 0 as stated, 1 the worst tried
+    shown: Callable[[float], float]  # likewise, the one number that changes
 
-    def shown(self, severity: float) -> float:
-        value = self.value(severity)
-        return value if self.end is None else value[self.end]
+
+def weaker(parameter: str, stated: float) -> Degradation:
+    def value(severity: float) -> float:
+        return stated * (1 - _WEAKER * severity)
+
+    return Degradation(parameter, value, value)
+
+
+def later(parameter: str, delay: float) -> Degradation:
+    def value(severity: float) -> float:
+        return min(delay + _LATER * severity, _LONGEST_DELAY)
+
+    return Degradation(parameter, value, value)
+
+
+def lower_gain(parameter: str, low: float, high: float) -> Degradation:
+    least = weaker(parameter, low).shown
+    return Degradation(parameter, lambda severity: [least(severity), high], least)
+
+
+def higher_gain(parameter: str, low: float, high: float) -> Degradation:
+    def greatest(severity: float) -> float:
+        return high * (1 + _STRONGER * severity)
+
+    return Degradation(parameter, lambda severity: [low, greatest(severity)], greatest)
 
 
 class Cases(ABC):

@@ -11,8 +11,9 @@ from rcbf_ros.safety.custom import CustomGuard
 from rcbf_ros.sim.scenario import Run, make_run
 from rcbf_ros.tools.campaign.cases import Case, Cases
 
-_TRIES = 2000
-_TICKS = 400
+_TRIES = 2000  # to find a safe start
+_WIDENING = 50  # tries after which the starts are drawn from twice as far out
+_TICKS = 400  # of a run
 
 
 class CustomCases(Cases):
@@ -22,7 +23,9 @@ class CustomCases(Cases):
         super().__init__(values)
         self._values = {k: v for k, v in values.items() if k not in ("shadow", "use_sim_time")}
         self._p = build(CustomParameters, values)
-        self._system, self.speeds, self.degradations = load_system(self._p.system), (0.5, 2.0), {}
+        self._system = load_system(self._p.system)
+        self.speeds = (0.5, 2.0)
+        self.degradations = {}
         self.notes = [
             "Each speed is the size of the states and the inputs that were drawn, and a clearance "
             "is the least value of a barrier. Starts were kept if the filter vouched for them."
@@ -33,7 +36,7 @@ class CustomCases(Cases):
         nominal = rng.uniform(-speed, speed, system.inputs).tolist()
         guard = CustomGuard(build(CustomParameters, self._values | {"method": "recbf"}))
         for attempt in range(_TRIES):
-            start = random.uniform(-speed, speed, system.states) * (1 + attempt / 50)
+            start = random.uniform(-speed, speed, system.states) * (1 + attempt / _WIDENING)
             guard.state.put(tuple(start.tolist()), 0.0, 0.0)
             guard.command.put(tuple(nominal), 0.0, 0.0)
             if guard.tick(0.0).guaranteed:

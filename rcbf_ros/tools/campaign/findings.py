@@ -6,33 +6,39 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from rcbf_ros.tools.campaign.plan import Plan, Record, Task
+from rcbf_ros.tools.campaign.plan import Plan
+from rcbf_ros.tools.campaign.task import Record, Task, TaskKind, task_of
 
 FORMAT_VERSION = 1
-_CLOSEST = 10
-_PLOTTED = 2000
-_IDLE = {"NOMINAL", "ACTUATOR_LIMIT", "STANDSTILL", "DISABLED"}
+_CLOSEST = 10  # runs that a tally keeps
+_PLOTTED = 2000  # runs
+_NOT_A_HAZARD = {"NOMINAL", "ACTUATOR_LIMIT", "STANDSTILL", "DISABLED"}
 
 
 def clearance_of(record: Record) -> float:
     return math.inf if record["clearance"] is None else record["clearance"]
 
 
-def closeness(record: Record) -> tuple[float, Any]:
-    return clearance_of(record), record["task"]
+def closeness(record: Record) -> tuple[float, Task]:
+    return clearance_of(record), task_of(record)
 
 
 def failure_file(record: Record) -> str:
-    kind, number, *_ = record["task"]
-    name = {"run": f"run-{number}", "attack": f"attack-{number:g}"}.get(kind, f"search-{number:g}")
-    return f"failures/{name}.yaml"
+    task = task_of(record)
+    if task.kind == "run":
+        return f"failures/run-{task.index}.yaml"
+    return f"failures/{'attack' if task.kind == 'attack' else 'search'}-{task.speed:g}.yaml"
 
 
 def is_hit(record: Record) -> bool:
     """A search's hits are its point, unless the actuator was no worse than configured."""
-    if record["task"][0] in ("run", "attack"):
+    if task_of(record).kind in ("run", "attack"):
         return clearance_of(record) < 0
-    return record.get("severity", 0) is None
+    return "severity" in record and record["severity"] is None
+
+
+def _earlier(kept: Record | None, record: Record) -> Record:
+    return kept if kept and task_of(kept) < task_of(record) else record
 
 
 @dataclass
@@ -55,9 +61,10 @@ class Tally:
         self.runs += 1
         self.hits += clearance_of(record) < 0
         self.unvouched += record["guaranteed"] < 1
-        self.intervened += record["altered"] > 0 and not _IDLE.issuperset(reasons)
+        self.intervened += record["altered"] > 0 and not _NOT_A_HAZARD.issuperset(reasons)
         self.stuck += record.get("stuck", False)
-        self.lost = max(self.lost, 0.0 if record.get("stuck", True) else record["lost"])
+        if "stuck" in record and not record["stuck"]:
+            self.lost = max(self.lost, record["lost"])
         self.ticks += record["ticks"]
         self.altered += round(record["altered"] * record["ticks"])
         self.slowest = min(self.slowest, record["speed"])
@@ -73,46 +80,54 @@ class Tally:
 
 class Findings:
     def __init__(self, plan: Plan, runs: int) -> None:
-        self.plan, self.total = plan, Tally()
+        self.plan = plan
+        self.total = Tally()
         self.groups: dict[tuple[float, str], Tally] = defaultdict(Tally)  # by speed and hazard
         self.points: dict[int, tuple[float, float]] = {}  # speed and clearance of the first runs
         self.searches: dict[Task, Record] = {}
         self.unvouched: Record | None = None  # the first run that was not guaranteed throughout
-        self.nuisance = Tally()  # of the runs with a good driver
+        self.good = Tally()  # of the runs with a good driver
         self.stuck: Record | None = None  # the first of them that got stuck
         self._finished = bytearray(runs)
 
     def has(self, task: Task) -> bool:
-        return bool(self._finished[task[1]]) if task[0] == "run" else task in self.searches
+        if task.kind != "run":
+            return task in self.searches
+        return task.index < len(self._finished) and bool(self._finished[task.index])
 
     def add(self, record: Record) -> None:
-        kind, index, *_ = task = tuple(record["task"])
-        if kind != "run":
+        task = task_of(record)
+        if task.kind != "run":
             self.searches[task] = record
             return
+        index = task.index
         self._finished += bytes(max(index + 1 - len(self._finished), 0))
         self._finished[index] = True
         self.total.add(record)
         self.groups[self.plan.speed_of(index), record["hazard"]].add(record)
         if "stuck" in record:
-            self.nuisance.add(record)
-        if record.get("stuck") and not (self.stuck and self.stuck["task"][1] < index):
-            self.stuck = record
-        if record["guaranteed"] < 1 and not (self.unvouched and self.unvouched["task"][1] < index):
-            self.unvouched = record
+            self.good.add(record)
+        if record.get("stuck"):
+            self.stuck = _earlier(self.stuck, record)
+        if record["guaranteed"] < 1:
+            self.unvouched = _earlier(self.unvouched, record)
         if index < _PLOTTED:
             self.points[index] = record["speed"], clearance_of(record)
+
+    def searches_of(self, kind: TaskKind) -> list[Record]:
+        """In order of speed."""
+        return [record for task, record in sorted(self.searches.items()) if task.kind == kind]
 
     @property
     def failed_searches(self) -> list[Record]:
         """One for each speed."""
-        hits = {task[1]: x for task, x in sorted(self.searches.items()) if is_hit(x)}
+        hits = {task.speed: x for task, x in sorted(self.searches.items()) if is_hit(x)}
         return list(hits.values())
 
     @property
     def lapses(self) -> int:
         """Runs that were at some time without the guarantee, and attacks that found one."""
-        attacks = (x for task, x in self.searches.items() if task[0] == "attack")
+        attacks = self.searches_of("attack")
         return self.total.unvouched + sum(x["guaranteed"] < 1 for x in attacks)
 
     @property
@@ -133,9 +148,9 @@ class Findings:
             "unvouched": total.unvouched,
             "stuck": total.stuck,
             "good": {
-                "runs": self.nuisance.runs,
-                "altered": self.nuisance.altered / max(self.nuisance.ticks, 1),
-                "lost": self.nuisance.lost,
+                "runs": self.good.runs,
+                "altered": self.good.altered / max(self.good.ticks, 1),
+                "lost": self.good.lost,
             },
             "altered": total.altered / max(total.ticks, 1),
             "reasons": dict(sorted(total.reasons.items())),

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rcbf_ros.params.schema import ParameterError
-from rcbf_ros.tools.campaign.plan import Plan, Record
+from rcbf_ros.tools.campaign.plan import Plan
+from rcbf_ros.tools.campaign.task import Record
 
 FORMAT_VERSION = 1
 

@@ -11,14 +11,12 @@ from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.tools.campaign.attack import attack
-from rcbf_ros.tools.campaign.cases import CLEAR, Case, Cases
+from rcbf_ros.tools.campaign.cases import NO_HAZARD, Case, Cases
+from rcbf_ros.tools.campaign.task import Record, Task
 
-Task = tuple[
-    Any, ...
-]  # ("run", index), ("sight", speed) ("attack", speed), ("tolerance", speed, name)
-Record = dict[str, Any]  # a task and its outcome, as JSON
 _HALVINGS = 6
 _GOOD = 7  # one run in this many has a good driver
+_TIME_UP = 0.5  # s; a drive that ends this near its duration did not arrive
 
 
 def cases_for(values: dict[str, Any]) -> Cases:
@@ -44,30 +42,40 @@ class Plan:
     def searches(self) -> Iterator[Task]:
         cases, speeds = cases_for(self.values), sorted(self.speeds)
         if cases.horizon(speeds[0]):
-            yield from (("sight", speed) for speed in speeds)
+            yield from (Task("sight", speed) for speed in speeds)
         for speed in sorted({speeds[0], speeds[len(speeds) // 2], speeds[-1]}):
-            yield "attack", speed
-            yield from (("tolerance", speed, name) for name in cases.degradations)
+            yield Task("attack", speed)
+            yield from (Task("tolerance", speed, name) for name in cases.degradations)
 
 
 def perform(plan: Plan, task: Task) -> Record:
-    kind, *arguments = task
-    work: dict[str, Callable[..., Record]] = {"run": _run, "sight": _sight, "tolerance": _tolerance}
-    work["attack"] = lambda _, speed: attack(cases_for(plan.values), speed, plan.seed)
-    return {"task": list(task), **work[kind](plan, *arguments)}
+    match task.kind:
+        case "run":
+            outcome = _run(plan, task.index)
+        case "attack":
+            outcome = attack(cases_for(plan.values), task.speed, plan.seed)
+        case "sight":
+            outcome = _sight(plan, task.speed)
+        case "tolerance":
+            outcome = _tolerance(plan, task.speed, task.degradation)
+    return {"task": task.stored(), **outcome}
 
 
 def _run(plan: Plan, index: int) -> Record:
     case = plan.case(index)
     labels = {name: value for name, value in vars(case).items() if name != "run"}
     result = simulate(case.run)
-    return labels | result.summary() | (_nuisance(case.run, result) if case.hazard == CLEAR else {})
+    return (
+        labels
+        | result.summary()
+        | (_nuisance(case.run, result) if case.hazard == NO_HAZARD else {})
+    )
 
 
 def _nuisance(run: Run, result: Result) -> Record:
-    """Beside the same drive with no filter. One that hits by itself shows nothing."""
+    """The time lost, against the same drive with no filter. Empty if that one fails too."""
     alone = simulate(Run(run.safety_filter | {"method": "none"}, run.simulator))
-    limit = run.simulator["duration"] - 0.5
+    limit = run.simulator["duration"] - _TIME_UP
     taken, needed = result.trace["time"][-1], alone.trace["time"][-1]
     if alone.clearance < 0 or needed > limit:
         return {}

@@ -10,7 +10,13 @@ from rcbf_ros.params.schema import build
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.sim.robot import RANGE
 from rcbf_ros.sim.scenario import Run
-from rcbf_ros.tools.campaign.cases import CLEAR, Case, Cases, Degradation
+from rcbf_ros.tools.campaign.cases import NO_HAZARD, Case, Cases, higher_gain, later, weaker
+
+# In units of the robot's reach, from its centre to its farthest corner.
+_GOAL = 40  # straight ahead
+_CLUTTER = (-4, -14, 0.4), (_GOAL, 14, 2)  # the least and the greatest x, y and radius of a disc
+_FREE_START = 2.5
+_WALL = 16  # straight ahead
 
 
 class RobotCases(Cases):
@@ -19,15 +25,10 @@ class RobotCases(Cases):
         self._robot = robot = build(RobotParameters, values).robot
         top = robot.max_speed if robot.max_speed < math.inf else 1.0
         self.speeds = tuple(float(f"{top * k / 3:.2g}") for k in range(1, 4))
-        (low, high), braking = robot.speed_sector, robot.deceleration
         self.degradations = {
-            "greatest gain": Degradation(
-                "robot.speed_sector", lambda x: [low, high * (1 + 2 * x)], 1
-            ),
-            "deceleration (m/s²)": Degradation(
-                "robot.deceleration", lambda x: braking * (1 - 0.9 * x)
-            ),
-            "delay (s)": Degradation("robot.delay", lambda x: min(robot.delay + 0.64 * x, 1.0)),
+            "greatest gain": higher_gain("robot.speed_sector", *robot.speed_sector),
+            "deceleration (m/s²)": weaker("robot.deceleration", robot.deceleration),
+            "delay (s)": later("robot.delay", robot.delay),
         }
         self.notes = [f"The scanner was ideal, and saw {RANGE:g} m all round from the centre."]
 
@@ -39,28 +40,29 @@ class RobotCases(Cases):
     def good(self, speed: float, rng: np.random.Generator) -> Case:
         """Its straight way to the goal is free."""
         discs = self._clutter(rng)
-        discs = discs[np.abs(discs[:, 1]) > discs[:, 2] + self._robot.body.reach + 0.1]
-        return Case(CLEAR, "good", "worst", speed, self._among(discs, speed, "goal", {}))
+        _, y, radius = discs.T
+        discs = discs[np.abs(y) > radius + self._robot.body.reach + 0.1]
+        return Case(NO_HAZARD, "good", "worst", speed, self._among(discs, speed, "goal", {}))
 
     def _clutter(self, rng: np.random.Generator) -> np.ndarray:
+        """Rows of (x, y, radius)."""
         size = self._robot.body.reach
-        discs = size * rng.uniform([-4, -14, 0.4], [40, 14, 2], (rng.integers(10, 30), 3))
-        return discs[np.hypot(*discs[:, :2].T) > discs[:, 2] + 2.5 * size]
+        discs = size * rng.uniform(*_CLUTTER, (rng.integers(10, 30), 3))
+        x, y, radius = discs.T
+        return discs[np.hypot(x, y) > radius + _FREE_START * size]
 
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
         size = self._robot.body.reach
-        wall = np.array([(16 * size, y * size, size) for y in range(-8, 9)])
+        wall = np.array([(_WALL * size, y * size, size) for y in range(-8, 9)])
         return [self._among(wall, speed, "ram", changes)]
 
     def _among(
         self, discs: np.ndarray, speed: float, driver: str, changes: Mapping[str, Any]
     ) -> Run:
-        goal = 40 * self._robot.body.reach
+        goal = _GOAL * self._robot.body.reach
         world = {"driver.kind": driver, "driver.speed": speed, "driver.x": goal}
         world["duration"] = min(goal / speed * (1.5 if driver == "goal" else 0.6), 120.0) + 3
-        world |= zip(
-            ("obstacles.x", "obstacles.y", "obstacles.radius"), discs.T.tolist(), strict=True
-        )
-        return self._run(
-            world | dict(changes), {"scan.enabled": True, "timeout.obstacles": math.inf}
-        )
+        x, y, radius = discs.T.tolist()
+        world |= {"obstacles.x": x, "obstacles.y": y, "obstacles.radius": radius}
+        filtering = {"scan.enabled": True, "timeout.obstacles": math.inf}
+        return self._run(world | dict(changes), filtering)

@@ -8,11 +8,17 @@ import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import dataclass
 
-from rcbf_ros.tools.campaign.plan import Plan, Record, Task, perform
+from rcbf_ros.tools.campaign.plan import Plan, perform
+from rcbf_ros.tools.campaign.task import Record, Task
 from rcbf_ros.tools.process import die_with_parent
 
-Pool = tuple[Executor, int]  # with the number of tasks to keep in flight
+
+@dataclass(frozen=True)
+class Pool:
+    executor: Executor
+    in_flight: int  # tasks to keep submitted
 
 
 @contextmanager
@@ -22,7 +28,7 @@ def local(jobs: int | None) -> Iterator[Pool]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which fill every core
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        yield pool, 2 * jobs
+        yield Pool(pool, 2 * jobs)
     finally:
         for child in multiprocessing.active_children():  # a search may have a minute to go
             child.kill()
@@ -36,16 +42,17 @@ def cluster(address: str) -> Iterator[Pool]:
     with Client(address, timeout=10, set_as_default=False) as client:
         if not client.nthreads():
             print(f"{address} has no worker yet; waiting for one", file=sys.stderr)
-        yield client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 64)
+        threads = sum(client.nthreads().values())
+        yield Pool(client.get_executor(pure=False), max(4 * threads, 64))
 
 
 def perform_all(pool: Pool, plan: Plan, tasks: Iterable[Task]) -> Iterator[Record]:
     """As they finish. Only a few are ever pending, however many there are."""
-    (executor, width), waiting = pool, iter(tasks)
+    waiting = iter(tasks)
     pending: set[Future[Record]] = set()
     while True:
-        for task in itertools.islice(waiting, width - len(pending)):
-            pending.add(executor.submit(perform, plan, task))
+        for task in itertools.islice(waiting, pool.in_flight - len(pending)):
+            pending.add(pool.executor.submit(perform, plan, task))
         if not pending:
             return
         done, pending = wait(pending, return_when=FIRST_COMPLETED)
