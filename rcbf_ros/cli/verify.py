@@ -12,9 +12,9 @@ from rcbf_ros.tools.campaign import workers
 from rcbf_ros.tools.campaign.campaign import Campaign
 from rcbf_ros.tools.campaign.findings import failure_file
 from rcbf_ros.tools.campaign.plan import Plan, cases_for
+from rcbf_ros.tools.campaign.task import MAX_RUNS
 from rcbf_ros.tools.report.output import progress, write_report
 
-MAX_RUNS = 1_000_000
 MAX_SPEEDS = 20
 
 

@@ -42,6 +42,12 @@ def summary(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
+def resumed(plan, folder):
+    campaign = Campaign(plan, 0, True, folder)
+    campaign.resume()
+    return campaign.findings
+
+
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reference")
@@ -148,6 +154,7 @@ def test_a_search_that_hits_as_configured_fails_the_campaign(tmp_path):
     campaign.start()
     campaign.keep(perform(plan, Task("tolerance", 20.0, "delay (s)")))
     assert campaign.findings.summary(True)["hits"] == 1
+    assert resumed(plan, tmp_path).summary(True) == campaign.findings.summary(True)
     assert simulate(load_scenario(str(tmp_path / "failures/search-20.yaml")).run()).clearance < 0
 
 
@@ -157,6 +164,8 @@ def test_a_search_finds_a_hit_and_reduces_it(tmp_path):
     campaign.start()
     campaign.keep(record := perform(plan, Task("attack", 20.0)))
     assert record == perform(plan, Task("attack", 20.0))
+    campaign.keep(perform(plan, Task("sight", 20.0)))
+    assert resumed(plan, tmp_path).summary(True) == campaign.findings.summary(True)
     run = load_scenario(str(tmp_path / "failures/attack-20.yaml")).run()
     assert simulate(run).clearance < 0
     assert len(run.simulator.get("obstacles.s", [])) <= 1

@@ -34,7 +34,8 @@ class Campaign:
 
     def resume(self) -> None:
         for record in self._journal.resume():
-            self._note(record)
+            if not self.findings.has(task_of(record)):  # a repeated line must not count twice
+                self._note(record)
 
     def left(self) -> Iterator[Task]:
         runs = (Task("run", index) for index in range(self._runs))

@@ -65,11 +65,11 @@ class Tally:
         self.stuck += record.get("stuck", False)
         if "stuck" in record and not record["stuck"]:
             self.lost = max(self.lost, record["lost"])
-        self.ticks += record["ticks"]
+        self.ticks += int(record["ticks"])
         self.altered += round(record["altered"] * record["ticks"])
         self.slowest = min(self.slowest, record["speed"])
         self.fastest = max(self.fastest, record["speed"])
-        self.reasons.update(reasons)
+        self.reasons.update({name: int(count) for name, count in reasons.items()})
         bisect.insort(self.closest, record, key=closeness)
         del self.closest[_CLOSEST:]
 

@@ -1,5 +1,6 @@
 """A campaign's records, one JSON line each, written as they finish."""
 
+import codecs
 import dataclasses
 import hashlib
 import json
@@ -8,9 +9,11 @@ from pathlib import Path
 
 from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.tools.campaign.plan import Plan
+from rcbf_ros.tools.campaign.stored import check_record
 from rcbf_ros.tools.campaign.task import Record
 
 FORMAT_VERSION = 1
+_QUOTED = 40  # characters of a line, in a message
 
 
 class Journal:
@@ -31,30 +34,58 @@ class Journal:
         """What is finished. A last line that was cut short is dropped from the file."""
         if not self.path.exists():
             raise ParameterError(f"{self.path.parent}: holds no campaign to resume")
-        with self.path.open("r+b") as file:
-            then, now = (
-                _flat(header) for header in (self._parse(file.readline(), 1), self._header)
-            )
-            if other := sorted(name for name in then | now if then.get(name) != now.get(name)):
-                raise ParameterError(
-                    f"{self.path}: cannot resume, since its {other[0]} was {then.get(other[0])}, "
-                    f"and is now {now.get(other[0])}"
-                )
-            for number, line in enumerate(iter(file.readline, b""), 2):
-                if line.endswith(b"\n"):
-                    yield self._parse(line, number)
-                else:
-                    file.truncate(file.tell() - len(line))
+        entries = self._entries()
+        if (first := next(entries, None)) is None:
+            raise ParameterError(f"{self.path}: is empty, so it holds no campaign to resume")
+        self._check_header(*first)
+        for number, record in entries:
+            try:
+                check_record(record)
+            except ValueError as error:
+                raise self._damaged(number, str(error)) from None
+            yield record
 
-    def _parse(self, line: bytes, number: int) -> Record:
-        try:
-            record = dict(json.loads(line))
-            if number == 1 or record["task"]:
-                return record
-        except (ValueError, TypeError, KeyError):
-            pass
-        raise ParameterError(f"{self.path}: line {number} is not a campaign's record")
+    def _entries(self) -> Iterator[tuple[int, Record]]:
+        """With their line numbers. Once all are taken, the file is ready to be appended to."""
+        with self.path.open("r+b") as file:
+            start = file.peek(2)[:2]
+            if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) or b"\0" in start:
+                raise ParameterError(f"{self.path}: is not UTF-8; save it as UTF-8")
+            lines = (line for chunk in file for line in chunk.splitlines(keepends=True))
+            ended, has_header = True, False
+            for number, line in enumerate(lines, 1):
+                ended = line.endswith((b"\n", b"\r"))
+                if not line.removeprefix(codecs.BOM_UTF8).strip():
+                    continue
+                try:
+                    entry = json.loads(line)
+                except (ValueError, RecursionError):
+                    if has_header and not ended:
+                        file.truncate(file.tell() - len(line))
+                        return
+                    entry = None
+                if not isinstance(entry, dict):
+                    shown = line.decode(errors="replace").strip()[:_QUOTED]
+                    raise self._damaged(number, f"expected a whole JSON object, got {shown!r}")
+                yield number, entry
+                has_header = True
+            if has_header and not ended:
+                file.write(b"\n")
+
+    def _check_header(self, number: int, header: Record) -> None:
+        if not isinstance(header.get("values"), dict):
+            raise self._damaged(number, "expected the plan, with its `values`")
+        then, now = _flat(header), _flat(self._header)
+        for name in sorted(then | now):
+            if then.get(name) != now.get(name):
+                raise ParameterError(
+                    f"{self.path}: cannot resume, since its {name} was {then.get(name)!r}, "
+                    f"and is now {now.get(name)!r}"
+                )
+
+    def _damaged(self, number: int, cause: str) -> ParameterError:
+        return ParameterError(f"{self.path}: line {number} is not a campaign's record: {cause}")
 
 
 def _flat(header: Record) -> Record:
-    return {name: x for name, x in header.items() if name != "values"} | header.get("values", {})
+    return {name: x for name, x in header.items() if name != "values"} | header["values"]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+MAX_RUNS = 1_000_000
 Record = dict[str, Any]  # a task and its outcome, as JSON
 TaskKind = Literal["run", "attack", "sight", "tolerance"]
 
