@@ -11,7 +11,7 @@ from rcbf_ros.tools.calibration.bounds import white_noise
 from rcbf_ros.tools.logs.signal import LogError, Signal
 
 _STEP = 0.01  # s
-_DELAYS = np.arange(0, 2.01, 0.02)
+_DELAYS = np.arange(0, 2.01, 0.02)  # s; those that are tried
 _RISE = 0.2  # s over which an acceleration is taken
 _SPARE = 0.1  # of each rate
 _LONGEST = 4 * 3600  # s
@@ -33,10 +33,8 @@ class Brakes:
 
 def find_brakes(command: Signal, measured: Signal) -> Brakes:
     """Of the pairs that hold, the one that stops soonest from the log's high speed."""
-    start, end = (
-        max(command.times[0], measured.times[0]),
-        min(command.times[-1], measured.times[-1]),
-    )
+    start = max(command.times[0], measured.times[0])
+    end = min(command.times[-1], measured.times[-1])
     if not 3 < end - start < _LONGEST:
         raise LogError(f"the two speeds overlap for {end - start:.3g} s, expected 3 s to 4 hours")
     times = np.arange(start, end, _STEP)
@@ -44,8 +42,8 @@ def find_brakes(command: Signal, measured: Signal) -> Brakes:
     speed = np.abs(np.interp(times, measured.times, median_filter(measured.values, 3)))
     top, noise = float(np.percentile(speed, 99)), white_noise(measured.values)
     slack = 3 * noise + 0.02 * top
-    drops = int((np.diff((speed - asked > 3 * slack).astype(int)) > 0).sum())
-    if not drops:
+    stops = int((np.diff((speed - asked > 3 * slack).astype(int)) > 0).sum())
+    if not stops:
         raise LogError("the log excites too little: the command never falls well below the speed")
 
     rates = [_strongest(asked, speed, slack, round(delay / _STEP)) for delay in _DELAYS]
@@ -54,14 +52,15 @@ def find_brakes(command: Signal, measured: Signal) -> Brakes:
         raise LogError("the speed stays above its command; check the columns and their units")
     span = round(_RISE / _STEP)
     rising = float((speed[span:] - speed[:-span]).max()) / _RISE
-    warnings = [f"Warning: only {drops} stops; log several, from the highest speed"] * (drops < 3)
+    warnings = []
+    if stops < 3:
+        warnings.append(f"Warning: only {stops} stops; log several, from the highest speed")
     if not (asked - speed > 3 * slack).any():
         warnings.append("Warning: it was never asked to speed up hard, so it may be quicker")
+    delay = float(_DELAYS[best]) + slack / rates[best] + max(command.step, measured.step)
     return Brakes(
         deceleration=math.floor(100 * (1 - _SPARE) * rates[best]) / 100,
-        delay=round(
-            float(_DELAYS[best]) + slack / rates[best] + max(command.step, measured.step), 3
-        ),
+        delay=round(delay, 3),
         acceleration=max(math.ceil(100 * (1 + _SPARE) * rising) / 100, 0.01),
         warnings=tuple(warnings),
     )

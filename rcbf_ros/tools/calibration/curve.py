@@ -5,6 +5,7 @@ curve through all of them says more.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,43 +19,53 @@ _SMALL = 0.3
 _KNOTS = np.linspace(_SMALL, 1.0, 15)
 _DEAD_ZONES = (0.003, 0.01, 0.02, 0.04, 0.08)
 
+# The powers of the command in each curve that is tried, the simplest first.
 _POLYNOMIALS = ((0,), (0, 2), (0, 1), (0, 2, 4), (0, 1, 2), (0, 2, 4, 6), (0, 1, 2, 3))
 _PRICE = 15.0  # of each coefficient, in twice the log-likelihood
 
 
+class _Fit(NamedTuple):
+    cost: float
+    weights: Array
+    inverse: Array  # of the Gram matrix: the weights' covariance, for noise of size 1
+    error: Array
+
+
 def small_gains(drive: Drive, timing: Timing) -> tuple[float, float]:
-    """The least and the greatest, less their doubt; (inf, 0) if no such curve explains the log."""
+    """The least and the greatest, less their uncertainty; (inf, 0) if no curve explains the log."""
     drive = drive.excerpt()
     top = np.abs(drive.commands).max()
     x, angles = drive.commands / top, drive.angles / top
 
-    def felt(inputs: list[Array] | Array) -> Array:
+    def response(inputs: list[Array] | Array) -> Array:
         return drive.sample(drive.lagged(np.array(inputs), timing.lag), drive.times - timing.delay)
 
     # Trim, and whatever larger commands do, are fitted only to be out of the way.
     units = np.eye(len(_KNOTS))
     hats = [np.interp(side * x, _KNOTS, unit, left=0) for side in (1, -1) for unit in units]
-    rest, powers = felt([np.ones_like(x), *hats]), felt(_powers(x) * x)
-    dead = felt([np.clip(x, -width, width) for width in _DEAD_ZONES])
+    rest, powers = response([np.ones_like(x), *hats]), response(_powers(x) * x)
+    dead = response([np.clip(x, -width, width) for width in _DEAD_ZONES])
 
-    def fit(basis: Array) -> tuple[float, Array, Array, Array]:
+    def fit(basis: Array) -> _Fit:
         inverse = np.linalg.inv(basis @ basis.T + 1e-9 * np.eye(len(basis)))
         error = angles - (weights := inverse @ (basis @ angles)) @ basis
         cost = len(angles) * math.log(error.var() + 1e-7) + _PRICE * len(basis)
-        return cost, weights, inverse, error
+        return _Fit(cost, weights, inverse, error)
 
     choices = [[2 * k + side for k in terms for side in (0, 1)] for terms in _POLYNOMIALS]
-    fits = [(*fit(np.vstack([powers[used], rest])), used) for used in choices]
-    cost, weights, inverse, error, used = min(fits, key=lambda found: found[0])
+    fits = [fit(np.vstack([powers[used], rest])) for used in choices]
+    best = min(range(len(fits)), key=lambda k: fits[k].cost)
+    used, (cost, weights, inverse, error) = choices[best], fits[best]
     # A dead zone belongs to the offset, and must not pass for a gain.
-    rival = min(fit(np.vstack([powers[simple], dead, rest]))[0] for simple in choices[:2])
+    rival = min(fit(np.vstack([powers[simple], dead, rest])).cost for simple in choices[:2])
     if rival < cost or np.median(np.abs(error)) > 0.8 * white_noise(error) + 0.0005:
         return math.inf, 0.0
 
     probes, count = _powers(np.outer((1, -1), np.linspace(0.03, 0.2, 20)).ravel())[used], len(used)
     gains = weights[:count] @ probes
-    doubt = 2 * error.std() * np.abs((probes * (inverse[:count, :count] @ probes)).sum(0)) ** 0.5
-    return float((gains + doubt).min()), float((gains - doubt).max())
+    variances = np.abs((probes * (inverse[:count, :count] @ probes)).sum(0))
+    uncertainty = 2 * error.std() * variances**0.5
+    return float((gains + uncertainty).min()), float((gains - uncertainty).max())
 
 
 def _powers(x: Array) -> Array:

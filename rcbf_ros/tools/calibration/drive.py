@@ -13,7 +13,9 @@ from rcbf_ros.tools.logs.signal import MAX_SAMPLES, LogError, Signal
 _SILENCE = 0.5  # s; with no sample of either signal for longer, the logger was away
 _SETTLE = 1.0  # s after a start or a silence, while the wheel shows commands that were not logged
 _LEAST = 100  # samples
-_BLOCKS = 20
+_BLOCKS = 20  # of which every fourth is held out
+_FAST = 0.4  # of the drive's high speed; the yaw rate of slower samples is not used
+_STEADY = 0.3  # s after the last slow sample
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,12 @@ class Drive:
     @cached_property
     def jitter(self) -> float:
         """How far the samples' spacing commonly strays from the usual."""
-        spacing = np.diff(self.times)
-        return float(np.percentile(np.abs(spacing - np.median(spacing)), 90))
+        return float(np.percentile(np.abs(np.diff(self.times) - self.spacing), 90))
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual time between two samples."""
+        return float(np.median(np.diff(self.times)))
 
     def lagged(self, inputs: Array, lag: float) -> Array:
         """Each row of inputs, one for each step, through the lag: its value at each step's end."""
@@ -127,13 +133,11 @@ def from_yaw_rate(speed: Signal, yaw_rate: Signal, wheelbase: float, understeer:
             f"{yaw_rate.label}: reaches {top:.3g} rad/s; if it is in deg/s, give --yaw-rate-unit"
         )
     v = np.interp(yaw_rate.times, speed.times, speed.values, left=0.0, right=0.0)
-    least = max(0.4 * np.percentile(v, 90), wheelbase)
+    least = max(_FAST * np.percentile(v, 90), wheelbase)
     # Nor is a turn steady that has only just left a crawl.
     slow = yaw_rate.times[v < least]
-    since = (
-        yaw_rate.times - np.append(-np.inf, slow)[np.searchsorted(slow, yaw_rate.times, "right")]
-    )
-    fast = since > 0.3
+    last_slow = np.append(-np.inf, slow)[np.searchsorted(slow, yaw_rate.times, "right")]
+    fast = yaw_rate.times - last_slow > _STEADY
     if fast.sum() < _LEAST:
         raise LogError(
             f"{speed.label}: only {fast.sum()} samples of {yaw_rate.label} are at {least:.2g} m/s "

@@ -1,25 +1,27 @@
 """The delay and the lag.
 
-A gain that changes would bias a plain fit. So several pictures of the gain are tried: a function
+A gain that changes would bias a plain fit. So several models of the gain are tried: a function
 of the command, and functions of time that change ever faster. The likeliest one wins.
 """
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from rcbf_ros.core.types import Array
 from rcbf_ros.tools.calibration.drive import Drive
 from rcbf_ros.tools.logs.signal import LogError
 
 LONGEST = 1.0  # s, of either, as the parameters allow
 _MAX_RATE = 125.0  # Hz; faster samples are thinned
 _BLOCK = 0.5  # s; each block has a noise level of its own, so that a bad one counts for little
-_SPANS = (0, 1, 3)  # blocks over which the gain is a line in time; 0 is the static picture
+_SPANS = (0, 1, 3)  # blocks over which the gain is a line in time; 0 is the static model
 _KNOTS = 24
 _PRICE = 4.0  # of each coefficient, in twice the log-likelihood
+_DISTINCT = 15.0  # in the same unit: by how much a rival delay and lag must fit worse
 
 
 @dataclass(frozen=True)
@@ -29,35 +31,49 @@ class Timing:
     certain: bool  # the log tells the two apart
 
 
+class _Fit(NamedTuple):
+    cost: float
+    span: int
+    delay: float
+    lag: float
+
+
 def find_timing(drive: Drive) -> Timing:
     misfit = _Misfit(drive.excerpt())
     # A discrete log can seem to lead by a step.
     limits = [(-2 * drive.step, LONGEST), (drive.step / 8, LONGEST)]
-    start, fits = np.array(misfit.rough()), []
-    for span in _SPANS:
+
+    def fit(span: int, start: Array) -> _Fit:
         corners = start + np.array([[0, 0], [-0.015, 0.02], [0.01, 0]])
-        options = {"initial_simplex": corners, "xatol": 3e-4, "fatol": math.inf}
-        cost = partial(misfit.cost, span)
-        fit = minimize(
-            lambda x, f=cost: f(*x), start, (), "Nelder-Mead", bounds=limits, options=options
+        found = minimize(
+            lambda x: misfit.cost(span, *x),
+            start,
+            method="Nelder-Mead",
+            bounds=limits,
+            options={"initial_simplex": corners, "xatol": 3e-4, "fatol": math.inf},
         )
-        fits.append((fit.fun, fit.x.tolist(), cost))
-        least, (delay, lag), cost = min(fits, key=lambda fit: fit[0])
-        start = np.array([delay, lag])
+        return _Fit(found.fun, span, *found.x.tolist())
+
+    best = fit(_SPANS[0], np.array(misfit.rough()))
+    for span in _SPANS[1:]:
+        best = min(best, fit(span, np.array([best.delay, best.lag])))
 
     # A single tone, say, fits any trade of delay for lag.
-    other = lag + 0.03
     rival = minimize_scalar(
-        cost, bounds=(delay - 0.04, delay), args=(other,), method="bounded", options={"xatol": 2e-4}
+        lambda delay: misfit.cost(best.span, delay, best.lag + 0.03),
+        bounds=(best.delay - 0.04, best.delay),
+        method="bounded",
+        options={"xatol": 2e-4},
     )
-    return Timing(delay, lag, certain=bool(rival.fun > least + 15))
+    return Timing(best.delay, best.lag, certain=bool(rival.fun > best.cost + _DISTINCT))
 
 
 class _Misfit:
     def __init__(self, drive: Drive) -> None:
-        self._drive, seen = drive, np.arange(len(drive.times))
-        spacing = float(np.median(np.diff(drive.times)))
-        seen = seen[:: (thinning := math.ceil(1 / (_MAX_RATE * spacing)))]
+        self._drive = drive
+        spacing = drive.spacing
+        thinning = math.ceil(1 / (_MAX_RATE * spacing))
+        seen = np.arange(0, len(drive.times), thinning)
         size = max(round(_BLOCK / spacing / thinning), 16)
         if len(seen) < 3 * size:
             raise LogError(
