@@ -6,9 +6,9 @@ import re
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rosbags import rosbag1, rosbag2
 from rosbags.rosbag2.reader import zstd  # type: ignore[attr-defined,unused-ignore]
@@ -21,10 +21,19 @@ from rcbf_ros.tools.logs.definitions import store_for
 from rcbf_ros.tools.logs.signal import LogError
 
 # How a topic's name stands in the file. SQLite runs it together with its type.
-_TOPIC = {
+_TOPIC_NAME = {
     ".mcap": re.compile(rb"(/[\w/]{1,255})\x03\0\0\0cdr"),
     ".db3": re.compile(rb"(/[\w/]{1,255}?/msg/\w+?)cdr"),
 }
+_SEARCHED = 4 << 20  # bytes at the start of a damaged file, for those names
+_MCAP_MAGIC = 8  # bytes before the first record
+
+
+class _Topic(NamedTuple):
+    """Of a damaged bag, either may be unknown."""
+
+    type: str = ""
+    messages: int | None = None
 
 
 class Bag:
@@ -38,11 +47,14 @@ class Bag:
                 self._open(file, stack) for file in ([path] if whole else self._files())
             ]
             self._stack = stack.pop_all()
-        self._topics: dict[str, tuple[str, int]] = {}
-        for c in (c for reader in self._readers for c in reader.connections):
-            name = _absolute(c.topic)
-            self._topics[name] = c.msgtype, self._topics.get(name, ("", 0))[1] + c.msgcount
-        self.types = {name: kind for name, (kind, count) in self._topics.items() if count}
+        self._counts: Counter[str] = Counter()
+        types = {}
+        for connection in (c for reader in self._readers for c in reader.connections):
+            name = _absolute(connection.topic)
+            types[name] = connection.msgtype
+            self._counts[name] += connection.msgcount
+        self._topics = {name: _Topic(kind, self._counts[name]) for name, kind in types.items()}
+        self.types = {name: kind for name, kind in types.items() if self._counts[name]}
 
     @staticmethod
     def _open(file: Path, stack: contextlib.ExitStack) -> Any:
@@ -62,7 +74,7 @@ class Bag:
         self._stack.close()
 
     def count(self, topics: Collection[str]) -> int:
-        return sum(self._topics[topic][1] for topic in topics)
+        return sum(self._counts[topic] for topic in topics)
 
     def find(self, name: str) -> str | None:
         """The topic of this name, or the only one that has it in some namespace."""
@@ -80,9 +92,9 @@ class Bag:
         read: Counter[str] = Counter()
         with self._reading():
             streams = [self._stream(reader, topics) for reader in self._readers]
-            for event in heapq.merge(*streams, key=lambda event: event[1]):
-                read[event[0]] += 1
-                yield event
+            for topic, time, message in heapq.merge(*streams, key=_recorded_at):
+                read[topic] += 1
+                yield topic, time, message
         for topic in topics:
             if read[topic] < self.count([topic]):
                 raise LogError(
@@ -138,32 +150,38 @@ class Bag:
                 "`mcap recover`, or `.recover` in sqlite3, saves what is left."
             ) from None
 
-    def _salvage(self) -> dict[str, tuple[str, int | None]]:
+    def _salvage(self) -> dict[str, _Topic]:
         """What a damaged bag still says of its topics."""
         with contextlib.suppress(KeyError, TypeError):
             listed = self._metadata()["topics_with_message_count"]
             return {
-                x["topic_metadata"]["name"]: (x["topic_metadata"]["type"], x["message_count"])
+                x["topic_metadata"]["name"]: _Topic(x["topic_metadata"]["type"], x["message_count"])
                 for x in listed
             }
-        found: dict[str, tuple[str, int | None]] = {}
-        for file in (file for file in self._files() if file.suffix in _TOPIC):
+        found: dict[str, _Topic] = {}
+        for file in (file for file in self._files() if file.suffix in _TOPIC_NAME):
             with file.open("rb") as stream:
-                names = _TOPIC[file.suffix].findall(stream.read(1 << 22))
-                found |= {name.decode(): ("", None) for name in names}
+                names = _TOPIC_NAME[file.suffix].findall(stream.read(_SEARCHED))
+                found |= {name.decode(): _Topic() for name in names}
                 reader = McapReader(file)  # for compressed chunks
-                reader.bio, reader.data_start, reader.data_end = stream, 8, file.stat().st_size
+                reader.bio = stream
+                reader.data_start, reader.data_end = _MCAP_MAGIC, file.stat().st_size
                 with contextlib.suppress(Exception):  # it scans up to the damage
                     reader.meta_scan()
-                found |= {c.topic: (c.msgtype, None) for c in reader.connections}
+                found |= {c.topic: _Topic(c.msgtype) for c in reader.connections}
         return found
+
+
+def _recorded_at(event: tuple[str, float, object]) -> float:
+    _, time, _ = event
+    return time
 
 
 def _absolute(topic: str) -> str:
     return f"/{topic.lstrip('/')}"
 
 
-def _listing(topics: dict[str, Any]) -> str:
+def _listing(topics: Mapping[str, _Topic]) -> str:
     lines = [
         f"\n  {name}  {kind}  {'' if count is None else f'{count} messages'}".rstrip()
         for name, (kind, count) in sorted(topics.items())

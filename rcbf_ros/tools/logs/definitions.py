@@ -1,7 +1,6 @@
 """The types of a bag's messages. Bags from before Iron hold none, so the usual ones are here."""
 
 from functools import cache
-from typing import Any
 
 from rosbags.interfaces import Connection, MessageDefinitionFormat
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
@@ -38,7 +37,7 @@ def store_for(connection: Connection) -> Typestore:
     text, form = connection.msgdef.data, connection.msgdef.format
     if form == MessageDefinitionFormat.NONE or not text.strip():
         return _usual()
-    types: Any = {}
+    types = {}
     if form == MessageDefinitionFormat.MSG:
         types = get_types_from_msg(text, connection.msgtype)
     else:

@@ -36,7 +36,8 @@ class Request:
         """To SI. `stated` is the unit that the log itself gives."""
         unit, known = (self.unit or stated).lower(), UNITS[self.kind]
         try:
-            sign, bare = -1 if unit.startswith("-") else 1, unit.removeprefix("-")
+            sign = -1 if unit.startswith("-") else 1
+            bare = unit.removeprefix("-")
             factor = sign * known[bare] if bare in known else float(unit or 1)
         except ValueError:
             factor = math.nan

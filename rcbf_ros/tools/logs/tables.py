@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,82 +15,101 @@ MAX_BYTES = 2 << 30
 _TIMES = ("time", "t", "timestamp", "stamp", "__time", "s+ns", "sec+nanosec", "secs+nsecs")
 
 
+class _Column(NamedTuple):
+    table: Table
+    position: int
+    factor: float  # to SI
+
+    @property
+    def file(self) -> Path:
+        return Path(self.table.path)
+
+
 def read_tables(
     paths: Sequence[Path], requests: Sequence[Request], clocks: Sequence[Request]
 ) -> list[Signal]:
     """Each file's time is the first of `clocks` that it has. A name of `a+b` is s and ns."""
     tables = [read_table(path, MAX_BYTES) for path in paths]
-    places = [_place(tables, request) for request in requests[:1]]
-    places += [_place(tables, request, places[0][0]) for request in requests[1:]]
-    signals = {}
+    first = _choose(tables, requests[0])
+    columns = [first, *(_choose(tables, request, first.table) for request in requests[1:])]
+    signals: dict[int, Signal] = {}
     for table in tables:
-        own = [k for k, (found, _, _) in enumerate(places) if found is table]
-        if not own:
-            continue
-        parts, factors = zip(*_clock(table, clocks), strict=True)
-        rows = table.columns([*parts, *(places[k][1] for k in own)], gaps=True)
-        times = rows[:, : len(parts)] @ np.array(factors)
-        for column, k in enumerate(own, len(parts)):
-            label = f"{Path(table.path).name}: {table.names[places[k][1]]}"
-            signals[k] = signal = make_signal(label, times, rows[:, column] * places[k][2])
-            if len(_offers(tables, requests[k])) > 1:
-                note = (
-                    f"several files have {requests[k].name}; took {label}, unless given FILE:COLUMN"
-                )
-                signals[k] = replace(signal, notes=(*signal.notes, note))
+        if own := {k: column for k, column in enumerate(columns) if column.table is table}:
+            signals |= dict(zip(own, _signals(table, [*own.values()], clocks), strict=True))
+    for k, request in enumerate(requests):
+        if len(_candidates(tables, request)) > 1:
+            signal = signals[k]
+            note = (
+                f"several files have {request.name}; took {signal.label}, unless given FILE:COLUMN"
+            )
+            signals[k] = replace(signal, notes=(*signal.notes, note))
     return [signals[k] for k in range(len(requests))]
 
 
-def _offers(tables: Sequence[Table], request: Request) -> list[tuple[Table, int, float]]:
+def _signals(table: Table, columns: list[_Column], clocks: Sequence[Request]) -> list[Signal]:
+    """In one pass over the file."""
+    clock = _clock(table, clocks)
+    rows = table.columns([column.position for column in clock + columns], gaps=True)
+    times = rows[:, : len(clock)] @ np.array([part.factor for part in clock])
+    signals = []
+    for column, values in zip(columns, rows[:, len(clock) :].T, strict=True):
+        label = f"{column.file.name}: {table.names[column.position]}"
+        signals.append(make_signal(label, times, values * column.factor))
+    return signals
+
+
+def _candidates(tables: Sequence[Table], request: Request) -> list[_Column]:
     return [
-        (table, *column)
+        column
         for table in tables
         if request.source in ("", str(table.path), Path(table.path).name, Path(table.path).stem)
         for column in _matches(table, request)
     ]
 
 
-def _place(
-    tables: Sequence[Table], request: Request, first: Table | None = None
-) -> tuple[Table, int, float]:
-    """The table, the column, and the factor to SI.
+def _choose(tables: Sequence[Table], request: Request, first: Table | None = None) -> _Column:
+    """The one column that is meant.
 
     A speed or a yaw rate that several files have is taken from the first signal's, or else from an
     inertial sensor's or the largest. An angle is never guessed.
     """
-    found = _offers(tables, request)
-    if request.kind != "angle" and first and len({id(x[0]) for x in found}) == len(found) > 1:
-        return max(found, key=lambda x: (x[0] is first, *_standing(Path(x[0].path))))
+
+    def preference(column: _Column) -> tuple[bool, bool, int]:
+        return column.table is first, "imu" in column.file.name.lower(), column.file.stat().st_size
+
+    found = _candidates(tables, request)
     if len(found) == 1:
         return found[0]
-    if found:
-        files = ", ".join(Path(table.path).name for table, _, _ in found)
+    if not found:
         raise LogError(
-            f"the column {request.name} is there {len(found)} times, in {files}: rename one, "
-            f"or give {request.option} as FILE:COLUMN"
+            f"no column {request.name}; name it with {request.option}. {_listing(tables)}"
         )
-    raise LogError(f"no column {request.name}; name it with {request.option}. {_listing(tables)}")
+    once_in_each = len({id(column.table) for column in found}) == len(found)
+    if request.kind != "angle" and first and once_in_each:
+        return max(found, key=preference)
+    files = ", ".join(column.file.name for column in found)
+    raise LogError(
+        f"the column {request.name} is there {len(found)} times, in {files}: rename one, "
+        f"or give {request.option} as FILE:COLUMN"
+    )
 
 
-def _standing(file: Path) -> tuple[bool, int]:
-    return "imu" in file.name.lower(), file.stat().st_size
-
-
-def _matches(table: Table, request: Request) -> list[tuple[int, float]]:
+def _matches(table: Table, request: Request) -> list[_Column]:
     """Whatever the letter case and the word separators, and with a unit after the name or not."""
     wanted, exact, suffixed = _plain(request.name), [], []
     units = {_plain(unit): unit for unit in UNITS[request.kind] if unit.isascii()}
     for index, (name, unit) in enumerate(zip(table.names, table.units, strict=True)):
         stem, _, suffix = _plain(name).partition(f"{wanted} ")
         if wanted in (_plain(name), _plain(table.header[index])):
-            ending = [u for plain, u in units.items() if wanted.endswith(f" {plain}")]
-            exact.append((index, request.factor(unit or "".join(ending[:1]))))
+            ending = next((u for plain, u in units.items() if wanted.endswith(f" {plain}")), "")
+            exact.append(_Column(table, index, request.factor(unit or ending)))
         elif not stem and suffix in units:
-            suffixed.append((index, request.factor(units[suffix])))
+            suffixed.append(_Column(table, index, request.factor(units[suffix])))
     return exact or suffixed
 
 
-def _clock(table: Table, clocks: Sequence[Request]) -> list[tuple[int, float]]:
+def _clock(table: Table, clocks: Sequence[Request]) -> list[_Column]:
+    """The columns whose sum is the time."""
     for clock in clocks:
         for name in (clock.name,) if clock.name else _TIMES:
             whole, plus, fraction = name.partition("+")

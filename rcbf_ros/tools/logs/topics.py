@@ -33,12 +33,13 @@ def read_topics(bag: Bag, requests: Sequence[Request], recorded: bool) -> list[S
                     readers[k] = field_reader(message, topic, field, requests[k].option)
                 rows[k].extend((time, stamp_of(message), readers[k](message)))
 
-    tables = [np.frombuffer(row).reshape(-1, 3) for row in rows]
-    clock = int(not recorded and all(table[:, 1].all() for table in tables))
-    return [
-        make_signal(":".join(filter(None, place)), table[:, clock], table[:, 2] * request.factor())
-        for place, table, request in zip(places, tables, requests, strict=True)
-    ]
+    logged = [np.frombuffer(row).reshape(-1, 3).T for row in rows]
+    stamped = not recorded and all(stamps.all() for _, stamps, _ in logged)
+    signals = []
+    for place, request, (times, stamps, values) in zip(places, requests, logged, strict=True):
+        label = ":".join(filter(None, place))
+        signals.append(make_signal(label, stamps if stamped else times, values * request.factor()))
+    return signals
 
 
 def stamp_of(message: Any) -> float:
