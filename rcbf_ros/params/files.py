@@ -1,77 +1,23 @@
-"""Reading the files that users hand us: text in any marked encoding, and ROS parameter files."""
+"""ROS parameter files: finding, reading and writing them as ROS does."""
 
-import codecs
-import io
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from os import PathLike
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import yaml
 
 from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.schema import ParameterError, belongs_to_ros, flatten, strangers
+from rcbf_ros.params.text import FilePath, read_text
 
-FilePath = str | PathLike[str]
 MAX_YAML_BYTES = 1 << 20
 MAX_YAML_VALUES = 100_000  # after aliases are expanded
-_FORMATS = {
-    b"\x1f\x8b": "compressed with gzip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd",
-    b"\xfd7zXZ": "compressed with xz",
-    b"PK\x03\x04": "a ZIP archive or a spreadsheet",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
-    b"\x89HDF": "an HDF5 file",
-    b"MATLAB 5": "a MATLAB file",
-    b"MDF     ": "an MDF file",
-    b"ULog\x01": "a PX4 log",
-    b"#ROSBAG": "a ROS 1 bag, whose name should end in .bag",
-    b"\x89MCAP": "a bag, whose name should end in .mcap",
-    b"SQLite format": "a database, or a bag whose name should end in .db3",
-}
 _EXPECTED_NODE = "expected a node's name, then `ros__parameters:` below it"
 _BLANKS = (("\t", "tabs"), ("\N{NO-BREAK SPACE}", "no-break spaces"))
-
-
-@contextmanager
-def open_text(path: FilePath, max_bytes: int) -> Iterator[TextIO]:
-    """UTF-8 or UTF-16, with any line ends. Failing to open or decode it raises ParameterError."""
-    try:
-        with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > max_bytes:
-                raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
-            for mark, name in _FORMATS.items():
-                if file.peek(16).startswith(mark):
-                    raise ParameterError(f"{path}: is {name}, expected plain text")
-            start, encoding = file.peek(2)[:2], "utf-8-sig"
-            if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-                encoding = "utf-16"
-            elif b"\0" in start:  # UTF-16 with no mark
-                encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
-            try:
-                yield (text := io.TextIOWrapper(file, encoding))
-            except UnicodeDecodeError as error:
-                where = "it"
-                if text.seekable():
-                    end = file.tell() - len(error.object) + error.start
-                    file.seek(0)
-                    where = f"line {len((file.read(max(end, 0)) + b'.').splitlines())}"
-                raise ParameterError(f"{path}: {where} is not UTF-8; save it as UTF-8") from None
-    except OSError as error:
-        raise ParameterError(f"{path}: {error.strerror}") from None
-
-
-def read_text(path: FilePath, max_bytes: int) -> str:
-    with open_text(path, max_bytes) as file:
-        text = file.read(max_bytes + 1)
-    if len(text) > max_bytes:  # a pipe has no size to check first
-        raise ParameterError(f"{path}: larger than the limit of {max_bytes >> 20} MiB")
-    return text
 
 
 class _Loader(yaml.SafeLoader):
@@ -161,7 +107,7 @@ def read_node(path: FilePath, node: str) -> dict[str, Any]:
     return anchor_files(values, path)
 
 
-def is_own(key: str, values: Mapping[str, Any], node: str, schema: Any) -> bool:
+def is_own(key: str, values: Mapping[str, Any], node: str, schema: type) -> bool:
     """Whether a section is meant for this node: it names it, or has some of its groups."""
     ours = values.keys() - strangers(values, schema)
     return key.rsplit("/", 1)[-1] == node or any("." in x and not belongs_to_ros(x) for x in ours)
@@ -194,7 +140,7 @@ def find_parameters(name: str) -> str:
     return str(shipped) if bare and shipped.is_file() else name
 
 
-def _sections(tree: Any, prefix: str) -> dict[str, dict[str, Any]]:
+def _sections(tree: object, prefix: str) -> dict[str, dict[str, Any]]:
     if not isinstance(tree, dict) or not tree or (not prefix and "ros__parameters" in tree):
         where = f"{prefix}: " if prefix else ""
         raise ParameterError(where + _EXPECTED_NODE)
@@ -221,7 +167,8 @@ def write_sections(path: FilePath, sections: Mapping[str, Mapping[str, Any]]) ->
     Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def spell(value: Any) -> str:
+def spell(value: object) -> str:
+    """As YAML that ROS reads back to the same value."""
     if isinstance(value, list | tuple):
         kinds = {float if isinstance(item, float) else type(item) for item in value}
         if len(kinds) > 1:  # numbers become reals; any other mix is left for the schema to refuse

@@ -89,14 +89,14 @@ class Leaf:
         return converted
 
 
-def leaves(schema: Any, given: Iterable[str] | None = None, prefix: str = "") -> Iterator[Leaf]:
+def leaves(schema: type, given: Iterable[str] | None = None, prefix: str = "") -> Iterator[Leaf]:
     """`given` has dotted names, from which named groups are found. With none, one is NAME."""
     for field in dataclasses.fields(schema):
         name, kind = prefix + field.name, cast(Any, field.type)
         if get_origin(kind) is Named:
             for member in ["NAME"] if given is None else _members(name, given):
                 yield from leaves(kind.__args__[0], given, f"{name}.{member}.")
-        elif dataclasses.is_dataclass(kind):
+        elif dataclasses.is_dataclass(field.type):
             yield from leaves(kind, given, f"{name}.")
         else:
             yield Leaf(name, kind, field.default, **field.metadata)
@@ -146,7 +146,7 @@ def build(schema: type[T], given: Mapping[str, Any]) -> T:
     return _assemble(schema, checked, "")
 
 
-def strangers(names: Iterable[str], schema: Any) -> list[str]:
+def strangers(names: Iterable[str], schema: type) -> list[str]:
     """Those that are in none of the schema's groups."""
     groups = {field.name for field in dataclasses.fields(schema)}
     return [x for x in names if x.split(".")[0] not in groups and not belongs_to_ros(x)]
@@ -157,7 +157,7 @@ def belongs_to_ros(name: str) -> bool:
     return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
-def _assemble(schema: Any, checked: Mapping[str, Any], prefix: str) -> Any:
+def _assemble(schema: type, checked: Mapping[str, Any], prefix: str) -> Any:
     arguments: dict[str, Any] = {}
     for field in dataclasses.fields(schema):
         name, kind = prefix + field.name, cast(Any, field.type)
@@ -166,14 +166,14 @@ def _assemble(schema: Any, checked: Mapping[str, Any], prefix: str) -> Any:
                 (member, _assemble(kind.__args__[0], checked, f"{name}.{member}."))
                 for member in _members(name, checked)
             )
-        elif dataclasses.is_dataclass(kind):
+        elif dataclasses.is_dataclass(field.type):
             arguments[field.name] = _assemble(kind, checked, f"{name}.")
         elif name in checked:
             arguments[field.name] = checked[name]
     return schema(**arguments)
 
 
-def _convert(value: Any, kind: Any) -> Any:
+def _convert(value: object, kind: Any) -> Any:
     """The value as that kind, or None if it is of another."""
     if kind in (Numbers, Names):
         if value is None or (isinstance(value, str) and value == "null"):

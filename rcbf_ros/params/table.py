@@ -7,15 +7,15 @@ import csv
 import itertools
 import math
 import re
-from collections import Counter
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from rcbf_ros.params.files import FilePath, open_text
 from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.params.text import FilePath, open_text
 
 _HEAD = 1 << 20  # characters
 _BATCH = 20_000  # lines
@@ -50,21 +50,18 @@ class Table:
         with open_text(self.path, self.max_bytes) as file:
             rest = itertools.islice(file, self.skip, None)
             while lines := list(itertools.islice(rest, _BATCH)):
-                quick = self._plain(lines, indices)
-                batches.append(
-                    self._careful(lines, line, indices, gaps) if quick is None else quick
-                )
+                batch = self._quickly(lines, indices)
+                if batch is None:
+                    batch = self._carefully(lines, line, indices, gaps)
+                batches.append(batch)
                 line += len(lines)
         return np.concatenate(batches)
 
-    def _plain(self, lines: list[str], indices: Sequence[int]) -> np.ndarray | None:
+    def _quickly(self, lines: list[str], indices: Sequence[int]) -> np.ndarray | None:
         """By NumPy's reader, which is many times quicker; None if anything is irregular."""
         text = "".join(lines)
-        if (
-            text.count(self.delimiter) != (self.width - 1) * len(lines)
-            or '"' in text
-            or "#" in text
-        ):
+        even = text.count(self.delimiter) == (self.width - 1) * len(lines)
+        if not even or '"' in text or "#" in text:
             return None
         if self.decimal_comma:
             if "." in text:
@@ -76,7 +73,7 @@ class Table:
             return None
         return values if np.isfinite(values).all() else None
 
-    def _careful(
+    def _carefully(
         self, lines: list[str], first: int, indices: Sequence[int], gaps: bool
     ) -> np.ndarray:
         rows = []
@@ -115,9 +112,8 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
     with open_text(path, max_bytes) as file:
         lines = file.read(_HEAD).split("\n")
         if file.read(1):
-            lines.pop()
-    sample = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")][-20:]
-    delimiter = next((d for d in ";\t|," if 2 * sum(d in x for x in sample) > len(sample)), " ")
+            lines.pop()  # it is cut short
+    delimiter = _delimiter(lines)
     rows = _split(path, lines, delimiter)
     skip = next((k for k, cells in enumerate(rows) if _is_data(cells)), None)
     if skip is None:
@@ -127,7 +123,7 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
         raise ParameterError(
             f"{path}: has no rows of plain numbers; line {number} is {last[:_QUOTED]!r}"
         )
-    usual = Counter(map(len, filter(None, rows[skip:]))).most_common(1)[0][0]
+    usual = statistics.mode(len(cells) for cells in rows[skip:] if cells)
     # A row with a bad cell must be refused as that, and not pass for the header.
     while skip and len(rows[skip - 1]) == usual and _NUMBER.fullmatch(rows[skip - 1][0]):
         skip -= 1
@@ -140,6 +136,12 @@ def read_table(path: FilePath, max_bytes: int) -> Table:
     width = len(names) or usual
     commas = any("," in cell and _NUMBER.fullmatch(cell) for row in rows[skip:] for cell in row)
     return Table(path, max_bytes, names, units, width, header, delimiter, commas, skip)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first that most of the last lines have. The comma comes last: it may be a decimal one."""
+    sample = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")][-20:]
+    return next((d for d in ";\t|," if 2 * sum(d in line for line in sample) > len(sample)), " ")
 
 
 def _heading(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from rcbf_ros.params.schema import ParameterError, value_of
 
+MOUNT = {"mount.x": (30, "m"), "mount.y": (10, "m"), "mount.yaw": (6.3, "rad")}
 
-def check_units(parameters: Any, most: Mapping[str, tuple[float, str]]) -> None:
+
+def check_units(parameters: object, most: Mapping[str, tuple[float, str]]) -> None:
     """`most` has the largest size that makes sense for each name, and its unit."""
     errors = []
     for name, (limit, unit) in most.items():
@@ -18,6 +19,3 @@ def check_units(parameters: Any, most: Mapping[str, tuple[float, str]]) -> None:
             )
     if errors:
         raise ParameterError("\n".join(errors))
-
-
-MOUNT = {"mount.x": (30, "m"), "mount.y": (10, "m"), "mount.yaw": (6.3, "rad")}

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rcbf_ros.params.schema import ParameterError
+from rcbf_ros.params.text import encoding_of
 from rcbf_ros.tools.campaign.plan import Plan
 from rcbf_ros.tools.campaign.stored import check_record
 from rcbf_ros.tools.campaign.task import Record
@@ -48,8 +49,7 @@ class Journal:
     def _entries(self) -> Iterator[tuple[int, Record]]:
         """With their line numbers. Once all are taken, the file is ready to be appended to."""
         with self.path.open("r+b") as file:
-            start = file.peek(2)[:2]
-            if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) or b"\0" in start:
+            if encoding_of(file.peek(2)) != "utf-8-sig":  # records are appended in UTF-8
                 raise ParameterError(f"{self.path}: is not UTF-8; save it as UTF-8")
             lines = (line for chunk in file for line in chunk.splitlines(keepends=True))
             ended, has_header = True, False

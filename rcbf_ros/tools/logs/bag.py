@@ -14,7 +14,8 @@ from rosbags import rosbag1, rosbag2
 from rosbags.rosbag2.reader import zstd  # type: ignore[attr-defined,unused-ignore]
 from rosbags.rosbag2.storage_mcap import McapReader
 
-from rcbf_ros.params.files import MAX_YAML_BYTES, parse_yaml, read_text
+from rcbf_ros.params.files import MAX_YAML_BYTES, parse_yaml
+from rcbf_ros.params.text import read_text
 from rcbf_ros.sim.recording import decode
 from rcbf_ros.tools.logs import BAG_SUFFIXES
 from rcbf_ros.tools.logs.definitions import store_for
