@@ -25,16 +25,16 @@ class RobustConstraint:
 
 
 class Row(NamedTuple):
-    """p + g.u - coupled |u| - channel.abs(u) + give * slack >= 0, in the input's units.
+    """p + g.u - coupled |u| - channel.abs(u) + softness * slack >= 0, in the input's units.
 
     Plain floats, which for a few inputs are many times quicker than arrays.
     """
 
     p: float
     g: list[float]
-    coupled: float
-    channel: list[float] | None
-    give: float  # zero for a hard row
+    coupled: float  # theta |g|, for a sector on the input as a whole
+    channel: list[float] | None  # theta_i |g_i|, for a sector on each input
+    softness: float  # zero for a hard row
 
     def margin(self, u: Sequence[float]) -> float:
         value = self.p + sum(map(mul, self.g, u)) - self.coupled * math.hypot(*u)
@@ -53,9 +53,8 @@ def scaled(
         met = size < math.inf and (p >= 0 or (weight < math.inf and p < 0))
         return None if met else Row(-math.inf, [0.0] * len(g), 0.0, None, 0.0)
     channel = [x / size for x in channel] if channel else None
-    return Row(
-        p / size, [x / size for x in g], coupled / size, channel, 1 / (size * math.sqrt(weight))
-    )
+    softness = 1 / (size * math.sqrt(weight))
+    return Row(p / size, [x / size for x in g], coupled / size, channel, softness)
 
 
 def to_row(constraint: RobustConstraint, inputs: int) -> Row | None:
@@ -63,15 +62,16 @@ def to_row(constraint: RobustConstraint, inputs: int) -> Row | None:
     g, theta, weight = floats(constraint.g), constraint.theta, constraint.weight
     if len(g) != inputs:
         raise ValueError(f"g has {len(g)} entries, expected {inputs}")
-    thetas, each = floats(theta), bool(getattr(theta, "ndim", hasattr(theta, "__len__")))
-    if each and len(thetas) != inputs:
+    thetas = floats(theta)
+    per_channel = bool(getattr(theta, "ndim", hasattr(theta, "__len__")))
+    if per_channel and len(thetas) != inputs:
         raise ValueError(f"theta has {len(thetas)} entries, expected a number or {inputs}")
     for value in thetas:
         if not 0 <= value < 1:
             raise ValueError(f"theta is {theta}, expected 0 <= theta < 1")
     if not weight > 0:
         raise ValueError(f"weight is {weight}, expected a number above 0")
-    if each:
+    if per_channel:
         return scaled(float(constraint.p), g, 0.0, list(map(mul, thetas, map(abs, g))), weight)
     return scaled(float(constraint.p), g, thetas[0] * math.hypot(*g), None, weight)
 

@@ -36,17 +36,18 @@ def clamp(
 
 def nearest(nominal: float, rows: Sequence[Row], lower: float, upper: float) -> float:
     """As `clamp`, or else the input that violates the rows least. Each g is +1 or -1."""
-    floors, ceilings = [row for row in rows if row[1] > 0], [row for row in rows if row[1] < 0]
-    floor = clamp(-math.inf, floors, -math.inf, math.inf)[0]
-    ceiling = clamp(math.inf, ceilings, -math.inf, math.inf)[0]
+    floors = [(p, g, theta) for p, g, theta in rows if g > 0]
+    ceilings = [(p, g, theta) for p, g, theta in rows if g < 0]
+    floor, _, _ = clamp(-math.inf, floors, -math.inf, math.inf)
+    ceiling, _, _ = clamp(math.inf, ceilings, -math.inf, math.inf)
     u = min(max(nominal, floor), ceiling)
     if floor > ceiling:  # the worst floor and the worst ceiling cross once, between the two
         low, high = ceiling, floor
         for _ in range(64):
             u = low / 2 + high / 2
-            below, above = (
-                min(p + g * u - theta * abs(u) for p, g, theta in side)
-                for side in (floors, ceilings)
-            )
-            low, high = (u, high) if below < above else (low, u)
+            low, high = (u, high) if _least(floors, u) < _least(ceilings, u) else (low, u)
     return min(max(u, lower), upper)
+
+
+def _least(rows: Sequence[Row], u: float) -> float:
+    return min(p + g * u - theta * abs(u) for p, g, theta in rows)

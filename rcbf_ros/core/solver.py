@@ -41,15 +41,15 @@ def solve(
     """
     if solver not in SOLVERS:
         raise ValueError(f"solver is {solver!r}, expected one of {', '.join(SOLVERS)}")
-    if not (wish := floats(nominal)):
+    if not (asked := floats(nominal)):
         raise ValueError("nominal is empty, expected one entry per input")
     rows: list[Row | None] = []
     for constraint in constraints:
         try:
-            rows.append(to_row(constraint, len(wish)))
+            rows.append(to_row(constraint, len(asked)))
         except ValueError as error:
             raise ValueError(f"constraint {len(rows)}: {error}") from None
-    return solve_rows(wish, rows, *checked_bounds(lower, upper, len(wish)), solver)
+    return solve_rows(asked, rows, *checked_bounds(lower, upper, len(asked)), solver)
 
 
 def checked_bounds(
@@ -63,76 +63,76 @@ def checked_bounds(
 
 
 def solve_rows(
-    wish: Vector, given: Sequence[Row | None], low: Vector, high: Vector, solver: str
+    nominal: Vector, given: Sequence[Row | None], low: Vector, high: Vector, solver: str
 ) -> Solution:
-    if not (finite := all(map(math.isfinite, wish))):
-        wish = [x if math.isfinite(x) else 0.0 for x in wish]
+    """As `solve`, for rows from `scaled` and bounds from `checked_bounds`."""
+    if not (finite := all(map(math.isfinite, nominal))):
+        nominal = [x if math.isfinite(x) else 0.0 for x in nominal]
     rows = [row for row in given if row and row.p > -math.inf]
-    hopeless = len(rows) + given.count(None) < len(given)
-    u, failed = _route(wish, rows, low, high, solver)
-    margins = [row.margin(u) for row in rows if not row.give]
-    margin = -math.inf if hopeless or math.isnan(sum(margins)) else min(margins, default=math.inf)
-    return Solution(
-        np.array(u), finite and not failed and margin >= -_slack(u, wish), margin, failed
-    )
+    unmeetable = len(rows) + given.count(None) < len(given)
+    u, failed = _route(nominal, rows, low, high, solver)
+    margins = [row.margin(u) for row in rows if not row.softness]
+    margin = -math.inf if unmeetable or math.isnan(sum(margins)) else min(margins, default=math.inf)
+    feasible = finite and not failed and margin >= -_tolerance(u, nominal)
+    return Solution(np.array(u), feasible, margin, failed)
 
 
 def _route(
-    wish: Vector, rows: list[Row], low: Vector, high: Vector, solver: str
+    nominal: Vector, rows: list[Row], low: Vector, high: Vector, solver: str
 ) -> tuple[Vector, bool]:
     """The answer, and whether the solver failed."""
-    clipped = list(map(min, map(max, wish, low), high))
+    clipped = list(map(min, map(max, nominal, low), high))
     margins = [row.margin(clipped) for row in rows]
     safe = all(margin >= 0 for margin in margins)
     if solver == "auto" and safe:
         return clipped, False
-    u = _exact(wish, rows, margins, low, high) if solver == "auto" else None
+    u = _exact(nominal, rows, margins, low, high) if solver == "auto" else None
     if u is not None and math.isfinite(sum(u)):
         return u, False
 
     # Few of many rows are ever active, so they join the program only once they are violated.
     working = rows if len(rows) <= 2 * _BATCH or solver != "auto" else _worst(rows, margins)
-    while (u := cone.nearest(wish, working, low, high)) is not None and not safe:
-        margins, slack = [row.margin(u) for row in rows], _slack(u, wish)
+    while (u := cone.nearest(nominal, working, low, high)) is not None and not safe:
+        margins, tolerance = [row.margin(u) for row in rows], _tolerance(u, nominal)
         taken = set(map(id, working))
-        missed = [(r, m) for r, m in zip(rows, margins, strict=True) if not m >= -slack]
+        missed = [(r, m) for r, m in zip(rows, margins, strict=True) if not m >= -tolerance]
         if fresh := [(row, margin) for row, margin in missed if id(row) not in taken]:
             working = working + _worst(*zip(*fresh, strict=True))
-        elif all(row.give for row, _ in missed):
+        elif all(row.softness for row, _ in missed):
             return u, False
         else:
             break
     if safe:  # an interior-point method only comes close to it
         return clipped, False
-    u = cone.least_violation(wish, rows, low, high)
+    u = cone.least_violation(nominal, rows, low, high)
     return (clipped, True) if u is None else (u, False)
 
 
 def _exact(
-    wish: Vector, rows: list[Row], margins: Vector, low: Vector, high: Vector
+    nominal: Vector, rows: list[Row], margins: Vector, low: Vector, high: Vector
 ) -> Vector | None:
     """The answer without Clarabel, where there is a way."""
-    if any(row.give or row.coupled >= 1 for row in rows):
+    if any(row.softness or row.coupled >= 1 for row in rows):
         return None
-    if len(wish) == 1:
+    if len(nominal) == 1:
         lines = [(r.p, r.g[0], r.coupled + (r.channel[0] if r.channel else 0.0)) for r in rows]
-        return [interval.nearest(wish[0], lines, low[0], high[0])]
+        return [interval.nearest(nominal[0], lines, low[0], high[0])]
     # If the best input for the worst row alone suits the others too, it is the best for all.
     worst = rows[margins.index(min(margins))]
-    if worst.channel or not worst.margin(wish) < 0:
+    if worst.channel or not worst.margin(nominal) < 0:
         return None
-    u = root.nearest(wish, worst)
+    u = root.nearest(nominal, worst)
     within = all(map(le, low, u)) and all(map(le, u, high))
-    slack = _slack(u, wish) / 100
-    return u if within and all(row.margin(u) >= -slack for row in rows) else None
+    tolerance = _tolerance(u, nominal) / 100
+    return u if within and all(row.margin(u) >= -tolerance for row in rows) else None
 
 
 def _worst(rows: Sequence[Row], margins: Sequence[float]) -> list[Row]:
     return [rows[k] for k in sorted(range(len(rows)), key=margins.__getitem__)[:_BATCH]]
 
 
-def _slack(u: Vector, wish: Vector) -> float:
-    return TOLERANCE * max(math.hypot(*u), min(math.hypot(*wish), 1.0))
+def _tolerance(u: Vector, nominal: Vector) -> float:
+    return TOLERANCE * max(math.hypot(*u), min(math.hypot(*nominal), 1.0))
 
 
 def _spread(name: str, given: ArrayLike, inputs: int) -> Vector:

@@ -40,7 +40,8 @@ class SystemFilter:
         """`parameters` is what a parameter file holds below `ros__parameters`."""
         if not isinstance(parameters, CustomParameters):
             parameters = build(CustomParameters, parameters or {})
-        self._system, self._p, m = system, parameters, system.inputs
+        self._system, self._p = system, parameters
+        m = system.inputs
         actuator, ranges = parameters.actuator, parameters.uncertainty.ranges
         check_count("actuator.sector", actuator.sector, 2, 2 * m)
         check_count("uncertainty.ranges", ranges, len(system.uncertain_g))
@@ -57,9 +58,9 @@ class SystemFilter:
 
     def step(self, state: ArrayLike, nominal: ArrayLike) -> SystemDecision:
         """A wrong shape raises ValueError. Bad numbers give zero input and a stop."""
-        x, wish = self._vectors(state, nominal)
+        x, asked = self._vectors(state, nominal)
         resting = np.clip(0.0, *self._bounds)
-        if not math.isfinite(sum(wish)):
+        if not math.isfinite(sum(asked)):
             return SystemDecision(resting, True, Reason.COMMAND_INVALID, True)
         if not np.isfinite(x).all():
             return SystemDecision(resting, True, Reason.STATE_INVALID, True)
@@ -68,10 +69,10 @@ class SystemFilter:
         except (ArithmeticError, ValueError):  # outside the domain of the user's functions
             return SystemDecision(resting, True, Reason.STATE_INVALID, True)
 
-        limited = np.clip(wish, *self._bounds)
+        limited = np.clip(asked, *self._bounds)
         if self._p.method == "none":
-            return SystemDecision(limited, limited.tolist() != wish, Reason.DISABLED, False, least)
-        u, feasible, margin, failed = solve_rows(wish, rows, *self._bounds, self._p.solver)
+            return SystemDecision(limited, limited.tolist() != asked, Reason.DISABLED, False, least)
+        u, feasible, margin, failed = solve_rows(asked, rows, *self._bounds, self._p.solver)
         if not feasible:
             reason = Reason.NO_AUTHORITY if margin == -math.inf else Reason.INFEASIBLE
             reason = Reason.SOLVER_FAILURE if failed else reason
@@ -82,12 +83,13 @@ class SystemFilter:
         elif (u != limited).any():
             reason = Reason.CONSTRAINT
         else:
-            reason = Reason.NOMINAL if u.tolist() == wish else Reason.ACTUATOR_LIMIT
-        return SystemDecision(u, u.tolist() != wish, reason, not feasible, least, margin)
+            reason = Reason.NOMINAL if u.tolist() == asked else Reason.ACTUATOR_LIMIT
+        return SystemDecision(u, u.tolist() != asked, reason, not feasible, least, margin)
 
     def worst_case(self, state: ArrayLike, command: ArrayLike) -> Array:
         """x' when all the stated uncertainty works against the barrier that is nearest to zero."""
-        (x, u), system = self._vectors(state, command), self._system
+        x, u = self._vectors(state, command)
+        system = self._system
         barrier = min(system.barriers, key=lambda barrier: barrier.derivatives(x)[0])
         slope, worst = np.asarray(barrier.gradient(x)), []
         # The harm is concave in the d_i, so it is greatest at a corner of their box.
@@ -110,10 +112,10 @@ class SystemFilter:
         return np.array(x), u
 
     def _terms(self, x: Array) -> Array:
+        """Each g_i of `uncertain_g`."""
         system = self._system
-        return np.reshape(
-            [term(x) for term in system.uncertain_g], (-1, system.states, system.inputs)
-        )
+        terms = [term(x) for term in system.uncertain_g]
+        return np.reshape(terms, (-1, system.states, system.inputs))
 
     def _rows(self, x: Array) -> tuple[list[Row | None], float, bool]:
         """The constraints, the least h, and whether the state is in every invariant set."""
@@ -134,8 +136,9 @@ class SystemFilter:
     def _drift(self, barrier: Barrier, chain: list[float]) -> tuple[float, bool]:
         if barrier.class_k:
             return chain[1] + float(barrier.class_k(chain[0])), chain[0] >= 0
-        poles = self._p.barrier.poles
-        return exponential_barrier(chain, (poles + poles[-1:] * len(chain))[: len(chain) - 1])
+        poles, degree = self._p.barrier.poles, len(chain) - 1
+        padded = poles + poles[-1:] * degree  # the last is repeated
+        return exponential_barrier(chain, padded[:degree])
 
     def _robust(self, p: float, lg: Array, lg_terms: Array, weight: float) -> Iterator[Row | None]:
         if self._p.method != "recbf":
@@ -145,10 +148,8 @@ class SystemFilter:
         slopes, spread = lg + self._corners @ lg_terms, 0.0
         if self._p.uncertainty.bound == "norm":
             strongest = max(sector.beta for sector in self._sectors)
-            slopes, spread = (
-                lg[None],
-                strongest * float(self._ranges @ np.linalg.norm(lg_terms, axis=1)),
-            )
+            slopes = lg[None]
+            spread = strongest * float(self._ranges @ np.linalg.norm(lg_terms, axis=1))
         for slope in self._gain * slopes:
             if len(self._sectors) == 1:
                 coupled = self._sectors[0].theta * math.hypot(*slope)

@@ -18,17 +18,21 @@ from rcbf_ros.params.schema import (
     parameter,
 )
 
-SECTORS = Rule(
-    "pairs of low, high with 0 < low <= high",
-    lambda x: (
-        len(x) % 2 == 0 < len(x)
-        and all(0 < a <= b < math.inf for a, b in zip(x[::2], x[1::2], strict=True))
-    ),
-)
+MAX_UNCERTAIN = 8  # the exact bound takes a row for each corner of their box
+
+
+def _are_sectors(ends: Numbers) -> bool:
+    if not ends or len(ends) % 2:
+        return False
+    return all(0 < low <= high < math.inf for low, high in zip(ends[::2], ends[1::2], strict=True))
+
+
+SECTORS = Rule("pairs of low, high with 0 < low <= high", _are_sectors)
 POLES = Rule("negative numbers", lambda x: bool(x) and all(-math.inf < p < 0 for p in x))
 BOUNDS = Rule("a list of numbers, or .inf", lambda x: not any(map(math.isnan, x)))
 RANGES = Rule(
-    "up to 8 numbers, 0 or more", lambda x: len(x) <= 8 and all(0 <= d < math.inf for d in x)
+    f"up to {MAX_UNCERTAIN} numbers, 0 or more",
+    lambda x: len(x) <= MAX_UNCERTAIN and all(0 <= d < math.inf for d in x),
 )
 FIELDS = Rule("a list of dotted paths", all)
 

@@ -29,11 +29,11 @@ def derive(
     if not all(isinstance(symbol, sympy.Symbol) for symbol in x) or len(set(x)) != n:
         raise ValueError(f"state is {x}, expected distinct SymPy symbols")
 
-    def matrix(name: str, given: Any, shape: tuple[int, int | None]) -> Any:
+    def matrix(name: str, given: Any, rows: int, columns: int | None) -> Any:
         found = sympy.Matrix(given)
-        if found.rows != shape[0] or shape[1] not in (None, found.cols):
+        if found.rows != rows or columns not in (None, found.cols):
             raise ValueError(
-                f"{name} has shape {found.shape}, expected ({shape[0]}, {shape[1] or 'inputs'})"
+                f"{name} has shape {found.shape}, expected ({rows}, {columns or 'inputs'})"
             )
         if unknown := found.free_symbols - set(x):
             raise ValueError(f"{name} has symbols that are not states: {sorted(map(str, unknown))}")
@@ -46,7 +46,7 @@ def derive(
         return any(sympy.simplify(entry) != 0 for entry in slope * gains)
 
     def barrier(name: str, given: Any, shaping: Callable[[float], float] | None) -> Barrier:
-        chain = [matrix(name, [given], (1, 1))]
+        chain = [matrix(name, [given], 1, 1)]
         for _ in range(n):
             slope = chain[-1].jacobian(x)
             chain.append(slope * drift)
@@ -57,8 +57,8 @@ def derive(
                 raise ValueError(f"{name}: uncertain_g reaches it before g does")
         raise ValueError(f"{name}: the input never reaches {given}, in any of its derivatives")
 
-    drift, gain = matrix("f", f, (n, 1)), matrix("g", g, (n, None))
-    terms = [matrix(f"uncertain_g[{k}]", term, gain.shape) for k, term in enumerate(uncertain_g)]
+    drift, gain = matrix("f", f, n, 1), matrix("g", g, n, None)
+    terms = [matrix(f"uncertain_g[{k}]", term, *gain.shape) for k, term in enumerate(uncertain_g)]
     each = h if isinstance(h, list | tuple) else [h]
     barriers = [barrier(f"barrier {k}", entry, class_k) for k, entry in enumerate(each)]
     if class_k and not any(entry.class_k for entry in barriers):

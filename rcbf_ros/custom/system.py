@@ -40,24 +40,25 @@ class System:
             _sample(f"uncertain_g[{index}]", term, n, (n, m))
         if not self.barriers:
             raise ValueError("expected at least one barrier")
-        named = {f"barrier {index}": barrier for index, barrier in enumerate(self.barriers)}
-        for name, barrier in (
-            named | ({"lyapunov": self.lyapunov} if self.lyapunov else {})
-        ).items():
-            degree = _sample(f"{name}: derivatives", barrier.derivatives, n, None).shape[-1] - 1
-            if degree < 1:
-                raise ValueError(f"{name}: derivatives gave 1 value, expected h and at least Lf h")
-            if degree > 1 and (barrier.class_k or name == "lyapunov"):
-                what = "class_k" if barrier.class_k else "a Lyapunov function"
-                raise ValueError(f"{name} has relative degree {degree}, but {what} needs 1")
-            if barrier.class_k and not barrier.class_k(-1.0) < barrier.class_k(
-                0.0
-            ) == 0 < barrier.class_k(1.0):
-                raise ValueError(f"{name}: expected a class_k that rises through zero")
-            slopes = _sample(f"{name}: gradient", barrier.gradient, n, (n,))
-            effect = np.einsum("kn,knm->km", slopes, gains)
-            if np.isfinite(effect).any() and not np.nan_to_num(effect).any():
-                raise ValueError(f"{name}: the input never reaches it, since gradient . g is zero")
+        for index, barrier in enumerate(self.barriers):
+            self._check(f"barrier {index}", barrier, gains)
+        if self.lyapunov:
+            self._check("lyapunov", self.lyapunov, gains)
+
+    def _check(self, name: str, barrier: Barrier, gains: Array) -> None:
+        n, class_k = self.states, barrier.class_k
+        degree = _sample(f"{name}: derivatives", barrier.derivatives, n, None).shape[-1] - 1
+        if degree < 1:
+            raise ValueError(f"{name}: derivatives gave 1 value, expected h and at least Lf h")
+        if degree > 1 and (class_k or name == "lyapunov"):
+            what = "class_k" if class_k else "a Lyapunov function"
+            raise ValueError(f"{name} has relative degree {degree}, but {what} needs 1")
+        if class_k and not class_k(-1.0) < class_k(0.0) == 0 < class_k(1.0):
+            raise ValueError(f"{name}: expected a class_k that rises through zero")
+        slopes = _sample(f"{name}: gradient", barrier.gradient, n, (n,))
+        effect = np.einsum("kn,knm->km", slopes, gains)
+        if np.isfinite(effect).any() and not np.nan_to_num(effect).any():
+            raise ValueError(f"{name}: the input never reaches it, since gradient . g is zero")
 
 
 def _sample(name: str, function: Function, states: int, shape: tuple[int, ...] | None) -> Array:
