@@ -9,26 +9,35 @@ NEAR = 0.05  # m; a point this near the last is dropped, unless the points are t
 TOLERANCE = 0.15  # m by which smoothing may move a point
 _ROUGH = 0.004  # of the points' spacing: noise that would show as curvature
 _NOISIEST = 0.06  # m; a larger ripple is the path's own shape
+_FEWEST = 30  # points from which noise can be told from shape
+_WRAPPED = 300  # points by which a closed path is continued at each end, to smooth its seam
+# White noise's upper quartile in size, and its growth in a point's distance to the cubic.
+_QUARTILE, _GROWTH = 1.15, 1.39
+
+
+def _points(rows: Array) -> Array:
+    """As complex numbers, x + iy."""
+    return rows[:, :2] @ [1, 1j]
 
 
 def thinned(rows: Array) -> Array:
     """Without near repeats, small steps back or aside, and the cloud of a standing start."""
-    points = rows[:, :2] @ [1, 1j]
-    steps = np.sort(np.abs(np.diff(points)))
+    steps = np.sort(np.abs(np.diff(_points(rows))))
     usual = steps[np.searchsorted(steps.cumsum(), steps.sum() / 2)]  # of most of the length
     near = max(min(NEAR, 0.3 * usual), 1e-6)
     rows = _apart(rows, near) if steps[0] <= near else rows
     for reach in (near, 2 * near, 4 * near):  # while it stands, a logger steps to and fro
-        moves = np.diff(rows[:, :2] @ [1, 1j])
+        moves = np.diff(_points(rows))
         short = np.minimum(np.abs(moves[1:]), np.abs(moves[:-1])) < 4 * NEAR
-        if not (((moves[1:] * moves[:-1].conj()).real < 0) & short).any():
+        turns_back = (moves[1:] * moves[:-1].conj()).real < 0
+        if not (turns_back & short).any():
             break
         rows = _apart(rows, max(reach, NEAR * reach / near))
     return rows
 
 
 def _apart(rows: Array, near: float) -> Array:
-    points, kept = (rows[:, :2] @ [1, 1j]).tolist(), [0]
+    points, kept = _points(rows).tolist(), [0]
     for k, point in enumerate(points):
         if abs(point - points[kept[-1]]) > near:
             kept.append(k)
@@ -37,13 +46,14 @@ def _apart(rows: Array, near: float) -> Array:
 
 def smoothed(rows: Array, closed: bool) -> Array:
     """Rows of (x, y, left, right). The edges stay where they were."""
-    points = rows[:, :2] @ [1, 1j]
-    if len(points) < 30:
+    points = _points(rows)
+    if len(points) < _FEWEST:
         return rows
     noise, spacing = _noise(points), float(np.median(np.abs(np.diff(points))))
     if not _ROUGH * spacing < noise < _NOISIEST:
         return rows
-    pad, best = min(len(points), 300) * closed, points
+    best = points
+    pad = min(len(points), _WRAPPED) if closed else 0
     padded = np.pad(points, pad, "wrap")
     for stiffness in np.geomspace(0.1, 1e9, 21):
         fitted = _whittaker(padded, stiffness)[pad : pad + len(points)]
@@ -57,6 +67,7 @@ def smoothed(rows: Array, closed: bool) -> Array:
 
 
 def _aside(points: Array, fitted: Array) -> Array:
+    """How far each point lies to the left of the fitted line."""
     along = np.gradient(fitted)
     return ((points - fitted) * along.conj()).imag / (np.abs(along) + 1e-12)
 
@@ -72,7 +83,7 @@ def _noise(points: Array) -> float:
     )
     chord = points[4:] - points[:-4]
     errors = np.abs(((middle - fitted) * chord.conj()).imag) / (np.abs(chord) + 1e-12)
-    return float(np.quantile(errors, 0.75)) / 1.15 / 1.39  # as for white noise
+    return float(np.quantile(errors, 0.75)) / _QUARTILE / _GROWTH
 
 
 def _whittaker(points: Array, stiffness: float) -> Array:

@@ -15,6 +15,7 @@ from rcbf_ros.world.discs import check_count
 _TIGHT = 0.1  # m by which a near shape's discs may stick out, unless it needs too many
 _NEAR, _MIDDLING = 30, 100  # the nearest so many are covered tightly, and then loosely
 _MOST = 32  # discs for one shape
+_MOST_LOOSE = 8  # for one that is covered loosely
 _STILL = 0.1  # m/s; a tracker gives parked cars as much
 
 
@@ -44,8 +45,8 @@ def cover(shapes: Sequence[Shape], vehicle: complex) -> Array:
             discs = [(0j, math.hypot(length, width or 0.0) / 2)]
         else:
             discs = _box(length, width, rank < _NEAR)
-        facing, velocity = cmath.rect(1.0, shape.yaw), shape.velocity
-        velocity *= abs(velocity) >= _STILL
+        facing = cmath.rect(1.0, shape.yaw)
+        velocity = shape.velocity * (abs(shape.velocity) >= _STILL)
         for place, radius in discs:
             place = shape.centre + place * facing
             rows.append((place.real, place.imag, radius, velocity.real, velocity.imag))
@@ -56,25 +57,28 @@ def _box(length: float, width: float, tight: bool) -> list[tuple[complex, float]
     if width > length:
         return [(1j * place, radius) for place, radius in _box(width, length, tight)]
     if not tight:
-        count = max(math.ceil(min(1.5 * length / max(width, 1e-9), 8)), 1)
+        count = max(math.ceil(min(1.5 * length / max(width, 1e-9), _MOST_LOOSE)), 1)
         radius = math.hypot(length / count, width) / 2
         return [(complex(length * ((k + 0.5) / count - 0.5)), radius) for k in range(count)]
     # The largest discs that fit, each grown a little: along its spine, and into its corners.
     half, spine = width / 2, length - width
-    out = max(_TIGHT, width / 25, length / _MOST / 2)
-    reach = math.sqrt(out * (2 * half + out))  # along a side, from where such a disc touches it
+    protrusion = max(_TIGHT, width / 25, length / _MOST / 2)
+    # What such a disc covers of a side, from where the one that fits touches it.
+    reach = math.sqrt(protrusion * (2 * half + protrusion))
     count = math.ceil(spine / (2 * reach))
     found = [
-        (complex(spine * (k / count - 0.5) if count else 0), half + out) for k in range(count + 1)
+        (complex(spine * (k / count - 0.5) if count else 0), half + protrusion)
+        for k in range(count + 1)
     ]
     inside = half
     while inside > reach:  # that much of each side is left, from the corner
-        left = inside - reach
-        inside = max(left + out - math.sqrt(2 * out * (left + out)), 0.0)
-        reach = math.sqrt(out * (2 * inside + out))
+        bare = inside - reach
+        inside = max(bare + protrusion - math.sqrt(2 * protrusion * (bare + protrusion)), 0.0)
+        reach = math.sqrt(protrusion * (2 * inside + protrusion))
         corner = complex(length / 2 - inside, half - inside)
         found += [
-            (z, inside + out) for z in (corner, -corner, corner.conjugate(), -corner.conjugate())
+            (z, inside + protrusion)
+            for z in (corner, -corner, corner.conjugate(), -corner.conjugate())
         ]
     return found
 
