@@ -6,6 +6,7 @@ import importlib.util
 import json
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from rcbf_ros.car.bicycle import understeer
 from rcbf_ros.car.parameters import FilterParameters
@@ -18,12 +19,22 @@ from rcbf_ros.tools.logs import is_bag
 from rcbf_ros.tools.logs.signal import UNITS, Request, Signal
 from rcbf_ros.tools.logs.tables import read_tables
 
+_COVERAGE, _YAW_COVERAGE = 0.999, 0.95
+
+
+class _SignalOption(NamedTuple):
+    kind: str  # a key of UNITS
+    help: str
+
+
 _SIGNALS = {
-    "command": ("angle", "the commanded steering (default: command)"),
-    "measured": ("angle", "the wheel angle (default: measured)"),
-    "speed": ("speed", "with --yaw-rate, where no wheel angle was logged"),
-    "speed-command": ("speed", "with --speed: find `braking`, in place of the steering"),
-    "yaw-rate": ("rate", "positive to the left"),
+    "command": _SignalOption("angle", "the commanded steering (default: command)"),
+    "measured": _SignalOption("angle", "the wheel angle (default: measured)"),
+    "speed": _SignalOption("speed", "with --yaw-rate, where no wheel angle was logged"),
+    "speed-command": _SignalOption(
+        "speed", "with --speed: find `braking`, in place of the steering"
+    ),
+    "yaw-rate": _SignalOption("rate", "positive to the left"),
 }
 
 
@@ -35,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--coverage",
         type=number(0.5, 1),
-        help="share of samples to hold (default: 0.999; from a yaw rate, 0.95)",
+        help=f"share of samples to hold (default: {_COVERAGE}; from a yaw rate, {_YAW_COVERAGE})",
     )
     add(
         "--margin",
@@ -64,42 +75,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    return _brakes(options) if options.speed_command else _steering(options)
+
+
+def _steering(options: argparse.Namespace) -> int:
     from rcbf_ros.tools.calibration.drive import align, from_yaw_rate
     from rcbf_ros.tools.calibration.fit import FORMAT_VERSION, calibrate
 
-    if options.speed_command:
-        return _brakes(options)
     if from_yaw := bool(options.speed or options.yaw_rate):
         geometry = _geometry(options)
         command, speed, yaw_rate = signals = _read(options, "command", "speed", "yaw-rate")
         measured = from_yaw_rate(speed, yaw_rate, *geometry)
         notes = ["from the yaw rate: the lag and the bounds include the tyres' and the body's own"]
     else:
-        (command, measured) = signals = _read(options, "command", "measured")
+        command, measured = signals = _read(options, "command", "measured")
         notes = []
-    coverage = options.coverage or (0.95 if from_yaw else 0.999)
+    coverage = options.coverage or (_YAW_COVERAGE if from_yaw else _COVERAGE)
     found, drive, samples = calibrate(align(command, measured), coverage, options.margin, from_yaw)
     notes += [note for signal in signals for note in signal.notes]
 
     block = found.block()
     as_json = {"format_version": FORMAT_VERSION, **dataclasses.asdict(found), "notes": notes}
     print(json.dumps(as_json) if options.json else block, flush=True)
-    unseen = options.json or not sys.stdout.isatty()  # the block holds the warnings too
-    for line in [
-        *(f"note: {x}" for x in notes),
-        *(f"warning: {x}" for x in found.warnings if unseen),
-    ]:
-        print(line, file=sys.stderr)
-    written = [make_room(options.out / "actuator.yaml", options.out / "actuator.png")]
-    written[0].write_text(block + "\n", encoding="utf-8")
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    if options.json or not sys.stdout.isatty():  # otherwise the block has just shown them
+        for warning in found.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+    file, plot = options.out / "actuator.yaml", options.out / "actuator.png"
+    make_room(file, plot)
+    file.write_text(block + "\n", encoding="utf-8")
     if importlib.util.find_spec("matplotlib"):
         from rcbf_ros.tools.calibration.figure import draw
 
-        written.append(options.out / "actuator.png")
-        draw(found, drive, samples, f"{measured.label} against {command.label}", written[1])
+        draw(found, drive, samples, f"{measured.label} against {command.label}", plot)
+        print(f"wrote {file} and {plot}", file=sys.stderr)
     else:
-        print("note: the plot needs the `tools` extra", file=sys.stderr)
-    print(f"wrote {' and '.join(map(str, written))}", file=sys.stderr)
+        print(f"note: the plot needs the `tools` extra\nwrote {file}", file=sys.stderr)
     return 0
 
 
@@ -110,7 +122,8 @@ def _brakes(options: argparse.Namespace) -> int:
     found = find_brakes(*_read(options, "speed-command", "speed"))
     as_json = {"format_version": FORMAT_VERSION, **dataclasses.asdict(found)}
     print(json.dumps(as_json) if options.json else found.block(), flush=True)
-    (file := make_room(options.out / "braking.yaml")).write_text(found.block() + "\n")
+    file = make_room(options.out / "braking.yaml")
+    file.write_text(found.block() + "\n")
     print(f"wrote {file}", file=sys.stderr)
     return 0
 
@@ -133,7 +146,7 @@ def _read(options: argparse.Namespace, *names: str) -> list[Signal]:
         key = name.replace("-", "_")
         source, _, column = (getattr(options, key) or key).rpartition(":")
         unit = getattr(options, f"{key}_unit")
-        requests.append(Request(f"--{name}", _SIGNALS[name][0], source, column, unit))
+        requests.append(Request(f"--{name}", _SIGNALS[name].kind, source, column, unit))
 
     if any(map(is_bag, options.logs)):
         if len(options.logs) > 1 or options.time not in (None, ["recorded"]):

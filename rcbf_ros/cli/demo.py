@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     scenario = load_scenario(options.scenario)
-    require("ros", "rclpy", "matplotlib", *["rosbags"] * options.record)
+    require("ros", "rclpy", "matplotlib", *(["rosbags"] if options.record else []))
     from rcbf_ros.tools.report.figure import draw
 
     folder = options.out or Path("rcbf_out", scenario.name)
@@ -38,7 +38,8 @@ def run(options: argparse.Namespace) -> int:
     make_room(summary, figure)
     summaries = {name: result.summary() for name, result in results.items()}
     summary.write_text(json.dumps(summaries, indent=2) + "\n")
-    draw(scenario.title, runs[0].check()[1], results, figure)
+    _, world = runs[0].check()
+    draw(scenario.title, world, results, figure)
     print(f"\nin SI units; wrote {', '.join(map(str, [*bags, summary]))} and {figure}")
     return 0
 

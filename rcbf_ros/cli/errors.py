@@ -4,7 +4,7 @@ import importlib.util
 
 
 class CommandError(Exception):
-    pass
+    """`rcbf` prints it, and exits with status 2."""
 
 
 def require(extra: str, *modules: str) -> None:

@@ -40,10 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     chosen = load_scenario(options.scenario).run(options.variation)
-    require("ros", "rclpy", *["rosbags"] * options.record)
+    require("ros", "rclpy", *(["rosbags"] if options.record else []))
     if not re.fullmatch(r"/?[a-zA-Z_]\w*(/[a-zA-Z_]\w*)*", options.namespace, re.ASCII):
         raise CommandError(f"--namespace: got {options.namespace!r}, expected a ROS name")
-    parameters = {}
+    parameters, verdict = {}, options.out / "verdict.json"
     try:
         with ExitStack() as stack:
             nodes = Nodes(stack, options.namespace)
@@ -53,8 +53,9 @@ def run(options: argparse.Namespace) -> int:
             nodes.start(parameters, environment, quiet=False)
             status = nodes.wait()
     finally:  # after the nodes' last words, and after Ctrl-C too
-        if judged := "sim" in parameters and (file := options.out / "verdict.json").exists():
-            print(f"\n{describe(json.loads(file.read_text()))}\nthe files are in {options.out}")
+        judged = "sim" in parameters and verdict.exists()
+        if judged:
+            print(f"\n{describe(json.loads(verdict.read_text()))}\nthe files are in {options.out}")
     if not judged:
         raise CommandError("the simulator gave no verdict")
     return status

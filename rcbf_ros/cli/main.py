@@ -32,7 +32,8 @@ def _with_signed_units(arguments: list[str]) -> list[str]:
     """To argparse, the `-deg` of `--measured-unit -deg` would be an option."""
     joined: list[str] = []
     for word in arguments:
-        if joined and joined[-1].endswith("-unit") and word[:1] == "-" != word[1:2]:
+        signed = word.startswith("-") and not word.startswith("--")
+        if signed and joined and joined[-1].endswith("-unit"):
             word = f"{joined.pop()}={word}"
         joined.append(word)
     return joined

@@ -4,11 +4,12 @@ import argparse
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 
-def number(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
+def number(low: float, high: float, kind: type[float] = float) -> Callable[[str], float]:
+    """A `type` for argparse, which takes a number of that kind within these limits."""
+
+    def parse(text: str) -> float:
         try:
             value = kind(text)
         except ValueError:

@@ -4,7 +4,6 @@ import argparse
 import importlib.util
 from collections.abc import Iterable
 from dataclasses import MISSING
-from typing import Any
 
 from rcbf_ros.kinds import KINDS, Kind, kind_of
 from rcbf_ros.params.files import read_node, spell
@@ -48,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _wiring(kind: Kind, parameters: Any) -> list[str]:
+def _wiring(kind: Kind, parameters: NodeParameters) -> list[str]:
     """Checks the message types and their fields, as far as this computer has them."""
     if importlib.util.find_spec("rclpy") is None:
         return ["its message types were not checked, since ROS is not installed here"]
@@ -63,14 +62,15 @@ def _wiring(kind: Kind, parameters: Any) -> list[str]:
 
 
 def reference() -> str:
-    sections = {"Every filter": NodeParameters, "A car's or a robot's filter": MobileParameters}
-    sections |= {
-        f"The filter, with `system: {name}`": f.load("parameters") for name, f in KINDS.items()
+    sections: dict[str, type] = {
+        "Every filter": NodeParameters,
+        "A car's or a robot's filter": MobileParameters,
     }
-    sections["Every simulator"] = RunParameters  # type: ignore[assignment]
-    sections |= {
-        f"The simulator, with `system: {name}`": f.load("world") for name, f in KINDS.items()
-    }
+    for name, kind in KINDS.items():
+        sections[f"The filter, with `system: {name}`"] = kind.load("parameters")
+    sections["Every simulator"] = RunParameters
+    for name, kind in KINDS.items():
+        sections[f"The simulator, with `system: {name}`"] = kind.load("world")
     page, shown = [_PAGE], set()
     for title, schema in sections.items():
         fresh = [leaf for leaf in leaves(schema) if leaf not in shown]
@@ -87,5 +87,5 @@ def _table(rows: Iterable[Leaf]) -> str:
     return "\n".join(lines)
 
 
-def _default(value: Any) -> str:
+def _default(value: object) -> str:
     return "required" if value is MISSING else f"`{spell(value)}`"

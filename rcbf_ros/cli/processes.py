@@ -24,7 +24,9 @@ MODULES = {
     "driver": "rcbf_ros.nodes.sim.driver",
     "rack": "rcbf_ros.nodes.sim.rack",
 }
-_AT_ONCE = 4
+_AT_ONCE = 4  # runs in lockstep
+# How long a run may take, in s: to start, then for each tick or each simulated second.
+_TO_START, _PER_TICK, _PER_SECOND = 60.0, 0.05, 2.0
 
 
 class Nodes:
@@ -33,7 +35,8 @@ class Nodes:
     def __init__(self, stack: ExitStack, namespace: str = "") -> None:
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         unique = f"rcbf_demo_{os.getpid()}/run{self.folder.name.encode().hex()}"
-        self._namespace, self._stack = f"/{namespace.strip('/') or unique}", stack
+        self._namespace = f"/{namespace.strip('/') or unique}"
+        self._stack = stack
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def start(
@@ -60,9 +63,7 @@ class Nodes:
 
     def wait(self, deadline: float = float("inf")) -> int:
         """For the simulator's exit status. Any other node that ends first is an error."""
-        while not (
-            ended := {n: p.poll() for n, p in self._processes.items() if p.poll() is not None}
-        ):
+        while not (ended := self._ended()):
             if time.monotonic() > deadline:
                 raise CommandError("the nodes did not finish; does UDP work on 127.0.0.1?")
             time.sleep(0.02)
@@ -71,6 +72,10 @@ class Nodes:
         if (status := ended.get("sim")) is not None and status >= 0:
             return status
         raise self.failure(next(iter(ended)))
+
+    def _ended(self) -> dict[str, int]:
+        statuses = {name: process.poll() for name, process in self._processes.items()}
+        return {name: status for name, status in statuses.items() if status is not None}
 
     def failure(self, name: str) -> CommandError:
         log = (self.folder / f"{name}.log").read_text(errors="replace")
@@ -82,8 +87,9 @@ def run_over_ros(runs: Sequence[Run], bags: Sequence[Path] = ()) -> list[Result]
 
     In lockstep a few go at once, since each mostly waits for messages.
     """
-    worlds = [run.check()[1] for run in runs]
-    at_once, results = 1 if any(world.needs_real_time for world in worlds) else _AT_ONCE, []
+    worlds = [world for _, world in map(Run.check, runs)]
+    at_once = 1 if any(world.needs_real_time for world in worlds) else _AT_ONCE
+    results = []
     for first in range(0, len(runs), at_once):
         with ExitStack() as stack:
             batch = {k: Nodes(stack) for k in range(len(runs))[first : first + at_once]}
@@ -95,8 +101,8 @@ def run_over_ros(runs: Sequence[Run], bags: Sequence[Path] = ()) -> list[Result]
                 parameters = {"filter": filtering, "driver": simulated, "sim": simulated}
                 nodes.start(parameters, loopback_environment())
             for k, nodes in batch.items():
-                longest = worlds[k].duration * max(0.05 * worlds[k].rate, 2)
-                nodes.wait(time.monotonic() + 60 + longest)
+                longest = worlds[k].duration * max(_PER_TICK * worlds[k].rate, _PER_SECOND)
+                nodes.wait(time.monotonic() + _TO_START + longest)
                 if not (nodes.folder / "result").exists():
                     raise nodes.failure("sim")
                 results.append(Result.load(nodes.folder / "result"))

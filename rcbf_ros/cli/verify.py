@@ -54,7 +54,8 @@ def run(options: argparse.Namespace) -> int:
     from rcbf_ros.tools.campaign import report
 
     campaign = Campaign(plan, options.runs, not options.no_search, folder)
-    stopped, findings = _carry_out(campaign, plan, options), campaign.findings
+    stopped = _carry_out(campaign, plan, options)
+    findings = campaign.findings
     campaign.save_examples()
     complete = stopped is None
     page = report.page(findings, options.params.name, complete)
@@ -65,9 +66,8 @@ def run(options: argparse.Namespace) -> int:
     if stopped:
         print("to go on from here, run the same command with --resume", file=sys.stderr)
         raise stopped
-    return int(
-        bool(findings.worst or (options.strict and (findings.lapses or findings.total.stuck)))
-    )
+    doubtful = findings.lapses or findings.total.stuck
+    return 1 if findings.worst or (options.strict and doubtful) else 0
 
 
 def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> BaseException | None:

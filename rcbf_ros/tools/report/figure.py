@@ -1,6 +1,8 @@
 """The demo's figure: paths, commands and barrier value of each run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,8 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import SymmetricalLogLocator
+from numpy.typing import ArrayLike
 
-from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.sim.parameters import RunParameters, SimulatorParameters
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import RobotWorld
 from rcbf_ros.sim.world import World
@@ -20,16 +23,28 @@ from rcbf_ros.tools.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, 
 
 _METHOD_COLOURS = {"none": GREY, "ecbf": ORANGE, "recbf": BLUE, "lookahead": GREEN}
 _OTHER_COLOURS = (SKY, BLUE, GREEN, PINK, ORANGE, BLACK)
+_GRAZE = 0.3  # m of clearance, either way
+Trace = Mapping[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class _Scene:
+    """How the runs' paths are drawn."""
+
+    points: Callable[[Trace], Iterable[ArrayLike]]  # across, and up
+    unit: str = " m"  # of the clearance
+    close_up: Axes | None = None
 
 
 @styled
-def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | BinaryIO) -> None:
-    """`world` is the simulator's parameters."""
+def draw(
+    title: str, world: RunParameters, results: Mapping[str, Result], to: Path | BinaryIO
+) -> None:
     figure = Figure(figsize=(10, 6.4), layout="constrained")
     slows = isinstance(world, SimulatorParameters) and world.braking.deceleration > 0
     axes = figure.subplot_mosaic("PPP;CSB" if slows else "PP;CB", height_ratios=[1.35, 1])
     paths, commands, barrier = axes["P"], axes["C"], axes["B"]
-    across, up, unit, views = _set_scene(paths, commands, world, results)
+    scene = _set_scene(paths, commands, world, results)
     for index, (name, result) in enumerate(results.items()):
         colour = _METHOD_COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
         style: dict[str, Any] = {"color": colour}
@@ -39,22 +54,26 @@ def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | Binar
         if slows:
             axes["S"].plot(trace["time"], trace["speed"], linewidth=1, **style)
             axes["S"].set(xlabel="time (s)", ylabel="speed (m/s)")
-        points: Any
-        if across == "plan":
-            points = World(world).path.points(np.array(trace["s"]), np.array(trace["e"])).T
-        else:
-            points = trace[across], trace[up]
-        lines = [view.plot(*points, **style) for view in views]
-        lines[0][0].set_label(f"{name}: {result.clearance:+.3f}{unit}")
+        label = f"{name}: {result.clearance:+.3f}{scene.unit}"
+        points = list(scene.points(trace))
+        line, *_ = paths.plot(*points, **style)
+        line.set_label(label)
+        if scene.close_up:
+            scene.close_up.plot(*points, **style)
         commands.plot(trace["time"], trace["command"], linewidth=1, **style)
         barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
 
     figure.suptitle(title)
-    above: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
     if isinstance(world, RobotWorld):
         paths.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     else:
-        paths.legend(title="least clearance", ncols=4, frameon=False, **above)
+        paths.legend(
+            title="least clearance",
+            ncols=4,
+            frameon=False,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+        )
     commands.set_xlabel("time (s)")
     if max(np.abs(result.trace["command"]).max() for result in results.values()) > 2:
         _compress(commands)
@@ -65,32 +84,31 @@ def draw(title: str, world: Any, results: Mapping[str, Result], to: Path | Binar
 
 
 def _set_scene(
-    paths: Axes, commands: Axes, world: Any, results: Mapping[str, Result]
-) -> tuple[str, str, str, list[Axes]]:
-    """The two traces to plot against each other, the clearance's unit, and where to plot them."""
+    paths: Axes, commands: Axes, world: RunParameters, results: Mapping[str, Result]
+) -> _Scene:
+    """Draws the hazards, and labels the axes."""
     if isinstance(world, SimulatorParameters) and world.scanner.beams and world.path.file:
-        draw_plan(paths, World(world))
+        road = World(world)
+        draw_plan(paths, road)
         paths.set(xlabel="x (m)", ylabel="y (m)")
         commands.set_ylabel("steering command (rad)")
-        return "plan", "plan", " m", [paths]
+        return _Scene(lambda trace: road.path.points(np.array(trace["s"]), np.array(trace["e"])).T)
     if isinstance(world, SimulatorParameters):
-        _draw_hazards(
-            paths, world, max((r.trace for r in results.values()), key=lambda t: t["s"][-1])
-        )
+        farthest = max(results.values(), key=lambda result: result.trace["s"][-1])
+        _draw_hazards(paths, world, farthest.trace)
         paths.set(xlabel="along the path (m)", ylabel="offset (m)")
         commands.set_ylabel("steering command (rad)")
-        close_up = _close_up(paths, world, results)
-        return "s", "e", " m", [paths, close_up] if close_up else [paths]
+        return _Scene(itemgetter("s", "e"), close_up=_close_up(paths, world, results))
     if isinstance(world, RobotWorld):
         for x, y, radius in world.discs().tolist():
             _draw_disc(paths, (x, y), radius, world.robot.radius)
         draw_knowledge(paths, world, list(results.values())[-1])
         paths.set(xlabel="x (m)", ylabel="y (m)")
         commands.set_ylabel("speed (m/s) and turn (rad/s)")
-        return "x", "y", " m", [paths]
+        return _Scene(itemgetter("x", "y"))
     paths.set(xlabel="time (s)", ylabel="states")
     commands.set_ylabel("inputs")
-    return "time", "state", "", [paths]
+    return _Scene(itemgetter("time", "state"), unit="")
 
 
 def draw_plan(axes: Axes, world: World) -> None:
@@ -111,7 +129,7 @@ def _close_up(
     paths: Axes, world: SimulatorParameters, results: Mapping[str, Result]
 ) -> Axes | None:
     """An inset where several runs graze a lone obstacle, and their paths would look alike."""
-    grazing = [result.trace for result in results.values() if abs(result.clearance) < 0.3]
+    grazing = [result.trace for result in results.values() if abs(result.clearance) < _GRAZE]
     if len(grazing) < 2 or len(world.obstacles.s) != 1:
         return None
     s = world.obstacles.s[0]
@@ -132,7 +150,7 @@ def _compress(axes: Axes) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
 
 
-def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, list[float]]) -> None:
+def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Trace) -> None:
     """Each hazard, and paler, the region that the vehicle's centre must stay out of."""
     body, given = world.vehicle.radius + world.vehicle.width / 2, world.obstacles
     scene, time, along = World(world), trace["time"], np.array(trace["s"])
@@ -150,6 +168,7 @@ def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Mapping[str, li
                 along, side * edge, side * (edge - body), color=RED, alpha=0.15, linewidth=0
             )
     if np.isfinite(edges).all():
-        axes.set_ylim(-1.25 * edges[1].max(), 1.25 * edges[0].max())
+        left, right = edges.max(1)
+        axes.set_ylim(-1.25 * right, 1.25 * left)
     elif np.ptp(along) < 50 * body:
         axes.set_aspect("equal", adjustable="datalim")

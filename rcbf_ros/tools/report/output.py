@@ -19,11 +19,11 @@ REPORT_FILES = ("report.html", "junit.xml", "summary.json")
 def write_report(
     folder: Path, page: "Page", suite: str, checks: Sequence[Check], summary: dict[str, Any]
 ) -> None:
-    html, junit, figures = (folder / name for name in REPORT_FILES)
-    make_room(html, junit, figures)
+    html, junit, summary_file = (folder / name for name in REPORT_FILES)
+    make_room(html, junit, summary_file)
     page.write(html)
     write_junit(junit, suite, checks)
-    figures.write_text(json.dumps(summary, indent=2) + "\n")
+    summary_file.write_text(json.dumps(summary, indent=2) + "\n")
     print(f"{page.text()}\nthe report is {html}")
 
 

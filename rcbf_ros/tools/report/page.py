@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from rcbf_ros.core.reason import Reason
 
-_GIST = 21  # rows of a table that a terminal gets
+_TERMINAL_ROWS = 21  # of a table, with its header
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ class Page:
         """The gist, for a terminal."""
         blocks = [[self.verdict, *_aligned(list(self.facts.items()))]]
         blocks += [
-            [s.title, *_aligned(s.table[:_GIST])] for s in self.sections if s.gist and s.table[1:]
+            [s.title, *_aligned(s.table[:_TERMINAL_ROWS])]
+            for s in self.sections
+            if s.gist and s.table[1:]
         ]
         blocks += [[f"note: {note}" for note in self.notes]] if self.notes else []
         return "\n\n".join(map("\n".join, blocks)) + "\n"

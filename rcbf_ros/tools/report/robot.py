@@ -40,8 +40,9 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
     colours, extent = ListedColormap(["white", _UNSEEN]), (left, right, bottom, top)
     axes.imshow(unseen, colours, origin="lower", extent=extent, vmin=0, vmax=1, zorder=0)
     axes.fill([], [], color=_UNSEEN, label="unseen")
+    _, in_view = picture.latest["scan"]
     for rows, colour, label in (
-        (picture.latest["scan"][1], BLACK, "in view"),
+        (in_view, BLACK, "in view"),
         (picture.remembered(RANGE), BLUE, "remembered"),
     ):
         axes.plot(*rows[:, :2].T, ".", color=colour, markersize=3, label=label)
