@@ -4,6 +4,7 @@ Usage: compiling.py FOLDER, which puts the extensions below FOLDER/rcbf_ros. set
 """
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -20,6 +21,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
 }
+SHARED = "rcbf_ros._cython"  # from Cython 3.1 on, what every module would otherwise repeat
 # Without fused multiply-adds, compiled and plain code round alike.
 FLAGS = [] if os.name == "nt" else ["-g0", "-ffp-contract=off", "-fno-math-errno"]
 if FLAGS and "-O" not in os.environ.get("CFLAGS", ""):
@@ -33,7 +35,8 @@ def extensions(scratch: str) -> list[Extension]:
         from Cython.Build import cythonize
     except ImportError:
         version = "0"
-    if int(version.split(".")[0]) < 3:
+    release = tuple(map(int, re.findall(r"\d+", version)[:2]))
+    if release < (3,):
         print("Cython 3 is missing, so rcbf_ros will run as plain Python", file=sys.stderr)
         return []
     modules = [
@@ -44,7 +47,11 @@ def extensions(scratch: str) -> list[Extension]:
         )
         for file in sorted(HERE.glob("rcbf_ros/**/*.pxd"))
     ]
-    found = cythonize(modules, build_dir=scratch, compiler_directives=DIRECTIVES, quiet=True)
+    options = {"build_dir": scratch, "compiler_directives": DIRECTIVES, "quiet": True}
+    if release >= (3, 1):
+        modules.append(Extension(SHARED, [], extra_compile_args=FLAGS))
+        options["shared_utility_qualified_name"] = SHARED
+    found = cythonize(modules, **options)
     for module in found:
         module.optional = True
     return found

@@ -1,6 +1,5 @@
 """The steering filter behind its watchdogs, and what it steers by when an input fails."""
 
-import dataclasses
 import math
 from typing import Any
 
@@ -24,12 +23,13 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world.body import Body
+from rcbf_ros.world.discs import moving, seen_from
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
-from rcbf_ros.world.path import Path, Ray
+from rcbf_ros.world.path import CurvedPath, Path, Ray
 from rcbf_ros.world.view import SEEN
 
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
-_FEW = 200  # remembered returns
+_MOST_REMEMBERED = 200  # returns, for a car that only steers: each adds rows to its program
 
 
 class CarGuard(MobileGuard):
@@ -124,27 +124,16 @@ class CarGuard(MobileGuard):
         motion, age = self._motion(now)
         route = self.route.value if now - self.route.stamp <= p.path.timeout else None
         if route is not None and route is not self.filter.path:
-            self.located = None
+            if not (isinstance(route, CurvedPath) and route.is_moved(self.filter.path)):
+                self.located = None
             self.filter.reroute(route)
         elif route is None and p.path.follow_heading:
             self.filter.reroute(Ray(motion.x, motion.y, motion.yaw))
         elif route is None and self.route.value is not None and not self.route.fault(now):
             self.route.reject(Fault(Reason.PATH_MISSING, "the path is past its timeout"))
-        path = self.filter.path
-        self.located = state = path.locate(motion, self.located.s if self.located else None)
-        reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
-        discs, plane = self.discs(now), None
-        sensed = self._sensed(motion, now, reach)
-        if p.manoeuvres:  # only what moves goes by the path
-            moving, picture = discs[:, 3:].any(1), self.picture if self.sensors else None
-            still = np.concatenate([discs[~moving, :3], *sensed])
-            around = reach + p.unseen.speed * p.lookahead.horizon
-            plane = Plane(motion, still, picture, self.frontier(around, now))
-            discs = path.place(discs[moving], state.s - 2 * reach, state.s + 2 * reach)
-        else:
-            if sensed:
-                discs = np.concatenate([discs, np.pad(np.concatenate(sensed), ((0, 0), (0, 2)))])
-            discs = path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach)
+        near = self.located.s if self.located else None
+        self.located = state = self.filter.path.locate(motion, near)
+        discs, plane = self._around(motion, state, now)
 
         contradiction = self._drive.contradiction(speed)
         wish = Wish(speed, self._capped, len(command) < 3, stopping or bool(contradiction))
@@ -185,21 +174,30 @@ class CarGuard(MobileGuard):
             return Reason.REVERSING, False  # it is the only way out
         return reason, stop
 
-    def _sensed(self, motion: Motion, now: float, reach: float) -> list[Array]:
-        """Rows of (x, y, radius): the latest returns, and those remembered that a stop may near."""
-        if not self.sensors:
-            return []
-        p, speed = self._p, abs(motion.forward)
-        self.picture.prepare(motion.x, motion.y, motion.yaw, now)
-        if p.manoeuvres:
-            stop = speed * (p.braking.delay + 0.5 + speed / p.braking.deceleration)
-            reach = stop + 10 * p.vehicle.wheelbase
+    def _around(self, motion: Motion, state: LateralState, now: float) -> tuple[Array, Plane | None]:
+        """What goes by the path, in its coordinates. For stop manoeuvres that is only what moves."""
+        p, path, discs = self._p, self.filter.path, self.discs(now)
+        reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
+        picture = self.picture if self.sensors else None
+        if picture:
+            picture.prepare(motion.x, motion.y, motion.yaw, now)
+        if not p.manoeuvres:
+            if picture:
+                discs = np.concatenate([discs, self._sensed(motion, reach)])
+            return path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach), None
+        traffic = moving(discs)
+        still = discs[~discs[:, 3:].any(1)] if len(traffic) else discs
+        frontier = self.frontier(reach + p.unseen.speed * p.lookahead.horizon, now)
+        traffic = path.place(traffic, state.s - 2 * reach, state.s + 2 * reach)
+        return traffic, Plane(motion, still, picture, frontier)
+
+    def _sensed(self, motion: Motion, reach: float) -> Array:
+        """As discs: the latest returns, and the nearest of those that are remembered."""
         rows = self.picture.remembered(reach)
-        dx, dy = rows[:, 0] - motion.x, rows[:, 1] - motion.y
-        rows[:, 2] += np.maximum(rows[:, 3] - p.reserve / 4, 0.0)  # a manoeuvre keeps that much
-        # In order of bearing they group well. A car that only steers takes the nearest.
-        order = np.arctan2(dy, dx).argsort() if p.manoeuvres else np.hypot(dx, dy).argsort()[:_FEW]
-        return [*self.returns(), rows[order, :3]]
+        rows[:, 2] += np.maximum(rows[:, 3] - self._p.reserve / 4, 0.0)
+        order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
+        still = np.concatenate([*self.returns(), rows[order[:_MOST_REMEMBERED], :3]])
+        return seen_from(still, 0.0, 0.0, 0.0)
 
     def _complaint(self, now: float) -> str:
         steering = self.monitor.complaint(now) if self._p.wheel.type else ""
@@ -219,7 +217,7 @@ class CarGuard(MobileGuard):
                     slip = self._sideslip.estimate(
                         motion, self.state.stamp, self.filter.speeds.push
                     )
-                motion = dataclasses.replace(motion, sideways=slip)
+                motion = Motion(motion.x, motion.y, motion.yaw, motion.forward, slip, motion.yaw_rate)
             return motion, max(age, 0.0)
 
         then, motion = self._reckoned or (self.state.stamp, motion)

@@ -13,7 +13,7 @@ from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.safety.sensors import SensorTopic
 from rcbf_ros.world.body import Body
-from rcbf_ros.world.discs import NO_DISCS
+from rcbf_ros.world.discs import NO_DISCS, after
 from rcbf_ros.world.frontier import frontier
 from rcbf_ros.world.odometry import Odometer
 from rcbf_ros.world.picture import Picture
@@ -54,17 +54,14 @@ class MobileGuard(Guard, ABC):
     def frontier(self, reach: float, now: float) -> Array:
         """Rows of (x, y, radius) from which something unknown may come, if any is said to move."""
         speed = self._unseen.speed
-        return frontier(self.picture, reach, speed, now) if speed else NO_DISCS[:, :3]
+        return frontier(self.picture, reach, speed, now) if speed else NO_DISCS
 
     def discs(self, now: float) -> Array:
         """What is reported, where it is now. A stale one is still the best guess while stopping."""
         found = list(self._fixed)
         for source in self.sources.values():
             if (rows := source.value) is not None and len(rows):
-                if np.count_nonzero(rows[:, 3:]):
-                    rows = rows.copy()
-                    rows[:, :2] += rows[:, 3:] * (now - source.stamp)
-                found.append(rows)
+                found.append(after(rows, now - source.stamp))
         return np.concatenate(found) if len(found) > 1 else found[0] if found else NO_DISCS
 
     def tick(self, now: float) -> Answer:

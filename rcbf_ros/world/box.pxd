@@ -8,7 +8,6 @@ cdef class Box:
     cpdef void place(self, double x, double y, double yaw) noexcept
     cpdef double reach(self) noexcept
     cpdef double half_width(self, double along) noexcept
-    cpdef double at_least(self, double x, double y) noexcept
     cpdef double to_point(self, double x, double y) noexcept
     cpdef double to_segment(self, double x0, double y0, double x1, double y1) noexcept
 
@@ -19,5 +18,5 @@ cdef class Tube:
 
     cpdef void append(self, Box box) noexcept
     cpdef void read(self, long k, Box box) noexcept
-    @cython.locals(tube=Tube)
+    @cython.locals(tube=Tube, k=long, column=long)
     cpdef Tube copy(self)

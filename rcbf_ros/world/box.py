@@ -28,12 +28,6 @@ class Box:
         share = (along - self.behind) / (self.ahead - self.behind + 1e-12)
         return self.rear + min(max(share, 0.0), 1.0) * (self.front - self.rear)
 
-    def at_least(self, x: float, y: float) -> float:
-        """A quick lower bound on the distance: that from the rectangle round it, along one axis."""
-        along = (x - self.x) * self.cos + (y - self.y) * self.sin
-        aside = abs((y - self.y) * self.cos - (x - self.x) * self.sin) - max(self.front, self.rear)
-        return max(aside, max(along - self.ahead, self.behind - along))
-
     def to_point(self, x: float, y: float) -> float:
         """Negative inside."""
         along = (x - self.x) * self.cos + (y - self.y) * self.sin
@@ -89,8 +83,11 @@ class Tube:
         box.early, box.late = self._rows[k, 9], self._rows[k, 10]
 
     def copy(self) -> "Tube":
-        tube = Tube(0)
-        tube._rows, tube.count = np.array(self._rows[: self.count]), self.count
+        tube = Tube(self.count)
+        tube.count = self.count
+        for k in range(self.count):
+            for column in range(11):
+                tube._rows[k, column] = self._rows[k, column]
         return tube
 
     def corners(self, radius: float = 0.0) -> Array:

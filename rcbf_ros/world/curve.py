@@ -6,60 +6,85 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 
+_S, _X, _Y, _HEADING, _BEND, _LEFT, _RIGHT = range(7)  # the columns of the nodes
+_COS, _SIN, _SLOPE = range(3)  # of the heading; and of the curvature, up to the next node
 _LEAST_RADIUS = 0.3  # as a share of the curve's own; nearer its centre a point has no clear foot
 
 
 class Curve:
     """`locate` leaves its findings in `s`, `offset`, `heading`, `bend`, `left` and `right`."""
 
-    def __init__(self, nodes: Array, closed: bool = False) -> None:
+    def __init__(self, nodes: Array, closed: bool = False, derived: Array | None = None) -> None:
         """A row for each node: s, x, y, heading, curvature, and the width to the left and right.
 
         A closed curve ends on its first point. An open one runs straight on beyond its ends.
         """
         self.nodes, self.closed, self.last = nodes, closed, len(nodes) - 1
-        self._s, self._x, self._y, self._heading, self._curvature, self._left, self._right = (
-            np.ascontiguousarray(nodes.T)
-        )
-        self._cos, self._sin = np.empty(len(nodes)), np.empty(len(nodes))
-        for node in range(self.last + 1):
-            self._cos[node] = math.cos(self._heading[node])
-            self._sin[node] = math.sin(self._heading[node])
+        self.length = self.nodes[self.last, _S]
         self.s = self.offset = self.heading = self.bend = self.left = self.right = 0.0
+        self._x = self._y = self._yaw = self._sin = 0.0
+        self._cos, self._most_left, self._most_right = 1.0, 1e300, 1e300
+        if derived is None:
+            self._derive()
+        else:
+            self._derived = derived
+
+    def _derive(self) -> None:
+        nodes = self.nodes
+        self._derived = np.empty((self.last + 1, 3))
+        for node in range(self.last + 1):
+            after = min(node + 1, self.last)
+            apart = math.sqrt(self._squared(nodes[node, _X], nodes[node, _Y], after))
+            self._derived[node, _COS] = math.cos(nodes[node, _HEADING])
+            self._derived[node, _SIN] = math.sin(nodes[node, _HEADING])
+            self._derived[node, _SLOPE] = (nodes[after, _BEND] - nodes[node, _BEND]) / (
+                apart + 1e-300
+            )
+
+    def placed(self, x: float, y: float, yaw: float, left: float, right: float) -> "Curve":
+        """Turned about the origin, shifted, and no wider than that. It shares these nodes."""
+        other = Curve(self.nodes, self.closed, self._derived)
+        other._x, other._y, other._yaw = x, y, yaw
+        other._cos, other._sin = math.cos(yaw), math.sin(yaw)
+        other._most_left, other._most_right = left, right
+        return other
 
     def locate(self, x: float, y: float, node: int) -> int:
         """Walks from that node to the nearest one, which it returns for the next call."""
-        node = self._descend(x, y, self._descend(x, y, node, 1), -1)
-        dx, dy = x - self._x[node], y - self._y[node]
-        ahead = dx * self._cos[node] + dy * self._sin[node]
-        aside = dy * self._cos[node] - dx * self._sin[node]
+        dx, dy = x - self._x, y - self._y
+        x, y = dx * self._cos + dy * self._sin, dy * self._cos - dx * self._sin
+        ahead_of = self._descend(x, y, node, 1)
+        node = self._descend(x, y, node, -1) if ahead_of == node else ahead_of
+        dx, dy = x - self.nodes[node, _X], y - self.nodes[node, _Y]
+        ahead = dx * self._derived[node, _COS] + dy * self._derived[node, _SIN]
+        aside = dy * self._derived[node, _COS] - dx * self._derived[node, _SIN]
         other = self._neighbour(node, 1 if ahead >= 0 else -1)
         bend = slope = 0.0
         if other != node:
-            bend = self._curvature[node]
-            apart = math.sqrt(self._squared(self._x[node], self._y[node], other))
-            slope = (self._curvature[other] - bend) / math.copysign(apart, ahead)
+            bend = self.nodes[node, _BEND]
+            slope = self._derived[node if ahead >= 0 else other, _SLOPE]
         along = ahead / max(1 - bend * aside, _LEAST_RADIUS)
-        self.s = self._s[node] + along
-        self.offset = aside - along * (bend * ahead / 2 + slope * along * along / 6)
-        self.heading = self._heading[node] + along * (bend + slope * along / 2)
+        self.s = self.nodes[node, _S] + along
+        self.offset = aside - along * (bend * ahead / 2 + slope * along * along * (1.0 / 6))
+        self.heading = self._yaw + self.nodes[node, _HEADING] + along * (bend + slope * along / 2)
         self.bend = bend + slope * along
-        self.left = min(self._left[node], self._left[other])
-        self.right = min(self._right[node], self._right[other])
+        self.left = min(min(self.nodes[node, _LEFT], self.nodes[other, _LEFT]), self._most_left)
+        self.right = min(min(self.nodes[node, _RIGHT], self.nodes[other, _RIGHT]), self._most_right)
         return node
 
     def curvature_at(self, s: float, node: int) -> float:
         """At or beyond that node."""
-        while node < self.last and self._s[node + 1] < s:
+        while node < self.last and self.nodes[node + 1, _S] < s:
             node += 1
             if self.closed and node == self.last:
-                node, s = 0, s - self._s[self.last]
+                node, s = 0, s - self.length
         if node == self.last:
-            return self._curvature[node]
-        if node > 0 and s < self._s[node]:
+            return self.nodes[node, _BEND]
+        if node > 0 and s < self.nodes[node, _S]:
             node -= 1
-        share = max(s - self._s[node], 0.0) / (self._s[node + 1] - self._s[node])
-        return self._curvature[node] + share * (self._curvature[node + 1] - self._curvature[node])
+        begins, bend = self.nodes[node, _S], self.nodes[node, _BEND]
+        share = max(s - begins, 0.0) / (self.nodes[node + 1, _S] - begins)
+        return bend + share * (self.nodes[node + 1, _BEND] - bend)
 
     def _descend(self, x: float, y: float, node: int, way: int) -> int:
         least = self._squared(x, y, node)
@@ -71,10 +96,13 @@ class Curve:
             node, least = other, squared
 
     def _neighbour(self, node: int, way: int) -> int:
-        if self.closed:
-            return (node + way + self.last) % self.last
-        return min(max(node + way, 0), self.last)
+        other = node + way
+        if other < 0:
+            return self.last - 1 if self.closed else 0
+        if other >= self.last:
+            return other - self.last if self.closed else self.last
+        return other
 
     def _squared(self, x: float, y: float, node: int) -> float:
-        dx, dy = x - self._x[node], y - self._y[node]
+        dx, dy = x - self.nodes[node, _X], y - self.nodes[node, _Y]
         return dx * dx + dy * dy

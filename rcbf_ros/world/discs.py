@@ -11,6 +11,7 @@ from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.params.interface import MAX_OBSTACLES
 
 NO_DISCS = np.zeros((0, 5))
+_X, _Y, _RADIUS, _VX, _VY = range(5)
 
 
 def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles") -> None:
@@ -20,9 +21,46 @@ def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles")
 
 def checked(discs: Array) -> Array:
     check_count(len(discs))
-    if len(discs) and not (np.abs(discs).max() < 1e9 and discs[:, 2].min() >= 0):
-        raise Fault(Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative")
+    rows = discs
+    for k in range(len(rows)):
+        for column in range(5):
+            if not abs(rows[k, column]) < 1e9 or rows[k, _RADIUS] < 0:
+                raise Fault(
+                    Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative"
+                )
     return discs
+
+
+def moving(discs: Array) -> Array:
+    """Those that have a velocity."""
+    rows = discs
+    found = [k for k in range(len(rows)) if rows[k, _VX] != 0 or rows[k, _VY] != 0]
+    return discs[found] if found else NO_DISCS
+
+
+def after(discs: Array, time: float) -> Array:
+    found = discs.copy()
+    rows = found
+    for k in range(len(rows)):
+        rows[k, _X] += time * rows[k, _VX]
+        rows[k, _Y] += time * rows[k, _VY]
+    return found
+
+
+def seen_from(discs: Array, x: float, y: float, yaw: float) -> Array:
+    """In the frame that has this pose. Rows with no velocity are taken to be still."""
+    if len(discs) == 0:
+        return NO_DISCS
+    found, cos, sin = np.zeros((len(discs), 5)), math.cos(yaw), math.sin(yaw)
+    rows = found
+    for k in range(len(discs)):
+        dx, dy = discs[k, _X] - x, discs[k, _Y] - y
+        rows[k, _X], rows[k, _Y] = dx * cos + dy * sin, dy * cos - dx * sin
+        rows[k, _RADIUS] = discs[k, _RADIUS]
+        if discs.shape[1] > _VY:
+            dx, dy = discs[k, _VX], discs[k, _VY]
+            rows[k, _VX], rows[k, _VY] = dx * cos + dy * sin, dy * cos - dx * sin
+    return found
 
 
 def planar(x: float, y: float, yaw: float) -> Array:

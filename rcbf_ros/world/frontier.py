@@ -21,22 +21,6 @@ def frontier(picture: Picture, reach: float, speed: float, now: float) -> Array:
     return np.concatenate(found)
 
 
-def free_standing(picture: Picture, size: float) -> Array:
-    """Rows of (x, y, radius): returns that stand alone, in a group no larger than that.
-
-    Unlike a wall, such a thing may well be moving.
-    """
-    found = [np.zeros((0, 3))]
-    for view, returns in picture.latest.values():
-        points = returns[:, :2] @ [1, 1j] - complex(view.x, view.y)
-        breaks = (np.abs(np.diff(points)) > size / 6).nonzero()[0]
-        first, last, ranges = breaks[:-1] + 1, breaks[1:], np.abs(points)
-        before = (ranges[first] < ranges[first - 1]) & (ranges[last] < ranges[last + 1])
-        alone = before & (np.abs(points[last] - points[first]) < size)
-        found += [returns[a : b + 1, :3] for a, b in zip(first[alone], last[alone], strict=True)]
-    return np.concatenate(found)
-
-
 def unseen_cells(picture: Picture, body: Body, at: Motion) -> tuple[Array, float]:
     """For people to look at: the centres of those near the vehicle, and their size."""
     size = max(body.reach / 2, 0.1)

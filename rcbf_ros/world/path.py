@@ -1,6 +1,5 @@
 """The path that `s` and `e` are measured from, and the road's width along it."""
 
-import copy
 import math
 from typing import Any
 
@@ -10,11 +9,13 @@ from scipy.interpolate import CubicSpline
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.cleaning import NEAR, smoothed, thinned
-from rcbf_ros.world.discs import planar, transformed
+from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.discs import seen_from
 from rcbf_ros.world.motion import LateralState, Motion
 
 MAX_POINTS = 100_000
 _MAX_TABLE = 200_000
+_STRIDE = 64  # entries between the samples of a first, rough search
 
 
 class Path:
@@ -48,11 +49,12 @@ class Path:
     def locate(self, motion: Motion, near: float | None = None) -> LateralState:
         """The state relative to the path. With the last s as `near`, s runs on from lap to lap."""
         s, e = self.project(motion.x, motion.y, motion.yaw, near)
-        psi = math.remainder(motion.yaw - self.pose(s, 0.0)[2], math.tau)
+        _, _, heading, curvature = self._at(s)
+        psi, bend = math.remainder(motion.yaw - heading, math.tau), _parallel(curvature, e)
         sin, cos = math.sin(psi), math.cos(psi)
         speed = motion.forward * cos - motion.sideways * sin
         e_dot = motion.forward * sin + motion.sideways * cos
-        return LateralState(s, e, e_dot, psi, motion.yaw_rate - self.bend(s, e) * speed, speed)
+        return LateralState(s, e, e_dot, psi, motion.yaw_rate - bend * speed, speed)
 
     def motion(self, state: LateralState) -> Motion:
         """The inverse of `locate`."""
@@ -78,10 +80,14 @@ class Path:
     def curvature(self, s: Any) -> Any:
         return 0.0 * s
 
+    def _at(self, s: float) -> tuple[float, float, float, float]:
+        """The centre line's x, y, heading and curvature."""
+        return *self._frame(s), 0.0
+
     def bend(self, s: float, e: float) -> float:
         """The curvature of the parallel curve through a point."""
-        curvature = float(self.curvature(s))
-        return curvature / max(1 - curvature * e, 0.3)
+        *_, curvature = self._at(s)
+        return _parallel(curvature, e)
 
     def widths_at(self, s: float) -> tuple[float, float]:
         return math.inf, math.inf
@@ -109,7 +115,7 @@ class Ray(Path):
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
-        return transformed(obstacles, planar(*self.project(0.0, 0.0), -self._yaw))
+        return seen_from(obstacles, self._x, self._y, self._yaw)
 
     def _frame(self, s: Any) -> tuple[Any, Any, Any]:
         return self._x + s * self._cos, self._y + s * self._sin, self._yaw
@@ -135,13 +141,21 @@ class CurvedPath(Path):
         self.edged = bool(np.isfinite(rows[:, 2:]).any())
         self._widths = [np.interp(along, chord, side) for side in np.minimum(rows[:, 2:].T, 1e6)]
         self._narrowed: dict[float, list[Array]] = {}
+        self._curves: dict[float, Curve] = {}
+        self._placement = 0.0, 0.0, 0.0  # the (x, y, yaw) of the tables' frame
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_curves": {}}  # a compiled curve cannot be pickled
 
     def moved(self, x: float, y: float, yaw: float) -> "CurvedPath":
-        """Turned about the origin, and then shifted."""
-        other, cos, sin = copy.copy(self), math.cos(yaw), math.sin(yaw)
-        other._x, other._y = x + cos * self._x - sin * self._y, y + sin * self._x + cos * self._y
-        other._heading = self._heading + yaw
+        """Turned about the origin, and then shifted. It shares these tables, so it costs nothing."""
+        other = object.__new__(CurvedPath)
+        other.__dict__ = self.__dict__ | {"_placement": _placed(*self._placement, (x, y, yaw))}
         return other
+
+    def is_moved(self, other: Path) -> bool:
+        """Whether the two differ only by a move, so that an s on one is the same on the other."""
+        return isinstance(other, CurvedPath) and other._s is self._s
 
     def _on_table(self, s: Any) -> Any:
         return s % self.length if self.closed else s
@@ -149,7 +163,7 @@ class CurvedPath(Path):
     def heading(self, s: Any) -> Any:
         """Continuous from lap to lap."""
         turns = s // self.length * (self._heading[-1] - self._heading[0]) if self.closed else 0.0
-        return np.interp(self._on_table(s), self._s, self._heading) + turns
+        return np.interp(self._on_table(s), self._s, self._heading) + turns + self._placement[2]
 
     def curvature(self, s: Any) -> Any:
         return np.interp(self._on_table(s), self._s, self._curvature, 0.0, 0.0)
@@ -170,12 +184,18 @@ class CurvedPath(Path):
         return after
 
     def nodes(self, spacing: float) -> Array:
-        """Evenly spaced rows of (s, x, y, heading, curvature, left, right)."""
+        """Evenly spaced rows of (s, x, y, heading, curvature, left, right), before any move."""
         s = np.linspace(0, self.length, int(np.clip(self.length / spacing, 8, _MAX_TABLE)))
         count = math.ceil(len(self._s) / len(s) / 2)
         widths = (_least_within(side, count, self.closed) for side in self._widths)
         columns = (self._x, self._y, self._heading, self._curvature, *widths)
         return np.column_stack([s, *(np.interp(s, self._s, column) for column in columns)])
+
+    def curve(self, spacing: float, left: float, right: float) -> Curve:
+        """No wider than that. The first call for a spacing takes as long as `nodes` does."""
+        if spacing not in self._curves:
+            self._curves[spacing] = Curve(self.nodes(spacing), self.closed)
+        return self._curves[spacing].placed(*self._placement, left, right)
 
     def wrap(self, distance: Any) -> Any:
         half = self.length / 2
@@ -195,31 +215,52 @@ class CurvedPath(Path):
     def _frame(self, s: Any) -> tuple[Any, Any, Any]:
         inside = s % self.length if self.closed else np.minimum(np.maximum(s, 0.0), self.length)
         x, y, heading = (np.interp(inside, self._s, v) for v in (self._x, self._y, self._heading))
-        if self.closed:
-            return x, y, heading
-        return x + (s - inside) * np.cos(heading), y + (s - inside) * np.sin(heading), heading
+        if not self.closed:
+            x, y = x + (s - inside) * np.cos(heading), y + (s - inside) * np.sin(heading)
+        return _placed(x, y, heading, self._placement)
+
+    def _at(self, s: float) -> tuple[float, float, float, float]:
+        inside = s % self.length if self.closed else min(max(s, 0.0), self.length)
+        k = min(int(self._s.searchsorted(inside, "right")), len(self._s) - 1) - 1
+        share = (inside - self._s.item(k)) / (self._s.item(k + 1) - self._s.item(k))
+        x, y, heading, curvature = [
+            table.item(k) + share * (table.item(k + 1) - table.item(k))
+            for table in (self._x, self._y, self._heading, self._curvature)
+        ]
+        if not self.closed and (beyond := s - inside):
+            x, y, curvature = x + beyond * math.cos(heading), y + beyond * math.sin(heading), 0.0
+        return *_placed(x, y, heading, self._placement), curvature
 
     def pose(self, s: float, e: float) -> tuple[float, float, float]:
-        x, y, heading = map(float, self._frame(s))
+        x, y, heading, _ = self._at(float(s))
         return x - e * math.sin(heading), y + e * math.cos(heading), heading
 
     def project(
         self, x: float, y: float, yaw: float | None = None, near: float | None = None
     ) -> tuple[float, float]:
-        if near is None:
-            distance = np.hypot(self._x - x, self._y - y)
-            if yaw is not None:  # prefer a stretch that runs the vehicle's way
-                distance = (distance + self._s[1]) * (2 - np.cos(self._heading - yaw))
-            near = float(self._s[distance.argmin()])
-        s = near
+        s = self._nearest(x, y, yaw) if near is None else near
         for _ in range(30):
-            px, py, heading = self.pose(s, 0.0)
+            px, py, heading, curvature = self._at(s)
             sin, cos = math.sin(heading), math.cos(heading)
             along, e = (x - px) * cos + (y - py) * sin, (y - py) * cos - (x - px) * sin
-            s += along / max(1 - float(self.curvature(s)) * e, 0.5)
+            s += along / max(1 - curvature * e, 0.5)
             if abs(along) < 1e-4:
                 break
         return s, e
+
+    def _nearest(self, x: float, y: float, yaw: float | None) -> float:
+        """Of the tables' entries. A stretch that runs against `yaw` counts as three times as far."""
+        frame, step = Ray(*self._placement), self._s.item(1)
+        x, y = frame.project(x, y)
+        # An entry is no nearer than the sample before it, less the way between the two.
+        rough = np.hypot(self._x[::_STRIDE] - x, self._y[::_STRIDE] - y)
+        between = np.diff(self._s[::_STRIDE], append=self.length)
+        starts = _STRIDE * (~(rough - between > 3 * (rough.min() + step))).nonzero()[0]
+        entries = np.minimum(starts[:, None] + np.arange(_STRIDE), len(self._s) - 1).ravel()
+        distance = np.hypot(self._x[entries] - x, self._y[entries] - y) + step
+        if yaw is not None:
+            distance *= 2 - np.cos(self._heading[entries] + self._placement[2] - yaw)
+        return float(self._s[entries[distance.argmin()]])
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
         """An obstacle that the stretch passes twice, as in a hairpin, is listed twice."""
@@ -238,6 +279,17 @@ class CurvedPath(Path):
             s = s + (dx * cos + dy * sin) / np.maximum(1 - self.curvature(s) * e, 0.5)
         vx, vy = rows[:, 3], rows[:, 4]
         return np.column_stack([s, e, rows[:, 2], vx * cos + vy * sin, vy * cos - vx * sin])
+
+
+def _placed(x: Any, y: Any, yaw: Any, frame: tuple[float, float, float]) -> tuple[Any, Any, Any]:
+    """From the frame with that (x, y, yaw) into the one that holds it."""
+    east, north, turn = frame
+    cos, sin = math.cos(turn), math.sin(turn)
+    return east + cos * x - sin * y, north + sin * x + cos * y, yaw + turn
+
+
+def _parallel(curvature: float, e: float) -> float:
+    return curvature / max(1 - curvature * e, 0.3)
 
 
 def _least_within(values: Array, count: int, closed: bool) -> Array:

@@ -2,8 +2,8 @@ cimport cython
 from libc cimport math
 
 from rcbf_ros.world.box cimport Box, Tube
-from rcbf_ros.world.cluster cimport Cluster
 from rcbf_ros.world.curve cimport Curve
+from rcbf_ros.world.grid cimport Grid
 from rcbf_ros.world.picture cimport Picture
 
 cdef long _SEEN, _STATIONS
@@ -18,13 +18,16 @@ cdef class Scene:
     cdef public long node, least_sight
     cdef public double way, enough
     cdef Box _box
-    cdef Cluster _still, _berths, _frontier
+    cdef readonly Grid still, berths, frontier
     cdef Picture _picture
     cdef long _legs
     cdef double _radius, _padding, _deceleration, _interval, _speed
     cdef double[::1] _radii
     cdef double[:, :, ::1] _tracks
 
+    cpdef void set_road(self, Curve road, bint edged, long node)
+    cpdef void set_picture(self, Picture picture, double speed)
+    cpdef bint is_empty(self) noexcept
     @cython.locals(level=long, along=double, wide=double)
     cpdef long sight_ahead(self, Box box) noexcept
     @cython.locals(level=long, x=double, y=double)

@@ -6,8 +6,8 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.box import Box, Tube
-from rcbf_ros.world.cluster import Cluster
 from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.grid import Grid
 from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.view import SEEN
 
@@ -21,39 +21,37 @@ _NO_ROAD = Curve(np.zeros((1, 7)))
 class Scene:
     """Distances are exact up to `enough`. Beyond it they are only known to be no less."""
 
-    def __init__(self, radius: float, margin: float, enough: float, deceleration: float) -> None:
-        """Every box is grown by `radius`. Traffic ahead may brake at `deceleration`."""
+    def __init__(
+        self, size: float, radius: float, margin: float, enough: float, deceleration: float
+    ) -> None:
+        """A box is about `size` long, and is grown by `radius`. Traffic ahead may brake so hard."""
         self._radius, self._padding = radius, radius + margin
         self.enough, self._deceleration = enough, deceleration
         self._box, self.way, self.edge_is_nearest = Box(), 1.0, False
         self.least_sight, self.met_unseen = 0, False
         self.set_road(None, False, 0)
         self.wary = False
-        self.set_still(np.zeros((0, 3)), np.zeros((0, 3)))
+        # The berths count only while it is `wary`. Unknown things may come from the frontier.
+        self.still, self.berths, self.frontier = Grid(size / 4), Grid(size), Grid(size)
         self.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
-        self.set_picture(None, np.zeros((0, 3)), 0.0)
+        self.set_picture(None, 0.0)
 
     def set_road(self, road: Curve | None, edged: bool, node: int) -> None:
         """`node` is near the vehicle."""
-        self.road = road or _NO_ROAD
+        self.road = _NO_ROAD if road is None else road
         self.has_road, self.edged, self.home, self.node = road is not None, edged, node, node
-
-    def set_still(self, discs: Array, berths: Array) -> None:
-        """Rows of (x, y, radius). The berths count only while it is `wary`."""
-        self._still, self._berths = Cluster(discs), Cluster(berths)
 
     def set_moving(self, tracks: Array, radii: Array, interval: float) -> None:
         """(movers, places, 2): where each is now and after each interval, and so on beyond."""
         self._tracks, self._radii = np.ascontiguousarray(tracks), np.ascontiguousarray(radii)
         self.movers, self._legs, self._interval = len(radii), tracks.shape[1] - 1, interval
 
-    def set_picture(self, picture: Picture | None, frontier: Array, speed: float) -> None:
+    def set_picture(self, picture: Picture | None, speed: float) -> None:
         """With none, all counts as seen. Things may come from the frontier, at that speed."""
-        self._picture, self._frontier, self._speed = picture, Cluster(frontier), speed
-        self.met_unseen = False
+        self._picture, self._speed, self.met_unseen = picture, speed, False
 
     def is_empty(self) -> bool:
-        return not (self._still.count or self.movers or self.edged or self._picture is not None)
+        return not (self.still.count or self.movers or self.edged or self._picture is not None)
 
     def sight_ahead(self, box: Box) -> int:
         """How well its leading end is known to be free. Below `least_sight`, that is noted."""
@@ -64,7 +62,7 @@ class Scene:
         level = self._sight_at(box, along, wide + self._radius, level)
         level = self._sight_at(box, along, -wide - self._radius, level)
         reach = self._radius + self._speed * box.late
-        if level > 0 and self._frontier.distance(box, reach) < reach:
+        if level > 0 and self.frontier.distance(box, reach) < reach:
             level = 0
         self.met_unseen |= level < self.least_sight
         return level
@@ -97,9 +95,9 @@ class Scene:
 
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""
-        least = self._still.distance(box, self.enough + self._padding)
+        least = self.still.distance(box, self.enough + self._padding)
         if self.wary:
-            least = self._berths.distance(box, least)
+            least = self.berths.distance(box, least)
         edge = self._from_edges(box) if self.edged else _FAR
         self.edge_is_nearest = edge < least
         return min(least, edge) - self._padding

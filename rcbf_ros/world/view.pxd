@@ -15,13 +15,14 @@ cdef class View:
     cdef public double body_x, body_y, body_yaw, driven, turned
     cdef public long owner
     cdef long _left, _right
-    cdef double _distance, _aside
+    cdef double _distance, _aside, _per_radian
 
     @cython.locals(level=long, spread=long)
     cpdef long sight(self, double x, double y) noexcept
     @cython.locals(spread=long)
     cpdef bint outdates(self, double x, double y, double radius, double z) noexcept
     cpdef void move(self, double cos, double sin, double x, double y) noexcept
+    @cython.locals(below=long, index=double)
     cdef bint _find(self, double x, double y) noexcept
     cdef double _index(self, double x, double y, double beam) noexcept
     cpdef bint is_round(self) noexcept

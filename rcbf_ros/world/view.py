@@ -32,7 +32,8 @@ class View:
         # return has gone, and within which range it does not; and its lowest and highest slope.
         self.known, self.hoped, self.through, self.blind, self.low, self.high = np.zeros((6, count))
         self.count, self.time, self.owner = count, time, 0
-        self.first, self.step = first, step if abs(step) > 1e-9 else 1e-9
+        self.first, self.step = math.remainder(first, _TURN), step if abs(step) > 1e-9 else 1e-9
+        self._per_radian = 1 / self.step
         self.x = self.y = self.z = self.dx = self.dy = 0.0
         # The vehicle's own place, which was free too, and how far it had driven and turned.
         self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
@@ -82,37 +83,41 @@ class View:
             x + cos * self.body_x - sin * self.body_y,
             y + sin * self.body_x + cos * self.body_y,
         )
-        self.first += math.atan2(sin, cos)
+        self.first = math.remainder(self.first + math.atan2(sin, cos), _TURN)
         self.body_yaw += math.atan2(sin, cos)
 
     def _find(self, x: float, y: float) -> bool:
         """Set the beams on each side of a point, its range, and its distance from the nearer."""
-        index = self._index(x, y, (self.count - 1) / 2)
+        index = self._index(x, y, (self.count - 1) / 2.0)
         if self.dx != 0 or self.dy != 0:
             index = self._index(x, y, min(max(index, 0.0), self.count - 1.0))
-        if index > self.count - 0.49 and not self.is_round():
+        if not index <= self.count + (1.0 if self.is_round() else -0.49):
             return False
-        below = math.floor(index)
+        below = int(index + 1) - 1
         self._aside = min(index - below, below + 1 - index) * abs(self.step) * self._distance
-        self._left, self._right = self._wrapped(int(below)), self._wrapped(int(below) + 1)
+        self._left, self._right = self._wrapped(below), self._wrapped(below + 1)
         if self._left < 0 or self._right < 0:  # just beside the first beam or the last
             self._left = self._right = max(self._left, self._right)
         return self._left >= 0
 
     def _index(self, x: float, y: float, beam: float) -> float:
         x, y = x - self.x - beam * self.dx, y - self.y - beam * self.dy
-        self._distance, each = math.sqrt(x * x + y * y), abs(self.step) / _TURN
-        turns = (bearing(x, y) - self.first) / math.copysign(_TURN, self.step) + 0.51 * each
-        return (turns - math.floor(turns)) / each - 0.51
+        self._distance, around = math.sqrt(x * x + y * y), _TURN * abs(self._per_radian)
+        index = (bearing(x, y) - self.first) * self._per_radian + 0.51
+        while index < 0:
+            index += around
+        while index >= around:
+            index -= around
+        return index - 0.51
 
     def is_round(self) -> bool:
         return (self.count + 1.5) * abs(self.step) >= _TURN
 
     def _wrapped(self, beam: int) -> int:
         """-1 if there is no such beam."""
-        if self.is_round():
-            return (beam + 2 * self.count) % self.count
-        return beam if 0 <= beam < self.count else -1
+        if 0 <= beam < self.count:
+            return beam
+        return (beam + 2 * self.count) % self.count if self.is_round() else -1
 
     def _reads(self, beam: int) -> bool:
         return beam >= 0 and self.through[beam] > 0

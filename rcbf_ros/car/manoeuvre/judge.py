@@ -152,4 +152,4 @@ class Judge:
         """How much of the guide is still ahead."""
         x, curve, b = self._start.state, guide.curve, self._start.model.b
         curve.locate(x.x - b * math.cos(x.yaw), x.y - b * math.sin(x.yaw), 0)
-        return curve.nodes[-1, 0] - curve.s
+        return curve.length - curve.s

@@ -1,7 +1,7 @@
 """Proposes guides, by a beam search over pieces of curve. No safety rests on this file.
 
-It knows the car only by how sharply and how quickly it can turn, so it is cheap. Its work is
-bounded by the beam's width, the number of choices and the number of nodes.
+It knows the car only by how sharply and how quickly it can turn, so it is cheap. A branch's cost
+only ever grows, so one is held against the scene only when it is the cheapest that is left.
 """
 
 import math
@@ -26,6 +26,8 @@ _CROWDING, _HARSHNESS = 6.0, 30.0  # the costs of using the reserve, and of pass
 _EFFORT, _CHANGE = 0.3, 1.0  # the costs of a gentle turn, and of starting one at once
 _WAY_ON = 0.6  # of the reserve: the clearance that it needs
 _HALF_TURN = 3.141592653589793
+_OUT = 1e18  # the cost of a branch that is out of the running
+_SCORING = 3  # units of work in holding a step against the scene; steering it is one
 
 
 class Guide(NamedTuple):
@@ -51,10 +53,15 @@ class Search:
         self._reserve, self.linger, self._box = reserve, linger, Box()
         self._turns, self._choices = np.array(_TURNS), len(_TURNS) + 2
         self._branches = np.zeros((MAX_NODES * WIDTH * self._choices // 2, 10))
-        self._living, self._nodes = np.zeros(WIDTH, dtype="l"), np.zeros((MAX_NODES, 7))
-        self._aims = np.zeros((WIDTH * self._choices, 3))
+        self._living = np.zeros(WIDTH, dtype="l")
+        # For the branches of the latest piece: each step's row, where it heads, what it costs so
+        # far, and whether that includes the scene.
+        self._steps = np.zeros((WIDTH * self._choices * stations.piece, _NODE + 1))
+        self._aims = np.zeros((WIDTH * self._choices, 2))
+        self._costs, self._scored = np.zeros((2, WIDTH * self._choices))
+        self._parents, self.work = np.zeros(WIDTH, dtype="l"), 0
         self.met_traffic = self._met_edge = self._met_disc = False
-        self._steering, self._lane, self._count, self._depth = 0.0, 0.0, 0, 0
+        self._steering, self._lane, self._count, self._first = 0.0, 0.0, 0, 0
 
     def find(self, steering: float, width: int) -> list[Guide]:
         """The best guides after this command: one that leads on, if any, and one to stop on."""
@@ -67,11 +74,7 @@ class Search:
         best = stopping = 0
         node = reached = stations.committed
         while alive > 0 and node < stations.last:
-            first, self._depth = self._count, node
-            for k in range(alive):
-                for choice in range(self._choices):
-                    self._grow(self._living[k], choice, node)
-            alive = self._prune(first, width)
+            alive = self._advance(alive, width, node)
             if alive > 0:
                 node += stations.piece
                 best, reached = self._living[0], node
@@ -111,19 +114,71 @@ class Search:
             if record:
                 self._record(0, j)
 
+    def _advance(self, parents: int, width: int, node: int) -> int:
+        """By one piece. The cheapest branches that head for different places live on: how many?"""
+        self._first, grown, alive = self._count, 0, 0
+        for k in range(parents):
+            self._parents[k] = self._living[k]
+        while alive < width:
+            best, least = -1, _OUT
+            for k in range(self._count - self._first):
+                if self._costs[k] < least:
+                    best, least = k, self._costs[k]
+            if grown < parents and self._branches[self._parents[grown], _COST] < least:
+                before = self._count - self._first
+                for choice in range(self._choices):
+                    self._grow(self._parents[grown], choice, node)
+                for k in range(alive):
+                    self._rule_out_near(self._living[k] - self._first, before, node)
+                grown += 1
+            elif best < 0:
+                break
+            elif not self._scored[best]:
+                self._score(best, node)
+            else:
+                self._living[alive], self._branches[self._first + best, _COST] = self._first + best, least
+                self._rule_out_near(best, 0, node)
+                alive += 1
+        return alive
+
+    def _rule_out_near(self, kept: int, first: int, node: int) -> None:
+        apart = self._reserve / 2 + 0.08 * self._ahead(node)
+        for k in range(first, self._count - self._first):
+            dx, dy = self._aims[k, 0] - self._aims[kept, 0], self._aims[k, 1] - self._aims[kept, 1]
+            if dx * dx + dy * dy < apart * apart:
+                self._costs[k] = _OUT
+
+    def _score(self, k: int, node: int) -> None:
+        """From its end, where it is the most likely to hit."""
+        piece, self._scored[k] = self._stations.piece, True
+        for step in range(piece - 1, -1, -1):
+            if self._costs[k] < _OUT:
+                self._costs[k] += self._crowding(k * piece + step, node + step + 1)
+
     def _grow(self, parent: int, choice: int, node: int) -> None:
-        """Add the branch that this choice leads to, unless it hits something."""
+        """Add the branch that this choice leads to."""
         if choice == _MIDDLE and not self._scene.has_road:
             return
-        branch = self._count
+        branch, piece = self._count, self._stations.piece
+        k, self._count, self.work = branch - self._first, branch + 1, self.work + piece
         for column in range(10):
             self._branches[branch, column] = self._branches[parent, column]
         self._branches[branch, _PARENT], self._branches[branch, _CHOICE] = parent, choice
-        for j in range(node + 1, node + self._stations.piece + 1):
-            self._steer(branch, choice, j, j == node + 1)
-            if not self._score(branch, j):
-                return
-        self._count += 1
+        for step in range(piece):
+            self._steer(branch, choice, node + step + 1, step == 0)
+            for column in range(_NODE + 1):
+                self._steps[k * piece + step, column] = self._branches[branch, column]
+        ahead = self._ahead(node)
+        heading = self._branches[branch, _HEADING] + self._branches[branch, _BEND] * ahead / 4
+        self._aims[k, 0] = self._branches[branch, _X] + ahead * _cosine(heading)
+        self._aims[k, 1] = self._branches[branch, _Y] + ahead * _sine(heading)
+        self._costs[k], self._scored[k] = self._branches[branch, _COST], False
+
+    def _ahead(self, node: int) -> float:
+        """How far beyond the piece that begins there its aim lies."""
+        stations = self._stations
+        j = min(node + stations.piece + 1, stations.last)
+        return stations.piece * stations.length[j] + self._model.wheelbase
 
     def _steer(self, branch: int, choice: int, j: int, first: bool) -> None:
         stations, scene, m = self._stations, self._scene, self._model
@@ -138,16 +193,16 @@ class Search:
             )
             self._branches[branch, _NODE] = node
             course = self._branches[branch, _HEADING] - road.heading
-            along = 1.0 if math.cos(course) > 0 else -1.0
+            along, across = 1.0 if _cosine(course) > 0 else -1.0, _sine(course)
             usual = road.curvature_at(road.s + stations.length[j], node) if along > 0 else road.bend
             usual *= along / max(1 - usual * road.offset, 0.5)
             if choice == _MIDDLE:  # a little to the inside of a bend, since the nose swings out
                 self._lane = (min(road.left, 1e3) - min(road.right, 1e3)) / 2
                 self._lane += along * usual * (m.nose + m.b) * (m.nose + m.b) / 4
             elif first:
-                self._lane = road.offset + math.sin(course) * stations.reach[j] / 2
+                self._lane = road.offset + across * stations.reach[j] / 2
             reach = max(0.8 * stations.reach[j], 2 * stations.length[j])
-            pull = along * ((self._lane - road.offset) / reach - 1.8 * math.sin(course)) / reach
+            pull = along * ((self._lane - road.offset) / reach - 1.8 * across) / reach
             wanted = usual + min(max(pull, -gentle), gentle)
         if choice > _MIDDLE:
             wanted = usual + self._turns[choice - 2] * gentle
@@ -173,29 +228,27 @@ class Search:
         m, length, reach = self._model, self._stations.length[j], self._stations.reach[j]
         heading, before = self._branches[branch, _HEADING], self._branches[branch, _BEND]
         chord, turned = heading + length * (2 * before + bend) / 6, length * (before + bend) / 2
-        self._branches[branch, _X] += length * (1 - turned * turned / 24) * math.cos(chord)
-        self._branches[branch, _Y] += length * (1 - turned * turned / 24) * math.sin(chord)
+        self._branches[branch, _X] += length * (1 - turned * turned / 24) * _cosine(chord)
+        self._branches[branch, _Y] += length * (1 - turned * turned / 24) * _sine(chord)
         self._branches[branch, _HEADING], self._branches[branch, _BEND] = heading + turned, bend
         settled = (m.spread * abs(bend) + m.offset / m.wheelbase) / m.gain * reach * reach
         stray = self._branches[branch, _STRAY]
         self._branches[branch, _STRAY] += (settled - stray) * length / (length + 3 * reach)
 
-    def _score(self, branch: int, j: int) -> bool:
-        """Charge for the step that ended on node j. False if it hits."""
+    def _crowding(self, row: int, j: int) -> float:
+        """The cost of the step that ended on node j."""
         m, stations, scene, box = self._model, self._stations, self._scene, self._box
         way, length = self._start.way, stations.length[j]
-        heading = self._branches[branch, _HEADING] - self._branches[branch, _BEND] * length / 8
-        box.place(
-            self._branches[branch, _X],
-            self._branches[branch, _Y],
-            heading + (0.0 if way > 0 else _HALF_TURN),
-        )
+        heading = self._steps[row, _HEADING] - self._steps[row, _BEND] * length / 8
+        box.x, box.y = self._steps[row, _X], self._steps[row, _Y]
+        box.yaw = heading + (0.0 if way > 0 else _HALF_TURN)
+        box.cos, box.sin = _cosine(box.yaw), _sine(box.yaw)
         skipped = max(length - (m.nose - m.tail), 0.0)  # between this body and the last
         box.ahead = m.nose + m.b + (skipped if way < 0 else 0.0)
         box.behind = m.tail + m.b - (skipped if way > 0 else 0.0)
-        box.front = box.rear = m.half_width + self._branches[branch, _STRAY]
+        box.front = box.rear = m.half_width + self._steps[row, _STRAY]
         box.early, box.late = max(stations.early[j], 0.0), max(stations.late[j], 0.0)
-        scene.node = int(self._branches[branch, _NODE])
+        scene.node, self.work = int(self._steps[row, _NODE]), self.work + _SCORING
         gap = scene.from_fixed(box)
         if j > stations.rest:  # a way on that only just fits is a trap
             gap -= _WAY_ON * self._reserve
@@ -208,39 +261,9 @@ class Search:
             gap = min(gap, scene.from_moving(box))
             self.met_traffic |= gap < 0
             if gap >= 0 and scene.least_sight > 0 and scene.sight_ahead(box) < scene.least_sight:
-                return False
+                return _OUT
         used = max(1 - gap / self._reserve, 0.0)
-        self._branches[branch, _COST] += _CROWDING * used * used * (1 + 4 * used * used)
-        return gap >= 0
-
-    def _prune(self, first: int, width: int) -> int:
-        """Keep the cheapest branches that head for different places, and count them."""
-        m, alive = self._model, 0
-        j = min(self._depth + self._stations.piece + 1, self._stations.last)
-        ahead = self._stations.piece * self._stations.length[j] + m.wheelbase
-        apart = self._reserve / 2 + 0.08 * ahead
-        for branch in range(first, self._count):
-            heading = self._branches[branch, _HEADING] + self._branches[branch, _BEND] * ahead / 4
-            self._aims[branch - first, 0] = self._branches[branch, _X] + ahead * math.cos(heading)
-            self._aims[branch - first, 1] = self._branches[branch, _Y] + ahead * math.sin(heading)
-            self._aims[branch - first, 2] = self._branches[branch, _COST]
-        while alive < width:
-            best, least = -1, 1e18
-            for k in range(self._count - first):
-                if self._aims[k, 2] < least:
-                    best, least = k, self._aims[k, 2]
-            if best < 0:
-                break
-            self._living[alive] = first + best
-            alive += 1
-            for k in range(self._count - first):
-                dx, dy = (
-                    self._aims[k, 0] - self._aims[best, 0],
-                    self._aims[k, 1] - self._aims[best, 1],
-                )
-                if dx * dx + dy * dy < apart * apart:
-                    self._aims[k, 2] = 1e18
-        return alive
+        return _CROWDING * used * used * (1 + 4 * used * used) if gap >= 0 else _OUT
 
     def _guide(self, branch: int, clear: bool, leads_on: bool) -> Guide:
         """Play a branch's choices again, and carry on to the last node."""
@@ -248,15 +271,28 @@ class Search:
         while branch > 0:
             choices.append(int(self._branches[branch, _CHOICE]))
             branch = int(self._branches[branch, _PARENT])
+        self._nodes = np.zeros((stations.last + 1, 7))
         self._commit(True)
         for node in range(stations.committed, stations.last, stations.piece):
             choice = choices.pop() if choices else _CARRY_ON
             for j in range(node + 1, node + stations.piece + 1):
                 self._steer(0, choice, j, j == node + 1)
                 self._record(0, j)
-        return Guide(Curve(np.array(self._nodes[: stations.last + 1])), clear, leads_on, gentle)
+        return Guide(Curve(self._nodes), clear, leads_on, gentle)
 
     def _record(self, branch: int, j: int) -> None:
         self._nodes[j, 0] = self._nodes[j - 1, 0] + self._stations.length[j] if j > 0 else 0.0
         for column in range(_BEND + 1):
             self._nodes[j, column + 1] = self._branches[branch, column]
+
+
+def _sine(angle: float) -> float:
+    """Within 4e-6, which is plenty here, and several times quicker than the library's."""
+    half_turns = int(angle * (1 / _HALF_TURN) + math.copysign(0.5, angle))
+    x = (angle - half_turns * _HALF_TURN) * (1 - 2 * (half_turns & 1))
+    q = x * x
+    return x * (1 + q * (-1.0 / 6 + q * (1.0 / 120 + q * (-1.0 / 5040 + q * (1.0 / 362880)))))
+
+
+def _cosine(angle: float) -> float:
+    return _sine(angle + _HALF_TURN / 2)

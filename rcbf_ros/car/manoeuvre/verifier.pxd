@@ -32,7 +32,8 @@ cdef class Verifier:
     cpdef void roll_out(self, Curve guide, long node, double steering, bint latest) noexcept
     cdef void _begin(self, long node, double steering) noexcept
     cdef void _doubt(self, long first, double size, long second, double other_size) noexcept
-    cdef void _add_response(self) noexcept
+    @cython.locals(row=long)
+    cdef void _add_response(self, long step) noexcept
     @cython.locals(noise=double, doubt=double, loose=double, size=double)
     cdef void _steer(self, Curve guide, long k, double braking) noexcept
     cdef void _limit(self, double value, double doubt, double limit) noexcept

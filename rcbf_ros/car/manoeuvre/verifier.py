@@ -65,7 +65,7 @@ class Verifier:
                     break
                 self._steer(guide, k + start.lead + 1, speeds.braking(profile[k]))
             if k % interval == 0:
-                self._add_response()
+                self._add_response(k)
             pace = speeds.mean(profile, k)
             push = min(max((profile[k + 1] - profile[k]) / m.step, -m.hardest), 0.0)
             self._box.early = k * m.step - start.age
@@ -94,15 +94,15 @@ class Verifier:
 
     def _doubt(self, first: int, size: float, second: int, other_size: float) -> None:
         if size != 0 or other_size != 0:
-            self._add_response()
+            self._add_response(0)
             self._responses[self._count - 1, first] = size
             self._responses[self._count - 1, second] = other_size
 
-    def _add_response(self) -> None:
+    def _add_response(self, step: int) -> None:
         for column in range(6):
             self._responses[self._count, column] = 0.0
-        for row in range(_MEMORY):
-            self._feedback[row, self._count] = 0.0
+        for row in range(step, step + self._start.lead + 2):  # the commands in flight
+            self._feedback[row % _MEMORY, self._count] = 0.0
         self._count += 1
 
     def _steer(self, guide: Curve, k: int, braking: float) -> None:

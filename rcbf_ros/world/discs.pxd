@@ -1,0 +1,13 @@
+cimport cython
+from libc cimport math
+
+cdef long _X, _Y, _RADIUS, _VX, _VY
+
+@cython.locals(rows='const double[:, :]', k=long, column=long)
+cpdef checked(discs)
+@cython.locals(rows='const double[:, :]', k=long)
+cpdef moving(discs)
+@cython.locals(rows='double[:, ::1]', k=long)
+cpdef after(discs, double time)
+@cython.locals(rows='double[:, ::1]', k=long)
+cpdef seen_from(const double[:, :] discs, double x, double y, double yaw)

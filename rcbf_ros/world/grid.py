@@ -1,0 +1,110 @@
+"""Many still discs, sorted into square cells so that a box is held against few of them.
+
+The cells wrap round, so the grid has no bounds: what shares a cell from afar is soon ruled out.
+Discs that are too large for the cells go in a coarser grid, and so on.
+"""
+
+import numpy as np
+
+from rcbf_ros.core.types import Array
+from rcbf_ros.world.box import Box
+
+_MOST_CELLS = 64  # along a side
+_COARSER = 4.0
+_FURTHEST = 1e12  # cells from the origin; all that is further shares the last
+_X, _Y, _RADIUS = range(3)
+
+
+class Grid:
+    """`clear` it, `add` the discs, and `sort` them. It keeps its memory from tick to tick."""
+
+    def __init__(self, cell: float) -> None:
+        self._cell, self._scale = cell, 1 / cell
+        self._added, self._sorted = np.empty((2, 64, 3))
+        self._starts = np.zeros(_MOST_CELLS * _MOST_CELLS + 2, "i")  # of each cell, row by row
+        self._coarse: Grid | None = None
+        self.clear()
+
+    def clear(self) -> None:
+        self.count, self._own, self._widest = 0, 0, 0.0
+        if self._coarse is not None:
+            self._coarse.clear()
+
+    def add(self, x: float, y: float, radius: float) -> None:
+        self.count += 1
+        if min(radius, _FURTHEST) > self._cell / 2:
+            if self._coarse is None:
+                self._coarse = Grid(_COARSER * self._cell)
+            self._coarse.add(x, y, radius)
+            return
+        k, self._own, self._widest = self._own, self._own + 1, max(self._widest, radius)
+        if k == len(self._added):
+            self._added, self._sorted = np.tile(self._added, (2, 1)), np.empty((2 * k, 3))
+        self._added[k, _X], self._added[k, _Y], self._added[k, _RADIUS] = x, y, radius
+
+    def extend(self, discs: Array) -> None:
+        """Rows that begin with (x, y, radius)."""
+        for k in range(len(discs)):
+            self.add(discs[k, _X], discs[k, _Y], discs[k, _RADIUS])
+
+    def sort(self) -> None:
+        side, starts = 1, self._starts
+        while side < _MOST_CELLS and side * side < 8 * self._own:
+            side *= 2
+        self._side = side
+        for cell in range(side * side + 2):
+            starts[cell] = 0
+        for k in range(self._own):
+            starts[self._cell_of(k) + 2] += 1
+        for cell in range(side * side + 1):
+            starts[cell + 1] += starts[cell]
+        for k in range(self._own):
+            cell = self._cell_of(k)
+            for column in range(3):
+                self._sorted[starts[cell + 1], column] = self._added[k, column]
+            starts[cell + 1] += 1
+        if self._coarse is not None:
+            self._coarse.sort()
+
+    def distance(self, box: Box, enough: float) -> float:
+        """Exact up to `enough`."""
+        least = self._nearest(box, enough) if self._own else enough
+        if self.count > self._own and self._coarse is not None:
+            return self._coarse.distance(box, least)
+        return least
+
+    def _nearest(self, box: Box, least: float) -> float:
+        middle, long = (box.ahead + box.behind) / 2, (box.ahead - box.behind) / 2
+        x, y = box.x + middle * box.cos, box.y + middle * box.sin
+        wide, margin = max(box.front, box.rear), max(least, 0.0) + self._widest
+        half_x = long * abs(box.cos) + wide * abs(box.sin) + margin
+        half_y = long * abs(box.sin) + wide * abs(box.cos) + margin
+        if not half_x + half_y + abs(x) + abs(y) < 1e300:
+            return -1e300  # a rollout that overflowed is clear of nothing
+        side, left, bottom = self._side, self._index(x - half_x), self._index(y - half_y)
+        first = left & (side - 1)
+        end = first + min(self._index(x + half_x) - left + 1, side)
+        for row in range(bottom, min(self._index(y + half_y) + 1, bottom + side)):
+            start = (row & (side - 1)) * side
+            least = self._among(box, start + first, start + min(end, side), least)
+            if end > side:
+                least = self._among(box, start, start + end - side, least)
+        return least
+
+    def _among(self, box: Box, first: int, end: int, least: float) -> float:
+        """The discs of these cells. The rectangle round the box rules most of them out."""
+        for k in range(self._starts[first], self._starts[end]):
+            x, y, radius = self._sorted[k, _X], self._sorted[k, _Y], self._sorted[k, _RADIUS]
+            along = (x - box.x) * box.cos + (y - box.y) * box.sin
+            aside = abs((y - box.y) * box.cos - (x - box.x) * box.sin) - max(box.front, box.rear)
+            if max(aside, max(along - box.ahead, box.behind - along)) < least + radius:
+                least = min(least, box.to_point(x, y) - radius)
+        return least
+
+    def _cell_of(self, k: int) -> int:
+        row = self._index(self._added[k, _Y]) & (self._side - 1)
+        return row * self._side + (self._index(self._added[k, _X]) & (self._side - 1))
+
+    def _index(self, place: float) -> int:
+        cells = place * self._scale + _FURTHEST
+        return int(min(cells, 2 * _FURTHEST)) if cells > 0 else 0
