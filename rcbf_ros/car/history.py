@@ -14,7 +14,7 @@ class CommandHistory:
         self._times: list[float] = []
         # At each time: the new command, then the integrals and lagged values of u and |u|.
         self._entries: list[tuple[float, float, float, float, float]] = []
-        self.last, self.began = 0.0, math.inf
+        self.last, self.began = 0.0, float("inf")
         self.time: float | None = None  # of the last
 
     def copy(self, other: "CommandHistory") -> None:
@@ -26,10 +26,11 @@ class CommandHistory:
         if self.time is None or time < self.time:  # a clock that went back keeps only the command
             times[:], self.began = [time - _KEEP], time
             entries[:] = [(self.last, 0.0, 0.0, self.last, abs(self.last))]
-        u, area, size, _, _ = entries[-1]
-        held = time - times[-1]
-        wheel = self._lagged(-1, time) if self._lag else (0.0, 0.0)
-        entries.append((command, area + u * held, size + abs(u) * held, *wheel))
+        newest = len(times) - 1
+        u, area, size, _, _ = entries[newest]
+        held = time - times[newest]
+        wheel, wheel_size = self._lagged(newest, time)
+        entries.append((command, area + u * held, size + abs(u) * held, wheel, wheel_size))
         times.append(time)
         self.last, self.time = command, time
         if time - times[0] > 2 * _KEEP:
@@ -50,11 +51,14 @@ class CommandHistory:
     def lagged(self, time: float) -> tuple[float, float]:
         """u and |u|, each passed through the actuator's lag."""
         index = bisect_right(self._times, time) - 1
-        return self._lagged(index, time) if index >= 0 else (0.0, 0.0)
+        if index < 0:
+            return 0.0, 0.0
+        return self._lagged(index, time)
 
     def _lagged(self, index: int, time: float) -> tuple[float, float]:
         u, _, _, signed, size = self._entries[index]
-        remaining = math.exp((self._times[index] - time) / self._lag) if self._lag else 0.0
+        then = self._times[index]
+        remaining = math.exp((then - time) / self._lag) if self._lag else 0.0
         return u + (signed - u) * remaining, abs(u) + (size - abs(u)) * remaining
 
     def _integrals(self, time: float) -> tuple[float, float]:
@@ -62,5 +66,5 @@ class CommandHistory:
         if index < 0:
             return 0.0, 0.0
         u, signed, size, _, _ = self._entries[index]
-        held = time - self._times[index]
-        return signed + u * held, size + abs(u) * held
+        then = self._times[index]
+        return signed + u * (time - then), size + abs(u) * (time - then)

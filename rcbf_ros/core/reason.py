@@ -2,6 +2,8 @@
 
 from enum import Enum
 
+_WITHDRAWN, _FAULTS = 20, 40  # where the second and the third group begin
+
 
 class Reason(Enum):
     """The values are those of msg/FilterStatus.msg; docs/node.md explains each."""
@@ -51,12 +53,6 @@ class Reason(Enum):
     INTERNAL_ERROR = 60
     INACTIVE = 61
 
-    @property
-    def guaranteed(self) -> bool:
-        """Whether the method's safety condition holds."""
-        return self.value < Reason.DISABLED.value
-
-    @property
-    def is_fault(self) -> bool:
-        """Whether an input, or the filter itself, failed."""
-        return self.value >= Reason.STATE_MISSING.value
+    def __init__(self, value: int) -> None:
+        self.guaranteed = value < _WITHDRAWN  # the method's safety condition holds
+        self.is_fault = value >= _FAULTS  # an input, or the filter itself, failed

@@ -1,6 +1,8 @@
 cimport cython
 from libc cimport math
 
+cdef long _X, _Y, _YAW, _COS, _SIN, _AHEAD, _BEHIND, _FRONT, _REAR, _EARLY, _LATE, _COLUMNS
+
 @cython.final
 cdef class Box:
     cdef public double x, y, yaw, cos, sin, ahead, behind, front, rear, early, late
@@ -18,5 +20,7 @@ cdef class Tube:
 
     cpdef void append(self, Box box) noexcept
     cpdef void read(self, long k, Box box) noexcept
+    @cython.locals(k=long)
+    cpdef void enclose(self, long first, long end, Box box) noexcept
     @cython.locals(tube=Tube, k=long, column=long)
     cpdef Tube copy(self)

@@ -6,6 +6,8 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 
+_X, _Y, _YAW, _COS, _SIN, _AHEAD, _BEHIND, _FRONT, _REAR, _EARLY, _LATE, _COLUMNS = range(12)
+
 
 class Box:
     """A trapezium about an axis. It stands somewhere from the time `early` to the time `late`."""
@@ -65,34 +67,51 @@ class Tube:
     """Boxes, one after another, that hold a body for as long as it moves."""
 
     def __init__(self, capacity: int) -> None:
-        self._rows, self.count = np.empty((capacity, 11)), 0
+        self._rows, self.count = np.empty((capacity, _COLUMNS)), 0
 
     def append(self, box: Box) -> None:
         k, self.count = self.count, self.count + 1
-        self._rows[k, 0], self._rows[k, 1], self._rows[k, 2] = box.x, box.y, box.yaw
-        self._rows[k, 3], self._rows[k, 4] = box.cos, box.sin
-        self._rows[k, 5], self._rows[k, 6] = box.ahead, box.behind
-        self._rows[k, 7], self._rows[k, 8] = box.front, box.rear
-        self._rows[k, 9], self._rows[k, 10] = box.early, box.late
+        self._rows[k, _X], self._rows[k, _Y], self._rows[k, _YAW] = box.x, box.y, box.yaw
+        self._rows[k, _COS], self._rows[k, _SIN] = box.cos, box.sin
+        self._rows[k, _AHEAD], self._rows[k, _BEHIND] = box.ahead, box.behind
+        self._rows[k, _FRONT], self._rows[k, _REAR] = box.front, box.rear
+        self._rows[k, _EARLY], self._rows[k, _LATE] = box.early, box.late
 
     def read(self, k: int, box: Box) -> None:
-        box.x, box.y, box.yaw = self._rows[k, 0], self._rows[k, 1], self._rows[k, 2]
-        box.cos, box.sin = self._rows[k, 3], self._rows[k, 4]
-        box.ahead, box.behind = self._rows[k, 5], self._rows[k, 6]
-        box.front, box.rear = self._rows[k, 7], self._rows[k, 8]
-        box.early, box.late = self._rows[k, 9], self._rows[k, 10]
+        box.x, box.y, box.yaw = self._rows[k, _X], self._rows[k, _Y], self._rows[k, _YAW]
+        box.cos, box.sin = self._rows[k, _COS], self._rows[k, _SIN]
+        box.ahead, box.behind = self._rows[k, _AHEAD], self._rows[k, _BEHIND]
+        box.front, box.rear = self._rows[k, _FRONT], self._rows[k, _REAR]
+        box.early, box.late = self._rows[k, _EARLY], self._rows[k, _LATE]
+
+    def enclose(self, first: int, end: int, box: Box) -> None:
+        """Make `box` a rectangle that holds all of these boxes."""
+        self.read((first + end) // 2, box)
+        for k in range(first, end):
+            dx, dy = self._rows[k, _X] - box.x, self._rows[k, _Y] - box.y
+            along, aside = dx * box.cos + dy * box.sin, dy * box.cos - dx * box.sin
+            cos = self._rows[k, _COS] * box.cos + self._rows[k, _SIN] * box.sin
+            sin = self._rows[k, _SIN] * box.cos - self._rows[k, _COS] * box.sin
+            middle = (self._rows[k, _AHEAD] + self._rows[k, _BEHIND]) / 2
+            long = self._rows[k, _AHEAD] - middle
+            wide = max(self._rows[k, _FRONT], self._rows[k, _REAR])
+            half = long * abs(cos) + wide * abs(sin)
+            box.ahead = max(box.ahead, along + middle * cos + half)
+            box.behind = min(box.behind, along + middle * cos - half)
+            half = long * abs(sin) + wide * abs(cos)
+            box.front = box.rear = max(box.front, abs(aside + middle * sin) + half)
 
     def copy(self) -> "Tube":
         tube = Tube(self.count)
         tube.count = self.count
         for k in range(self.count):
-            for column in range(11):
+            for column in range(_COLUMNS):
                 tube._rows[k, column] = self._rows[k, column]
         return tube
 
     def corners(self, radius: float = 0.0) -> Array:
         """(boxes, 4, 2), each from its front left corner, clockwise, and grown by `radius`."""
-        x, y, _, cos, sin, ahead, behind, front, rear = np.asarray(self._rows)[: self.count, :9].T
+        x, y, _, cos, sin, ahead, behind, front, rear = np.asarray(self._rows)[: self.count, :_EARLY].T
         along = np.array([ahead + radius, ahead + radius, behind - radius, behind - radius])
         aside = np.array([front + radius, -front - radius, -rear - radius, rear + radius])
         return np.transpose([x + along * cos - aside * sin, y + along * sin + aside * cos])

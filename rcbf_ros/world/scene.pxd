@@ -6,8 +6,8 @@ from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.grid cimport Grid
 from rcbf_ros.world.picture cimport Picture
 
-cdef long _SEEN, _STATIONS
-cdef double _FAR, _SAME_WAY, _SIGHTS
+cdef long _SEEN, _STATIONS, _RUN
+cdef double _FAR, _SAME_WAY, _SIGHTS, _FLANKS
 
 @cython.final
 cdef class Scene:
@@ -30,12 +30,15 @@ cdef class Scene:
     cpdef bint is_empty(self) noexcept
     @cython.locals(level=long, along=double, wide=double)
     cpdef long sight_ahead(self, Box box) noexcept
-    @cython.locals(level=long, x=double, y=double)
+    @cython.locals(level=long, x=double, y=double, moved=double)
     cpdef long sight_of(self, Tube tube) noexcept
+    cdef long _sight_beside(self, Box box, long level) noexcept
     cdef long _sight_at(self, Box box, double along, double aside, long most) noexcept
     cpdef double from_fixed(self, Box box) noexcept
+    cdef double _from_discs(self, Box box, double enough) noexcept
+    cdef double _with_edges(self, Box box, double least) noexcept
     cpdef double from_moving(self, Box box) noexcept
-    @cython.locals(least=double, edge=bint)
+    @cython.locals(least=double, edge=bint, far=bint, k=long)
     cpdef double clearance(self, Tube tube, long first, double elapsed) noexcept
     @cython.locals(least=double, facing=double)
     cdef double _from_edges(self, Box box) noexcept

@@ -14,6 +14,8 @@ from rcbf_ros.world.view import SEEN
 _FAR, _SEEN = 1e9, SEEN
 _STATIONS = 4  # along a body, at which it is held against the road's edges and the unseen
 _SIGHTS = 0.15  # of a box's reach: how far it moves before it must be seen again
+_FLANKS = 0.45  # likewise, for its sides
+_RUN = 5  # boxes of a tube that are first tried as one
 _SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
 _NO_ROAD = Curve(np.zeros((1, 7)))
 
@@ -71,19 +73,25 @@ class Scene:
         """Likewise for all that it sweeps: a tail swings out, and a flank cuts the corner."""
         if self._picture is None:
             return _SEEN
-        level, box, x, y = _SEEN, self._box, _FAR, _FAR
+        level, box, x, y, moved = _SEEN, self._box, _FAR, _FAR, 0.0
         for k in range(tube.count):
             tube.read(k, box)
-            if abs(box.x - x) + abs(box.y - y) < _SIGHTS * box.reach() and k < tube.count - 1:
+            step = abs(box.x - x) + abs(box.y - y) if k < tube.count - 1 else _FAR
+            if step < _SIGHTS * box.reach():
                 continue
-            x, y, level = box.x, box.y, min(level, self.sight_ahead(box))
-            for station in range(_STATIONS):
-                along = box.behind + station * (box.ahead - box.behind) / (_STATIONS - 1)
-                wide = box.half_width(along) + self._radius
-                level = self._sight_at(box, along, -wide, self._sight_at(box, along, wide, level))
+            x, y, moved, level = box.x, box.y, moved + step, min(level, self.sight_ahead(box))
+            if moved >= _FLANKS * box.reach():
+                moved, level = 0.0, self._sight_beside(box, level)
             if level == 0:
                 break
         self.met_unseen |= level < self.least_sight
+        return level
+
+    def _sight_beside(self, box: Box, level: int) -> int:
+        for station in range(_STATIONS):
+            along = box.behind + station * (box.ahead - box.behind) / (_STATIONS - 1)
+            wide = box.half_width(along) + self._radius
+            level = self._sight_at(box, along, -wide, self._sight_at(box, along, wide, level))
         return level
 
     def _sight_at(self, box: Box, along: float, aside: float, most: int) -> int:
@@ -95,9 +103,13 @@ class Scene:
 
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""
-        least = self.still.distance(box, self.enough + self._padding)
-        if self.wary:
-            least = self.berths.distance(box, least)
+        return self._with_edges(box, self._from_discs(box, self.enough + self._padding))
+
+    def _from_discs(self, box: Box, enough: float) -> float:
+        least = self.still.distance(box, enough)
+        return self.berths.distance(box, least) if self.wary and self.berths.count else least
+
+    def _with_edges(self, box: Box, least: float) -> float:
         edge = self._from_edges(box) if self.edged else _FAR
         self.edge_is_nearest = edge < least
         return min(least, edge) - self._padding
@@ -111,11 +123,16 @@ class Scene:
 
     def clearance(self, tube: Tube, first: int, elapsed: float) -> float:
         """From its box `first` on, for a tube whose times began `elapsed` ago."""
-        box, least, edge, self.node = self._box, self.enough, False, self.home
+        box, least, self.node = self._box, self.enough, self.home
+        edge = far = False
         for k in range(first, tube.count):
+            if (k - first) % _RUN == 0:
+                tube.enclose(k, min(k + _RUN, tube.count), box)
+                far = self._from_discs(box, least + self._padding) >= least + self._padding
             tube.read(k, box)
             box.early, box.late = max(box.early - elapsed, 0.0), max(box.late - elapsed, 0.0)
-            fixed, moving = self.from_fixed(box), self.from_moving(box)
+            fixed = self._with_edges(box, _FAR if far else self._from_discs(box, least + self._padding))
+            moving = self.from_moving(box)
             if min(fixed, moving) < least:
                 least, edge = min(fixed, moving), self.edge_is_nearest and fixed < moving
         self.edge_is_nearest = edge

@@ -1,14 +1,17 @@
 """Looks for the command nearest to the driver's that a stop manoeuvre can follow.
 
 No safety rests on this file: whatever it returns has passed the judge.
+
+Its work is bounded by counts, so that a replay decides alike on any machine. Every
+candidate gets a narrow search. The wide ones take turns, over as many ticks as they need.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rcbf_ros.car.manoeuvre.judge import Judge, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.judge import Judge
 from rcbf_ros.car.manoeuvre.model import Model
-from rcbf_ros.car.manoeuvre.search import WIDTH, Guide, Search
+from rcbf_ros.car.manoeuvre.proposal import Guide, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.search import WIDTH, Search
 from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.core.reason import Reason
 
@@ -16,6 +19,9 @@ _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
+# The budget of one choice. In the search's units of work: until when a wide search may start, and until
+# when any may. Then the rollouts, of which a manoeuvre that passes takes two.
+_WIDE_WORK, _WORK, _ROLLOUTS = 4000, 9000, 24
 
 
 class Options(NamedTuple):
@@ -44,81 +50,65 @@ class Chooser:
     """`objection` says why the first thing that it tried was refused."""
 
     def __init__(self, judge: Judge, search: Search, speeds: Speeds, model: Model) -> None:
-        self._judge, self._search, self._speeds, self._crawl = (
-            judge,
-            search,
-            speeds,
-            model.wheelbase,
-        )
-        self._brakes_hard = model.deceleration > _HARD * model.grip
+        self._judge, self._search, self._speeds = judge, search, speeds
+        self._crawl, self._brakes_hard = model.wheelbase, model.deceleration > _HARD * model.grip
+        self._had_turn: set[tuple[int, int, float]] = set()
+        self._cut_short = False
+        self.begin()
+
+    def begin(self) -> None:
+        """A tick."""
+        if not self._cut_short:
+            self._had_turn.clear()
+        self._cut_short, self._round = False, 0
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
         """It holds the speed before it steers, and it steers before it brakes."""
         self._options, self._demand, self._known, o = options, demand, known, options
         self._short_of_grip = self._narrow = False  # what stood in the way of earlier attempts
+        self._round, self._search.work, self._judge.rollouts = self._round + 1, 0, 0
+        # A steering, a speed, and the speed to which that may be raised if it passes.
+        steerings = o.steering, o.between, o.backup
+        candidates = [(o.steering, o.wanted, o.wanted)]
+        candidates += [(steering, o.held, o.wanted) for steering in steerings]
+        candidates += [(steering, o.slowed, o.held) for steering in steerings]
         tried = set()
-        for steering, speed, faster in self._candidates():
+        for self._candidate, (steering, speed, faster) in enumerate(candidates):
             if (steering, speed) in tried:
                 continue
             tried.add((steering, speed))
             # Steering is for getting round. It is not used to gain a little room before a stop.
             leading_on = steering != o.steering and speed > o.slowed
-            if found := self._attempt(steering, speed, leading_on):
+            found = self._attempt(steering, speed, max(demand.rank, int(leading_on)))
+            if found is not None:
                 return self._improved(found, faster)
         return None
 
-    def _candidates(self) -> Iterator[tuple[float, float, float]]:
-        """A steering, a speed, and the speed to which that may be raised if it passes."""
-        o = self._options
-        yield o.steering, o.wanted, o.wanted
-        steerings = o.steering, o.between, o.backup
-        yield from ((steering, o.held, o.wanted) for steering in steerings)
-        yield from ((steering, o.slowed, o.held) for steering in steerings)
+    def guides(self, steering: float, speed: float, share: float, width: int) -> list[Guide]:
+        if not self._speeds.plan(speed, share, self._judge.ramped, self._hold(speed)):
+            return []
+        return self._search.find(steering, width, self._search.work + _WORK - _WIDE_WORK)
 
     def _improved(self, found: Manoeuvre, faster: float) -> Manoeuvre:
         o = self._options
-        found = self._nearer(found, "steering", o.steering)
-        if self._short_of_grip and found.proposal.steering != o.steering:
+        found = self._nearer(found, o.steering, found.proposal.speed)
+        steering = found.proposal.steering
+        if self._short_of_grip and steering != o.steering:
             faster = min(faster, o.held)  # more speed would cost the driver yet more steering
         if self._judge.ramped and o.hold == 1:
-            found = self._nearer(found, "speed", faster)
+            found = self._nearer(found, steering, faster)
         if o.may_lift and found.proposal.speed == o.wanted < o.asked:
-            return self._verify(found.proposal._replace(speed=o.asked)) or found
+            return self._verify(found.proposal.with_command(steering, o.asked)) or found
         return found
 
-    def guides(
-        self, steering: float, speed: float, share: float, widths: tuple[int, ...] = (WIDTH,)
-    ) -> Iterator[Guide]:
-        for width in widths:
-            if self._speeds.plan(speed, share, self._judge.ramped, self._hold(speed)):
-                yield from self._search.find(steering, width)
-
-    def _attempt(self, steering: float, speed: float, leading_on: bool) -> Manoeuvre | None:
-        least = max(self._demand.rank, int(leading_on))
+    def _attempt(self, steering: float, speed: float, least: int) -> Manoeuvre | None:
+        """On a guide of at least that rank."""
         for share in _SHARES:
             self._in_the_way = False
-            second_best, has_a_way = None, False
-            if self._known and self._known.rank >= least:
-                found = self._verify(
-                    Proposal(steering, speed, self._known, share, self._hold(speed))
-                )
-                if found and self._known.fresh and not self._strays(found):
-                    return found
-                second_best = found
-            for guide in self.guides(steering, speed, share, (_NARROW, WIDTH)):
-                has_a_way |= guide.rank >= max(least, 1)
-                wanted = max(least, second_best.proposal.guide.rank if second_best else 0)
-                if not guide.clear or guide.rank < wanted:
-                    self._in_the_way |= self._search.met_traffic
-                    continue
-                if found := self._verify(
-                    Proposal(steering, speed, guide, share, self._hold(speed))
-                ):
-                    return found
-            self._narrow |= not has_a_way
-            if second_best and (has_a_way or not self._strays(second_best)):
-                return second_best
+            found = self._along_any_guide(steering, speed, share, least)
+            if found is not None:
+                return found
             self.objection = self.objection or self._search.objection
             # A gentler stop may end beyond crossing traffic, and leaves more grip to turn with.
             in_the_way = self._in_the_way and self._demand.refuge
@@ -126,9 +116,58 @@ class Chooser:
                 break
         return None
 
+    def _along_any_guide(
+        self, steering: float, speed: float, share: float, least: int
+    ) -> Manoeuvre | None:
+        """The known one while it is fresh. Then a new one that is no worse, and then the known."""
+        known, hold, second_best, has_a_way = self._known, self._hold(speed), None, False
+        untried = None
+        if known is not None and known.rank >= least:
+            untried = Proposal(steering, speed, known, share, hold)
+            if known.fresh:
+                second_best, untried = self._verify(untried), None
+                if second_best is not None and not self._strays(second_best):
+                    return second_best
+        for width in (_NARROW, WIDTH):
+            if not self._may_search(width, share):
+                break
+            for guide in self.guides(steering, speed, share, width):
+                has_a_way |= guide.rank >= max(least, 1)
+                usable = guide.clear and guide.rank >= least
+                if usable and untried is not None and guide.rank < untried.guide.rank:
+                    second_best, untried = self._verify(untried), None
+                if not usable or (second_best and guide.rank < second_best.proposal.guide.rank):
+                    self._in_the_way |= self._search.met_traffic
+                    continue
+                found = self._verify(Proposal(steering, speed, guide, share, hold))
+                if found is not None:
+                    return found
+        if untried is not None:
+            second_best = self._verify(untried)
+        self._narrow |= not has_a_way
+        if second_best is not None and (has_a_way or not self._strays(second_best)):
+            return second_best
+        return None
+
+    def _may_search(self, width: int, share: float) -> bool:
+        turn = self._round, self._candidate, share
+        if width > _NARROW and turn in self._had_turn:
+            return False
+        if self._is_spent() or self._search.work >= (_WIDE_WORK if width > _NARROW else _WORK):
+            self._cut_short = True
+            return False
+        if width > _NARROW:
+            self._had_turn.add(turn)
+        return True
+
+    def _is_spent(self) -> bool:
+        return self._judge.rollouts >= _ROLLOUTS
+
     def _verify(self, proposal: Proposal) -> Manoeuvre | None:
+        if self._is_spent():
+            return None
         judge, demand = self._judge, self._demand
-        crawls = proposal.guide.open and proposal.speed <= self._crawl
+        crawls = proposal.guide.leads_on and proposal.speed <= self._crawl
         needed = demand.backup if proposal.steering == self._options.backup else demand.clearance
         needed = demand.crawling if crawls else needed
         found = judge.verify(proposal, needed)
@@ -147,19 +186,20 @@ class Chooser:
             return False
         return self._judge.strays(found) > self._demand.backup
 
-    def _nearer(self, found: Manoeuvre, name: str, goal: float) -> Manoeuvre:
-        """Move one value of the command toward the goal, on the same guide, by halving."""
+    def _nearer(self, found: Manoeuvre, steering: float, speed: float) -> Manoeuvre:
+        """Move the command toward that one, on the same guide, by halving."""
         for step in range(_HALVINGS + 1):
-            good = getattr(found.proposal, name)
-            if good == goal:
+            good = found.proposal
+            if good.steering == steering and good.speed == speed:
                 break
-            value = goal if step == 0 else (good + goal) / 2
-            change: dict[str, Any] = {name: value}
-            better = self._verify(found.proposal._replace(**change))
-            if better and not (self._narrow and self._strays(better)):
+            tried = good.with_command(steering, speed)
+            if step > 0:
+                tried = good.with_command((good.steering + steering) / 2, (good.speed + speed) / 2)
+            better = self._verify(tried)
+            if better is not None and not (self._narrow and self._strays(better)):
                 found = better
             else:
-                goal = value
+                steering, speed = tried.steering, tried.speed
         return found
 
     def _hold(self, speed: float) -> int:

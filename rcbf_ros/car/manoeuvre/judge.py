@@ -1,43 +1,20 @@
 """Holds a command, and the stop manoeuvre that would follow it, against the scene."""
 
-import cmath
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
 from rcbf_ros.car.manoeuvre.law import Law
-from rcbf_ros.car.manoeuvre.search import Guide
+from rcbf_ros.car.manoeuvre.proposal import Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.car.manoeuvre.verifier import Verifier
 from rcbf_ros.car.manoeuvre.wariness import SOFTENING, Wariness
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.world.box import Box, Tube
+from rcbf_ros.world.box import Box
 from rcbf_ros.world.scene import Scene
 from rcbf_ros.world.view import SEEN
 
 ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
-
-
-class Proposal(NamedTuple):
-    steering: float
-    speed: float  # with no sign
-    guide: Guide
-    share: float = 1.0  # of the brakes
-    hold: int = 1  # steps for which the speed stands before the stop begins
-
-
-@dataclass(frozen=True, slots=True)
-class Manoeuvre:
-    """A proposal that was rolled out, at `time`."""
-
-    proposal: Proposal
-    way: float
-    time: float
-    tubes: tuple[Tube, ...]  # if it brakes as late as it may, and as early
-    clearance: float
-    distance: float  # to rest
-    seen: bool  # all of its way is known to be free
+_ENDLESS = float("inf")
 
 
 class Judge:
@@ -46,7 +23,7 @@ class Judge:
     def __init__(self, start: Start, speeds: Speeds, scene: Scene, linger: float) -> None:
         self._start, self._speeds, self._scene, self._linger = start, speeds, scene, linger
         self._verifier, self._law, self._box = Verifier(start, speeds), Law(start.model), Box()
-        self.time, self.ramped = 0.0, True
+        self.time, self.ramped, self.rollouts = 0.0, True, 0
         self.objection, self.wariness = Reason.OBSTACLE, Wariness()
 
     def verify(self, proposal: Proposal, needed: float) -> Manoeuvre | None:
@@ -55,60 +32,60 @@ class Judge:
         Asking for any clearance asks for the tyres' reserve too. At -inf nothing is asked.
         """
         speeds, verifier, scene = self._speeds, self._verifier, self._scene
-        self.objection, strict = Reason.MODEL_LIMIT, needed > -math.inf
+        self.objection, strict = Reason.MODEL_LIMIT, needed > -_ENDLESS
         if not speeds.plan(proposal.speed, proposal.share, self.ramped, proposal.hold):
             return None
         verifier.grip_share = self.wariness.grip_share if needed > 0 else 1.0
         verifier.softness = self.wariness.softness if needed > 0 else 0.0
         verifier.softening = SOFTENING if needed > 0 else 0.0
         scene.wary = needed > 0
-        tubes, least, sight = [], math.inf, SEEN
+        found = Manoeuvre(proposal, self._start.way, self.time, speeds.distance[speeds.steps])
+        least, sight = _ENDLESS, SEEN
         for latest in (True, False):
             verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
+            self.rollouts += 1
             if strict and not verifier.load <= self._start.model.grip:
                 return None
             least = min(least, scene.clearance(verifier.tube, 0, 0.0))
-            if least >= needed and (proposal.speed or speeds.peak > self._resting):
+            if least >= needed and (proposal.speed or speeds.peak > self._resting()):
                 sight = min(sight, scene.sight_of(verifier.tube))
             if not least >= needed or (strict and sight < scene.least_sight):
                 self.objection = Reason.ROAD_EDGE if scene.edge_is_nearest else Reason.OBSTACLE
                 return None
-            tubes.append(verifier.tube.copy())
-        distance, way = speeds.distance[speeds.steps], self._start.way
-        return Manoeuvre(proposal, way, self.time, tuple(tubes), least, distance, sight == SEEN)
+            found.tubes.append(verifier.tube.copy())
+        found.clearance, found.seen = least, sight == SEEN
+        return found
 
-    @property
     def _resting(self) -> float:
         """The highest bound on the speed of a car that stands still."""
         return ROLLING + self._start.fastest - abs(self._start.state.speed)
 
     def still_clear(self, manoeuvre: Manoeuvre) -> float:
         """The clearance of what is left of its tubes. Negative if the car has left them."""
-        elapsed, x, m, box = (
-            self.time - manoeuvre.time,
-            self._start.state,
-            self._start.model,
-            self._box,
-        )
-        self._scene.wary = False
-        least, astray, facing = math.inf, math.inf, cmath.rect(1.0, x.yaw)
-        sides = (m.half_width, -m.half_width)
-        corners = [
-            complex(x.x, x.y) + facing * complex(end, side)
-            for end in (m.nose, m.tail)
-            for side in sides
-        ]
+        x, box, self._scene.wary = self._start.state, self._box, False
+        least = astray = _ENDLESS
         for tube in manoeuvre.tubes:
-            nearest, apart = 0, math.inf
+            nearest, apart = 0, _ENDLESS
             for k in range(tube.count):
                 tube.read(k, box)
-                if (here := math.hypot(box.x - x.x, box.y - x.y)) < apart:
+                here = math.hypot(box.x - x.x, box.y - x.y)
+                if here < apart:
                     nearest, apart = k, here
             tube.read(nearest, box)
-            astray = min(astray, max(box.to_point(c.real, c.imag) for c in corners))
-            least = min(least, self._scene.clearance(tube, nearest, elapsed))
+            astray = min(astray, self._protrusion(box))
+            least = min(least, self._scene.clearance(tube, nearest, self.time - manoeuvre.time))
         doubt = self._start.along_error + self._start.aside_error + self._scene.enough / 4
         return least if astray <= doubt else -astray
+
+    def _protrusion(self, box: Box) -> float:
+        """How far the body's corners stick out of it."""
+        x, m, most = self._start.state, self._start.model, -_ENDLESS
+        cos, sin = math.cos(x.yaw), math.sin(x.yaw)
+        for end in (m.nose, m.tail):
+            for side in (m.half_width, -m.half_width):
+                gap = box.to_point(x.x + end * cos - side * sin, x.y + end * sin + side * cos)
+                most = max(most, gap)
+        return most
 
     def strays(self, manoeuvre: Manoeuvre) -> float:
         """How far from its guide it comes to rest, at either axle."""
@@ -122,7 +99,7 @@ class Judge:
     def shelter(self, manoeuvre: Manoeuvre) -> float:
         """How far it comes to rest from where anything that moves will pass for a while."""
         if not self._scene.movers:
-            return math.inf
+            return _ENDLESS
         tube, box = manoeuvre.tubes[0], self._box
         tube.read(tube.count - 1, box)
         box.early = max(box.late - (self.time - manoeuvre.time), 0.0)

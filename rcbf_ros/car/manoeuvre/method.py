@@ -5,9 +5,10 @@ import math
 from rcbf_ros.car.decision import Decision, Situation
 from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.manoeuvre.chooser import Chooser, Demand, Options
-from rcbf_ros.car.manoeuvre.judge import ROLLING, Judge, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.judge import ROLLING, Judge
 from rcbf_ros.car.manoeuvre.model import Model
-from rcbf_ros.car.manoeuvre.search import Guide, Search
+from rcbf_ros.car.manoeuvre.proposal import Guide, Manoeuvre, Proposal
+from rcbf_ros.car.manoeuvre.search import WIDTH, Search
 from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.car.manoeuvre.stations import RUN_OUT, Stations
@@ -19,6 +20,8 @@ from rcbf_ros.world.view import LEAST_SIGHT, UNSEEN
 
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
+_FRESH, _LEADING_ON = 0.75, 0.5  # of a guide's run-out: what must be left for it to count as such
+_ENDLESS, _UNKNOWN = float("inf"), float("nan")
 _LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
 _LETTING_GO_GROWTH = 2.0  # for each tick on which nothing objected to that
 
@@ -29,7 +32,7 @@ class StopManoeuvres:
     def __init__(self, p: FilterParameters, history: CommandHistory, log: SpeedLog) -> None:
         self._p, self._history, self._log = p, history, log
         self.model = model = Model(p)
-        self._start = start = Start(model)
+        self._start = start = Start(model, p.estimate)
         self._speeds = speeds = Speeds(start)
         self._surroundings = Surroundings(p)
         self._scene = scene = self._surroundings.scene
@@ -38,7 +41,7 @@ class StopManoeuvres:
         self._stations = Stations(start, speeds, p.lookahead.comfort)
         self._search = Search(start, self._stations, scene, p.reserve, horizon)
         self._chooser = Chooser(self._judge, self._search, speeds, model)
-        self.speed = 0.0
+        self.speed, self._at_rest = 0.0, False
         self.reset()
 
     def reset(self) -> None:
@@ -48,21 +51,21 @@ class StopManoeuvres:
         self._free_ticks = 0
 
     def decide(self, now: Situation) -> Decision:
-        way = self._prepare(now)
+        way, self._limited = self._prepare(now), now.limited
         options = self._options(now, way)
         if self._scene.is_empty():
-            self.stored, reason, clearance = None, now.undisturbed, math.inf
-            steering, speed = now.limited, now.wish.speed if now.wish.capped else way * math.inf
+            self.stored, reason, clearance = None, now.undisturbed, _ENDLESS
+            steering, speed = self._limited, now.wish.speed if now.wish.capped else way * _ENDLESS
             speed = way * options.slowed if now.wish.stopping else speed
         else:
             steering, pace, reason, clearance = self._decide(now, options)
-            speed, free = way * pace, steering == options.steering != now.limited
+            speed, free = way * pace, steering == options.steering != self._limited
             self._free_ticks = min(self._free_ticks + 1, 9) if free else 0
         return self._answer(now, steering, speed, reason, clearance)
 
     def brake(self, elapsed: float) -> float:
         """The next speed of a ramp to rest, for a tick that has no state to go by."""
-        last = self._log.last if math.isfinite(self._log.last) else 0.0
+        last = self._log.last if abs(self._log.last) < _ENDLESS else 0.0
         self.speed = math.copysign(max(abs(last) - self.model.ramp(last, 1.0) * elapsed, 0.0), last)
         self._capped = True
         return self.speed
@@ -72,7 +75,7 @@ class StopManoeuvres:
         p, wish, log, x = self._p, now.wish, self._log, now.state
         forward = now.plane.motion.forward if now.plane else now.path.motion(x).forward
         rolling = math.copysign(1.0, forward) if abs(forward) > ROLLING + p.estimate.speed else 0.0
-        unknown = forward if wish.capped else math.copysign(math.inf, forward)
+        unknown = forward if wish.capped else math.copysign(_ENDLESS, forward)
         log.measure(forward, now.time - now.age, unknown if rolling else 0.0)
         commanded = log.way(now.time - now.age - p.braking.delay)
         way = (commanded or rolling) if wish.capped else (rolling or 0.0)
@@ -82,9 +85,9 @@ class StopManoeuvres:
 
         plane = self._surroundings.update(now, way)
         acceleration = p.braking.acceleration
-        if acceleration == math.inf and not wish.capped:
+        if acceleration == _ENDLESS and not wish.capped:
             acceleration = p.braking.deceleration
-        self._start.set_state(plane.motion, now.age, way, p.estimate, x.psi)
+        self._start.set_state(plane.motion, now.age, way, x.psi)
         self._start.set_commands(self._history, log, now.time, acceleration)
         self._judge.time, self._judge.ramped = now.time, wish.capped
         self._speeds.eased = wish.eased and p.vehicle.height > 0
@@ -99,16 +102,15 @@ class StopManoeuvres:
 
     def _asked(self, now: Situation, way: float) -> float:
         """A command to go the other way has to wait until the vehicle is at rest."""
-        return max(way * now.wish.speed, 0.0) if now.wish.capped else math.inf
+        return max(way * now.wish.speed, 0.0) if now.wish.capped else _ENDLESS
 
     def _options(self, now: Situation, way: float) -> Options:
         m, p, last = self.model, self._p, self._history.last
         elapsed = 1 / p.rate if self._history.time is None else now.time - self._history.time
-        steering = backup = now.limited
+        steering = backup = self._limited
         if self.stored:
-            backup = now.clamp(
-                self._judge.steering(self.stored.proposal.guide, self.stored.proposal.share)
-            )
+            proposal = self.stored.proposal
+            backup = now.clamp(self._judge.steering(proposal.guide, proposal.share))
         elif not self._at_rest:  # with no manoeuvre yet, the wheel may stay where it is
             backup = now.clamp(last)
         if self._steered:
@@ -120,13 +122,14 @@ class StopManoeuvres:
         between = min(max(last, min(steering, backup)), max(steering, backup))
         steerings = steering, between, backup
         if not now.wish.capped:
-            going = 0.0 if now.wish.stopping else math.inf
+            going = 0.0 if now.wish.stopping else _ENDLESS
             hold = round(_RELEASE / m.step) if self._capped else 1
             return Options(*steerings, going, going, going, 0.0, hold, False)
 
         asked, sent = self._asked(now, way), max(way * self._log.last, 0.0)
         held = min(sent, self._speeds.arriving(sent))
-        if (push := way * self._log.push) > m.deceleration / 4:
+        push = way * self._log.push
+        if push > m.deceleration / 4:
             # A command far above the speed has not been reached yet, and need not be ramped from.
             held = min(held, self._start.fastest + push * (now.age + m.brake_delay - elapsed))
         share = self.stored.proposal.share if self.stored else 1.0
@@ -152,7 +155,8 @@ class StopManoeuvres:
         crawling = min(max(least, 0.0), kept) if present < 1.2 * kept else kept
         # A way on, once there is one, is not given up, unless the driver is about to stop anyway.
         rank = known.rank if known and not self._about_to_stop(now) else 0
-        chooser.objection, self._search.linger = None, self._p.lookahead.horizon
+        self._search.linger = self._p.lookahead.horizon
+        chooser.begin()
 
         # Against a driver who steers hard at a hazard it keeps more, but does not brake for that.
         wanted = max(kept, judge.wariness.berth * self._p.reserve)
@@ -165,26 +169,18 @@ class StopManoeuvres:
             self._search.linger = 0.0
             found = chooser.choose(options, Demand(wanted, kept, crawling), known)
         if not found and stored:
-            found = judge.verify(
-                Proposal(options.backup, options.slowed, *stored.proposal[2:4]), 0.0
-            )
+            guide, share = stored.proposal.guide, stored.proposal.share
+            found = judge.verify(Proposal(options.backup, options.slowed, guide, share, 1), 0.0)
             if found and sheltered and judge.shelter(found) < 0:
                 found = None
-            if not found and (clearance := judge.still_clear(stored)) >= 0:
-                return (
-                    options.backup,
-                    options.slowed,
-                    chooser.objection or Reason.OBSTACLE,
-                    clearance,
-                )
+            clearance = -1.0 if found else judge.still_clear(stored)
+            if clearance >= 0:
+                reason = chooser.objection or Reason.OBSTACLE
+                return options.backup, options.slowed, reason, clearance
         if not found and self._at_rest:
             self.stored = None
-            return (
-                options.steering,
-                0.0,
-                Reason.BLOCKED if present >= 0 else Reason.INFEASIBLE,
-                present,
-            )
+            reason = Reason.BLOCKED if present >= 0 else Reason.INFEASIBLE
+            return options.steering, 0.0, reason, present
         if not found:
             slowest = options._replace(wanted=options.slowed, held=options.slowed)
             found = chooser.choose(slowest, Demand(0.0, 0.0), known)
@@ -193,7 +189,7 @@ class StopManoeuvres:
             found, reason = self._least_harm(options, known), Reason.INFEASIBLE
         self.stored = found
         if found is None:
-            return now.clamp(self._history.last), options.slowed, Reason.OUTSIDE_MODEL, math.nan
+            return now.clamp(self._history.last), options.slowed, Reason.OUTSIDE_MODEL, _UNKNOWN
         return found.proposal.steering, found.proposal.speed, reason, found.clearance
 
     def _creep(self, options: Options, demand: Demand, found: Manoeuvre | None) -> Manoeuvre | None:
@@ -223,21 +219,21 @@ class StopManoeuvres:
         """The stored guide. It no longer shows a way on once most of its run-out is used up."""
         if self.stored is None:
             return None
-        guide = self.stored.proposal.guide
-        spare = (self._judge.left_of(guide) - self.stored.distance) / (
-            RUN_OUT * self.model.wheelbase
-        )
-        return guide._replace(open=guide.open and spare > 0.5, fresh=guide.open and spare > 0.85)
+        guide, run_out = self.stored.proposal.guide, RUN_OUT * self.model.wheelbase
+        left = (self._judge.left_of(guide) - self.stored.distance) / run_out if guide.leads_on else 0
+        return Guide(guide.curve, guide.clear, left > _LEADING_ON, guide.gentle, left > _FRESH)
 
     def _least_harm(self, options: Options, known: Guide | None) -> Manoeuvre | None:
         """Brake along whichever guide leaves the most room."""
         guides = [known] if known else []
-        guides += self._chooser.guides(options.backup, options.slowed, 1.0)
-        found = [
-            self._judge.verify(Proposal(options.backup, options.slowed, guide), -math.inf)
-            for guide in guides
-        ]
-        return max(filter(None, found), key=lambda m: m.clearance, default=None)
+        guides += self._chooser.guides(options.backup, options.slowed, 1.0, WIDTH)
+        best = None
+        for guide in guides:
+            proposal = Proposal(options.backup, options.slowed, guide, 1.0, 1)
+            found = self._judge.verify(proposal, -_ENDLESS)
+            if found and (best is None or found.clearance > best.clearance):
+                best = found
+        return best
 
     def _answer(
         self, now: Situation, steering: float, speed: float, reason: Reason, clearance: float
@@ -245,7 +241,7 @@ class StopManoeuvres:
         wish, start = now.wish, self._start
         changed = speed != wish.speed if wish.capped else speed == 0
         self.speed = speed if changed or not wish.capped else wish.speed
-        self._steered, self._capped = steering != now.limited, changed
+        self._steered, self._capped = steering != self._limited, changed
         self._nominal, self._wish = now.nominal, self._asked(now, start.way)
         stop = changed and speed == 0
         if reason.guaranteed:

@@ -9,11 +9,13 @@ cdef class Model:
     cdef readonly double gain, spread, offset, delay, lag, lock
     cdef readonly double deceleration, brake_delay, hardest, step
     cdef double _height, _front, _rear, _rate, _jerk
+    cdef double _front_shift, _rear_shift, _coasting, _trailing
 
     cpdef double rate(self, double speed) noexcept
     cpdef double front_stiffness(self, double push) noexcept
     cpdef double rear_stiffness(self, double push) noexcept
     cpdef double effective_wheelbase(self, double speed, double push) noexcept
+    cdef double _understeer(self, double push) noexcept
     cpdef double steering_for(self, double speed) noexcept
     cpdef double ramp(self, double speed, double share) noexcept
     cpdef double tyre_time(self, double speed) noexcept
@@ -29,6 +31,7 @@ cdef class State:
 @cython.final
 cdef class Step:
     cdef Model _model
+    cdef double _per_mass, _per_inertia
     cdef readonly double fade, mean_fade, implicit, rear_load
     cdef readonly double slip_slip, slip_turn, slip_wheel, turn_slip, turn_turn, turn_wheel
 

@@ -16,12 +16,8 @@ _REACH = 2.2  # response times in which the steering law closes an error
 class Model:
     def __init__(self, p: FilterParameters) -> None:
         car, actuator, period = p.vehicle, p.actuator, 1 / p.rate
-        self.mass, self.inertia, self.a, self.b = (
-            car.mass,
-            car.yaw_inertia,
-            car.front_axle,
-            car.rear_axle,
-        )
+        self.mass, self.inertia = car.mass, car.yaw_inertia
+        self.a, self.b = car.front_axle, car.rear_axle
         self.wheelbase, self._height = car.wheelbase, car.height
         # Brakes that are stated to deliver more than the grip show that there is more of it.
         self.grip = max(car.grip, 1.1 * p.braking.deceleration)
@@ -39,21 +35,34 @@ class Model:
         longest = min((self.delay + self.lag + 0.1) / 5, 0.04)
         self.step = period * max(int(longest / period + 1e-6), 1)
 
+        # For each m/s^2 forward: the share of its load that each axle loses or gains.
+        self._front_shift = self._height / (_GRAVITY * self.b)
+        self._rear_shift = self._height / (_GRAVITY * self.a)
+        self._coasting = self._understeer(0.0)
+        front, rear = self._front, self._rear
+        moment = self.a * self.a * front + self.b * self.b * rear
+        damping = self.inertia * (front + rear) + self.mass * moment
+        self._trailing = damping / (front * rear * self.wheelbase)
+
     def rate(self, speed: float) -> float:
         """The most that the command may change by, in rad/s."""
         return min(self._rate, self._jerk * self.wheelbase / (speed * speed + 1e-9))
 
     def front_stiffness(self, push: float) -> float:
         """Under a forward acceleration, which moves load to the rear."""
-        return self._front * max(1 - push * self._height / (_GRAVITY * self.b), _LEAST_LOAD)
+        return self._front * max(1 - push * self._front_shift, _LEAST_LOAD)
 
     def rear_stiffness(self, push: float) -> float:
-        return self._rear * max(1 + push * self._height / (_GRAVITY * self.a), _LEAST_LOAD)
+        return self._rear * max(1 + push * self._rear_shift, _LEAST_LOAD)
 
     def effective_wheelbase(self, speed: float, push: float) -> float:
         """The wheel angle per unit of steady curvature. At zero or less the car is unstable."""
-        understeer = self.b / self.front_stiffness(push) - self.a / self.rear_stiffness(push)
-        return self.wheelbase + speed * abs(speed) * self.mass / self.wheelbase * understeer
+        understeer = self._understeer(push) if push else self._coasting
+        return self.wheelbase + speed * abs(speed) * understeer
+
+    def _understeer(self, push: float) -> float:
+        front, rear = self.front_stiffness(push), self.rear_stiffness(push)
+        return self.mass * (self.b * rear - self.a * front) / (self.wheelbase * front * rear)
 
     def steering_for(self, speed: float) -> float:
         """The command per unit of curvature, at a steady speed."""
@@ -65,20 +74,14 @@ class Model:
         if speed <= 0 or self._height == 0:
             return rate
         # The effective wheelbase is nearly linear in the deceleration.
-        coasting, braked = (
-            self.effective_wheelbase(speed, 0.0),
-            self.effective_wheelbase(speed, -rate),
-        )
-        allowed = (1 - _STEADY) * coasting / (coasting - braked)
-        return rate * min(max(allowed, 0.25), 1.0)
+        coasting = self.effective_wheelbase(speed, 0.0)
+        lost, spare = coasting - self.effective_wheelbase(speed, -rate), (1 - _STEADY) * coasting
+        return rate if lost <= spare else rate * max(spare / max(lost, 1e-300), 0.25)
 
     def tyre_time(self, speed: float) -> float:
         """By how long the course trails the wheel."""
-        front, rear = self._front, self._rear
-        moment = self.a * self.a * front + self.b * self.b * rear
-        damping = self.inertia * (front + rear) + self.mass * moment
-        length = self.steering_for(speed) * self.gain
-        return abs(speed) * damping / (front * rear * self.wheelbase * length)
+        length = max(self.effective_wheelbase(speed, 0.0), _STABLE * self.wheelbase)
+        return abs(speed) * self._trailing / length
 
     def response_time(self, speed: float, age: float) -> float:
         """From the measurement of a state until the answer to it has turned the car."""
@@ -111,10 +114,10 @@ class Step:
 
     def __init__(self, model: Model) -> None:
         self._model, h = model, model.step
-        self.fade = (
-            math.exp(-h / model.lag) if model.lag else 0.0
-        )  # of the wheel's error, by the end
-        self.mean_fade = model.lag / h * (1 - self.fade)  # likewise, on average
+        # What is left of the wheel's error: by the step's end, and on average.
+        self.fade = math.exp(-h / model.lag) if model.lag else 0.0
+        self.mean_fade = model.lag / h * (1 - self.fade)
+        self._per_mass, self._per_inertia = h / model.mass, h / model.inertia
         self.prepare(0.0, 0.0)
 
     def prepare(self, speed: float, push: float) -> None:
@@ -122,14 +125,14 @@ class Step:
         front, rear = m.front_stiffness(push), m.rear_stiffness(push)
         moment = m.a * front - m.b * rear
         # |v| z' = -[[p, q], [r, s]] z + (f, g) wheel, for z = (slip, turn); all times the step.
-        p, q = h * (front + rear) / m.mass, h * (moment / m.mass + speed * pace)
-        r, s = h * moment / m.inertia, h * (m.a * m.a * front + m.b * m.b * rear) / m.inertia
-        f, g = h * speed * front / m.mass, h * speed * m.a * front / m.inertia
+        p, q = self._per_mass * (front + rear), self._per_mass * moment + h * speed * pace
+        r, s = self._per_inertia * moment, self._per_inertia * (m.a * m.a * front + m.b * m.b * rear)
+        f, g = self._per_mass * speed * front, self._per_inertia * speed * m.a * front
         # From the trapezium rule where the tyres are slow to backward Euler where they are stiff.
         self.implicit = w = 1 - 3 * pace / (6 * pace + (p + s) / 2)
-        determinant = (pace + w * p) * (pace + w * s) - w * w * q * r
-        top, bottom = (pace + w * s) / determinant, (pace + w * p) / determinant
-        up, down = -w * q / determinant, -w * r / determinant
+        inverse = 1 / ((pace + w * p) * (pace + w * s) - w * w * q * r)
+        top, bottom = (pace + w * s) * inverse, (pace + w * p) * inverse
+        up, down = -w * q * inverse, -w * r * inverse
         self.slip_slip, self.slip_turn = 1 - top * p - up * r, -top * q - up * s
         self.turn_slip, self.turn_turn = -down * p - bottom * r, 1 - down * q - bottom * s
         self.slip_wheel, self.turn_wheel = top * f + up * g, down * f + bottom * g

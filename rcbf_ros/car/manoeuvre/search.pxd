@@ -2,6 +2,7 @@ cimport cython
 from libc cimport math
 
 from rcbf_ros.car.manoeuvre.model cimport Model
+from rcbf_ros.car.manoeuvre.proposal cimport Guide
 from rcbf_ros.car.manoeuvre.start cimport Start
 from rcbf_ros.car.manoeuvre.stations cimport Stations
 from rcbf_ros.world.box cimport Box
@@ -29,7 +30,7 @@ cdef class Search:
     cdef double[::1] _turns, _costs, _scored
     cdef double[:, ::1] _branches, _nodes, _aims, _steps
 
-    cpdef list find(self, double steering, long width)
+    cpdef list find(self, double steering, long width, long budget)
     @cython.locals(turned=double)
     cdef void _commit(self, bint record) noexcept
     @cython.locals(grown=long, alive=long, best=long, k=long, choice=long)
@@ -44,7 +45,7 @@ cdef class Search:
     cdef void _move(self, long branch, long j, double bend) noexcept
     cdef double _crowding(self, long row, long j) noexcept
     @cython.locals(node=long, j=long, choice=long)
-    cdef object _guide(self, long branch, bint clear, bint leads_on)
+    cdef Guide _guide(self, long branch, bint clear, bint leads_on)
     cdef void _record(self, long branch, long j) noexcept
 
 @cython.locals(half_turns=long)

@@ -5,10 +5,10 @@ only ever grows, so one is held against the scene only when it is the cheapest t
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from rcbf_ros.car.manoeuvre.proposal import Guide
 from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.car.manoeuvre.stations import MAX_NODES, Stations
 from rcbf_ros.core.reason import Reason
@@ -21,27 +21,13 @@ _X, _Y, _HEADING, _BEND, _COST, _STRAY, _STRAIN, _NODE, _PARENT, _CHOICE = range
 # A piece's choice: to carry on, to make for the road's middle, or one of these turns.
 _CARRY_ON, _MIDDLE = 0, 1
 _TURNS = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0, 10.0, -10.0)  # in units of a gentle one
-WIDTH = 10  # branches that live on after each piece
+WIDTH = 10  # the most branches that live on after each piece
 _CROWDING, _HARSHNESS = 6.0, 30.0  # the costs of using the reserve, and of passing the comfort
 _EFFORT, _CHANGE = 0.3, 1.0  # the costs of a gentle turn, and of starting one at once
 _WAY_ON = 0.6  # of the reserve: the clearance that it needs
 _HALF_TURN = 3.141592653589793
 _OUT = 1e18  # the cost of a branch that is out of the running
 _SCORING = 3  # units of work in holding a step against the scene; steering it is one
-
-
-class Guide(NamedTuple):
-    """A curve for the rear axle, in the direction of travel."""
-
-    curve: Curve
-    clear: bool  # as far as the stop, by the search's own rough measure
-    open: bool  # and well beyond, so that the car could drive on
-    gentle: bool  # within the comfort
-    fresh: bool = True
-
-    @property
-    def rank(self) -> int:
-        return (2 if self.gentle else 1) if self.open else 0
 
 
 class Search:
@@ -63,8 +49,11 @@ class Search:
         self.met_traffic = self._met_edge = self._met_disc = False
         self._steering, self._lane, self._count, self._first = 0.0, 0.0, 0, 0
 
-    def find(self, steering: float, width: int) -> list[Guide]:
-        """The best guides after this command: one that leads on, if any, and one to stop on."""
+    def find(self, steering: float, width: int, budget: int) -> list[Guide]:
+        """The best guides after this command: one that leads on, if any, and one to stop on.
+
+        Once `work` has passed the budget, only one branch lives on.
+        """
         stations, self._steering = self._stations, steering
         stations.lay_out()
         self._scene.wary = True
@@ -74,7 +63,7 @@ class Search:
         best = stopping = 0
         node = reached = stations.committed
         while alive > 0 and node < stations.last:
-            alive = self._advance(alive, width, node)
+            alive = self._advance(alive, width if self.work < budget else 1, node)
             if alive > 0:
                 node += stations.piece
                 best, reached = self._living[0], node
@@ -186,11 +175,8 @@ class Search:
         usual, wanted = 0.0, bend
         if scene.has_road:
             road = scene.road
-            node = road.locate(
-                self._branches[branch, _X],
-                self._branches[branch, _Y],
-                int(self._branches[branch, _NODE]),
-            )
+            x, y = self._branches[branch, _X], self._branches[branch, _Y]
+            node = road.locate(x, y, int(self._branches[branch, _NODE]))
             self._branches[branch, _NODE] = node
             course = self._branches[branch, _HEADING] - road.heading
             along, across = 1.0 if _cosine(course) > 0 else -1.0, _sine(course)
@@ -278,7 +264,7 @@ class Search:
             for j in range(node + 1, node + stations.piece + 1):
                 self._steer(0, choice, j, j == node + 1)
                 self._record(0, j)
-        return Guide(Curve(self._nodes), clear, leads_on, gentle)
+        return Guide(Curve(self._nodes), clear, leads_on, gentle, True)
 
     def _record(self, branch: int, j: int) -> None:
         self._nodes[j, 0] = self._nodes[j - 1, 0] + self._stations.length[j] if j > 0 else 0.0

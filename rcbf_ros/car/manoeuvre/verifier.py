@@ -31,12 +31,8 @@ _MEMORY = 256  # steps of commands; more than the longest delay and the oldest s
 class Verifier:
     def __init__(self, start: Start, speeds: Speeds) -> None:
         self._start, self._speeds, self._model = start, speeds, start.model
-        self._law, self._step, self._x, self._box = (
-            Law(start.model),
-            Step(start.model),
-            State(),
-            Box(),
-        )
+        self._law, self._step = Law(start.model), Step(start.model)
+        self._x, self._box = State(), Box()
         self.tube, self.load = Tube(MAX_STEPS), 0.0
         # Reserves: a share of the rear tyres' slip that is one more error; a further share, which
         # builds up along the manoeuvre; and a share of the grip that a turn must keep within.
@@ -107,13 +103,8 @@ class Verifier:
 
     def _steer(self, guide: Curve, k: int, braking: float) -> None:
         """The law's command, and how it deviates, through the rate limit and the angle limit."""
-        start, m, law, now, before = (
-            self._start,
-            self._model,
-            self._law,
-            k % _MEMORY,
-            (k - 1) % _MEMORY,
-        )
+        start, m, law = self._start, self._model, self._law
+        now, before = k % _MEMORY, (k - 1) % _MEMORY
         wanted = law.steer(guide, self._x, start.way, braking, start.age)
         noise = math.sqrt(law.by_x * law.by_x + law.by_y * law.by_y) * start.aside_error
         noise += abs(law.by_yaw - self._x.speed * law.by_slip) * start.yaw_error
@@ -194,17 +185,12 @@ class Verifier:
         x.x, x.y, x.yaw, x.slip, x.turn = x.x + dx, x.y + dy, x.yaw + turned, slip, turn
 
         # The box covers the step's own sweep, and then each response.
-        front, rear = (
-            abs(h * mean_slip + m.nose * turned) / 2,
-            abs(h * mean_slip + m.tail * turned) / 2,
-        )
+        front = abs(h * mean_slip + m.nose * turned) / 2
+        rear = abs(h * mean_slip + m.tail * turned) / 2
         along, sliding = (h * abs(speed) + m.half_width * abs(turned)) / 2, abs(m.b * turn - slip)
         for i in range(self._count):
-            slip, turn, wheel = (
-                self._responses[i, _SLIP],
-                self._responses[i, _TURN],
-                self._responses[i, _WHEEL],
-            )
+            slip, turn = self._responses[i, _SLIP], self._responses[i, _TURN]
+            wheel = self._responses[i, _WHEEL]
             target = m.gain * (
                 part * self._feedback[older, i] + (1 - part) * self._feedback[newer, i]
             )
@@ -221,11 +207,8 @@ class Verifier:
             off_x = self._responses[i, _X] - dy * yaw - sin * slid
             off_y = self._responses[i, _Y] + dx * yaw + cos * slid
             yaw += turned / 2
-            self._responses[i, _X], self._responses[i, _Y], self._responses[i, _YAW] = (
-                off_x,
-                off_y,
-                yaw,
-            )
+            self._responses[i, _X], self._responses[i, _Y] = off_x, off_y
+            self._responses[i, _YAW] = yaw
 
             aside = off_y * cos - off_x * sin
             front += abs(aside + m.nose * yaw)
