@@ -11,6 +11,7 @@ from rcbf_ros.car.speed_log import SpeedLog
 
 _CORRECTION = 1.0  # per delay of the brakes, or per _QUICKEST
 _QUICKEST = 0.4  # s
+_JUST_BEFORE = 1e-5  # s, when the last tick's cap still stood
 
 
 class Pedals:
@@ -30,16 +31,13 @@ class Pedals:
             until = time
         return max(speed + min(acceleration, self._braking.acceleration) * self._period, 0.0)
 
-    def acceleration_for(self, cap: float, before: float, speed: float, stamp: float) -> float:
-        """`before` is the last tick's cap."""
-        braking = self._braking
+    def acceleration_for(self, cap: float, speed: float, stamp: float, now: float) -> float:
+        braking, before = self._braking, abs(self._log.at(now - _JUST_BEFORE))
         if cap == 0:
             return -braking.deceleration
         excess = max(speed - abs(self._log.at(stamp - braking.delay)), 0.0)
-        wanted = (cap - before) / self._period - _CORRECTION * excess / max(
-            braking.delay, _QUICKEST
-        )
-        return max(wanted, -braking.deceleration)
+        correction = _CORRECTION * excess / max(braking.delay, _QUICKEST)
+        return max((cap - before) / self._period - correction, -braking.deceleration)
 
     def record(self, now: float, acceleration: float) -> None:
         while self._sent and self._sent[-1][0] >= now:

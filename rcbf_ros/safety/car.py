@@ -95,14 +95,12 @@ class CarGuard(MobileGuard):
         pace = max(way * motion.forward, 0.0)
         return way * self._pedals.speed_for(command[2], pace, self.state.stamp, now)
 
-    def _pedalled(
-        self, command: Values, wish: float, sent: float, before: float, now: float
-    ) -> Values:
+    def _pedalled(self, command: Values, wish: float, sent: float, now: float) -> Values:
         """The speed and the acceleration to send, for that cap."""
         _, speed, asked = command
         if self._capped and (abs(sent) < abs(wish) or sent == 0 < asked):
             pace = abs(self.state.value.forward) if self.state.value else 0.0
-            most = self._pedals.acceleration_for(abs(sent), abs(before), pace, self.state.stamp)
+            most = self._pedals.acceleration_for(abs(sent), pace, self.state.stamp, now)
             if most < asked:
                 speed, asked = math.copysign(min(abs(speed), abs(sent)), speed), most
         elif not self._capped and sent == 0 != speed:
@@ -119,7 +117,7 @@ class CarGuard(MobileGuard):
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
             return self.halt(now)
-        p, command, before = self._p, self.command.value or (0.0, 0.0), self.filter.speeds.last
+        p, command = self._p, self.command.value or (0.0, 0.0)
         nominal, speed = command[0], self._wished(command, now)
         motion, age = self._motion(now)
         route = self.route.value if now - self.route.stamp <= p.path.timeout else None
@@ -142,7 +140,7 @@ class CarGuard(MobileGuard):
         if not p.manoeuvres:
             reason, stop = self._without_brakes(reason, stop, state, motion.forward, speed)
         sent = self.filter.speeds.last if self._capped else 0.0 if stop or wish.stopping else speed
-        rest = self._pedalled(command, speed, sent, before, now) if len(command) > 2 else (sent,)
+        rest = self._pedalled(command, speed, sent, now) if len(command) > 2 else (sent,)
         if p.shadow:
             self.overrule(now, command)
 
@@ -174,8 +172,10 @@ class CarGuard(MobileGuard):
             return Reason.REVERSING, False  # it is the only way out
         return reason, stop
 
-    def _around(self, motion: Motion, state: LateralState, now: float) -> tuple[Array, Plane | None]:
-        """What goes by the path, in its coordinates. For stop manoeuvres that is only what moves."""
+    def _around(
+        self, motion: Motion, state: LateralState, now: float
+    ) -> tuple[Array, Plane | None]:
+        """What goes by the path, in its coordinates. For stop manoeuvres, only what moves does."""
         p, path, discs = self._p, self.filter.path, self.discs(now)
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
         picture = self.picture if self.sensors else None
@@ -217,7 +217,9 @@ class CarGuard(MobileGuard):
                     slip = self._sideslip.estimate(
                         motion, self.state.stamp, self.filter.speeds.push
                     )
-                motion = Motion(motion.x, motion.y, motion.yaw, motion.forward, slip, motion.yaw_rate)
+                motion = Motion(
+                    motion.x, motion.y, motion.yaw, motion.forward, slip, motion.yaw_rate
+                )
             return motion, max(age, 0.0)
 
         then, motion = self._reckoned or (self.state.stamp, motion)

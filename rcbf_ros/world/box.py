@@ -111,7 +111,9 @@ class Tube:
 
     def corners(self, radius: float = 0.0) -> Array:
         """(boxes, 4, 2), each from its front left corner, clockwise, and grown by `radius`."""
-        x, y, _, cos, sin, ahead, behind, front, rear = np.asarray(self._rows)[: self.count, :_EARLY].T
+        x, y, _, cos, sin, ahead, behind, front, rear = np.asarray(self._rows)[
+            : self.count, :_EARLY
+        ].T
         along = np.array([ahead + radius, ahead + radius, behind - radius, behind - radius])
         aside = np.array([front + radius, -front - radius, -rear - radius, rear + radius])
         return np.transpose([x + along * cos - aside * sin, y + along * sin + aside * cos])

@@ -148,7 +148,7 @@ class CurvedPath(Path):
         return self.__dict__ | {"_curves": {}}  # a compiled curve cannot be pickled
 
     def moved(self, x: float, y: float, yaw: float) -> "CurvedPath":
-        """Turned about the origin, and then shifted. It shares these tables, so it costs nothing."""
+        """Turned about the origin, and then shifted. It is quick, since it shares the tables."""
         other = object.__new__(CurvedPath)
         other.__dict__ = self.__dict__ | {"_placement": _placed(*self._placement, (x, y, yaw))}
         return other
@@ -249,7 +249,7 @@ class CurvedPath(Path):
         return s, e
 
     def _nearest(self, x: float, y: float, yaw: float | None) -> float:
-        """Of the tables' entries. A stretch that runs against `yaw` counts as three times as far."""
+        """Of the entries. A stretch that runs against `yaw` counts as three times as far."""
         frame, step = Ray(*self._placement), self._s.item(1)
         x, y = frame.project(x, y)
         # An entry is no nearer than the sample before it, less the way between the two.

@@ -39,7 +39,7 @@ cdef class Scene:
     cdef double _with_edges(self, Box box, double least) noexcept
     cpdef double from_moving(self, Box box) noexcept
     @cython.locals(least=double, edge=bint, far=bint, k=long)
-    cpdef double clearance(self, Tube tube, long first, double elapsed) noexcept
+    cpdef double clearance(self, Tube tube, long first, double elapsed, double needed) noexcept
     @cython.locals(least=double, facing=double)
     cdef double _from_edges(self, Box box) noexcept
     @cython.locals(leg=long)

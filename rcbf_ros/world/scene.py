@@ -121,8 +121,8 @@ class Scene:
             least = min(least, self._from_mover(box, mover, least))
         return least - self._padding
 
-    def clearance(self, tube: Tube, first: int, elapsed: float) -> float:
-        """From its box `first` on, for a tube whose times began `elapsed` ago."""
+    def clearance(self, tube: Tube, first: int, elapsed: float, needed: float) -> float:
+        """From box `first` on, of a tube that began `elapsed` ago. Exact down to `needed`."""
         box, least, self.node = self._box, self.enough, self.home
         edge = far = False
         for k in range(first, tube.count):
@@ -131,10 +131,14 @@ class Scene:
                 far = self._from_discs(box, least + self._padding) >= least + self._padding
             tube.read(k, box)
             box.early, box.late = max(box.early - elapsed, 0.0), max(box.late - elapsed, 0.0)
-            fixed = self._with_edges(box, _FAR if far else self._from_discs(box, least + self._padding))
+            fixed = self._with_edges(
+                box, _FAR if far else self._from_discs(box, least + self._padding)
+            )
             moving = self.from_moving(box)
             if min(fixed, moving) < least:
                 least, edge = min(fixed, moving), self.edge_is_nearest and fixed < moving
+                if least < needed:
+                    break
         self.edge_is_nearest = edge
         return least
 

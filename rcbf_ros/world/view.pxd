@@ -22,7 +22,7 @@ cdef class View:
     @cython.locals(spread=long)
     cpdef bint outdates(self, double x, double y, double radius, double z) noexcept
     cpdef void move(self, double cos, double sin, double x, double y) noexcept
-    @cython.locals(below=long, index=double)
+    @cython.locals(above=long, below=long, index=double)
     cdef bint _find(self, double x, double y) noexcept
     cdef double _index(self, double x, double y, double beam) noexcept
     cpdef bint is_round(self) noexcept

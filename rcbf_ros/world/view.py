@@ -93,9 +93,10 @@ class View:
             index = self._index(x, y, min(max(index, 0.0), self.count - 1.0))
         if not index <= self.count + (1.0 if self.is_round() else -0.49):
             return False
-        below = int(math.floor(index))
-        self._aside = min(index - below, below + 1 - index) * abs(self.step) * self._distance
-        self._left, self._right = self._wrapped(below), self._wrapped(below + 1)
+        above = int(index + 1)
+        below = above - 1
+        self._aside = min(index - below, above - index) * abs(self.step) * self._distance
+        self._left, self._right = self._wrapped(below), self._wrapped(above)
         if self._left < 0 or self._right < 0:  # just beside the first beam or the last
             self._left = self._right = max(self._left, self._right)
         return self._left >= 0

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 import pytest
 
-from rcbf_ros import SafetyFilter
+from rcbf_ros import Motion, SafetyFilter
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.world.shapes import Shape, cover
 from support.planar import Car
@@ -67,3 +67,10 @@ def test_it_stops_before_a_barrier_by_the_acceleration(speed):
 def test_an_open_road_passes_bit_for_bit():
     answers = drive(0.0, 12.0, [Shape(60 + 6j, 0, 4.5, 1.8)], 14)[1]
     assert not any(answer.intervened for answer in answers)
+
+
+def test_a_stop_on_the_very_first_tick_brakes():
+    safety = SafetyFilter.from_yaml(config_folder() / "f1tenth.yaml")
+    answer = safety.step(Motion(0, 0, 0, 1.5, 0, 0), (0.0, 1.0, 2.0), 0.0)  # no scan has come
+    assert answer.stop
+    assert answer.command[2] < 0

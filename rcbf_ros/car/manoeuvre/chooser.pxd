@@ -5,7 +5,8 @@ from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.search cimport Search
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 
-cdef long _NARROW, _HALVINGS, _WIDE_WORK, _WORK, _ROLLOUTS
+cdef long _NARROW, _HALVINGS, _WORK, _ROLLOUTS
+cdef double _LEANING
 
 @cython.final
 cdef class Chooser:
@@ -16,7 +17,7 @@ cdef class Chooser:
     cdef Guide _known
     cdef object _options, _demand
     cdef set _had_turn
-    cdef long _round, _candidate
+    cdef long _round, _candidate, _work
     cdef double _crawl
     cdef bint _brakes_hard, _cut_short, _short_of_grip, _narrow, _in_the_way
 

@@ -19,9 +19,10 @@ _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
-# The budget of one choice. In the search's units of work: until when a wide search may start, and until
-# when any may. Then the rollouts, of which a manoeuvre that passes takes two.
-_WIDE_WORK, _WORK, _ROLLOUTS = 4000, 9000, 24
+# The budget of one choice: the search's work, of which wide searches may start in the first half;
+# and the rollouts, of which a manoeuvre that passes takes two.
+_WORK, _ROLLOUTS = 16000, 20
+_LEANING = 0.5  # of that work: what a driver gets who leans on the filter, and so needs it always
 
 
 class Options(NamedTuple):
@@ -61,6 +62,7 @@ class Chooser:
         if not self._cut_short:
             self._had_turn.clear()
         self._cut_short, self._round = False, 0
+        self._work = int(_WORK * (_LEANING if self._judge.wariness.berth > 0 else 1.0))
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
@@ -88,7 +90,7 @@ class Chooser:
     def guides(self, steering: float, speed: float, share: float, width: int) -> list[Guide]:
         if not self._speeds.plan(speed, share, self._judge.ramped, self._hold(speed)):
             return []
-        return self._search.find(steering, width, self._search.work + _WORK - _WIDE_WORK)
+        return self._search.find(steering, width, self._search.work + self._work // 2)
 
     def _improved(self, found: Manoeuvre, faster: float) -> Manoeuvre:
         o = self._options
@@ -153,7 +155,7 @@ class Chooser:
         turn = self._round, self._candidate, share
         if width > _NARROW and turn in self._had_turn:
             return False
-        if self._is_spent() or self._search.work >= (_WIDE_WORK if width > _NARROW else _WORK):
+        if self._is_spent() or self._search.work >= self._work // (2 if width > _NARROW else 1):
             self._cut_short = True
             return False
         if width > _NARROW:

@@ -14,7 +14,7 @@ cdef double _ENDLESS
 
 @cython.final
 cdef class Judge:
-    cdef public double time
+    cdef public double time, grip
     cdef public bint ramped
     cdef public long rollouts
     cdef readonly object objection

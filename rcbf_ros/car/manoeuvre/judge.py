@@ -23,7 +23,7 @@ class Judge:
     def __init__(self, start: Start, speeds: Speeds, scene: Scene, linger: float) -> None:
         self._start, self._speeds, self._scene, self._linger = start, speeds, scene, linger
         self._verifier, self._law, self._box = Verifier(start, speeds), Law(start.model), Box()
-        self.time, self.ramped, self.rollouts = 0.0, True, 0
+        self.time, self.ramped, self.grip, self.rollouts = 0.0, True, start.model.grip, 0
         self.objection, self.wariness = Reason.OBSTACLE, Wariness()
 
     def verify(self, proposal: Proposal, needed: float) -> Manoeuvre | None:
@@ -40,13 +40,12 @@ class Judge:
         verifier.softening = SOFTENING if needed > 0 else 0.0
         scene.wary = needed > 0
         found = Manoeuvre(proposal, self._start.way, self.time, speeds.distance[speeds.steps])
-        least, sight = _ENDLESS, SEEN
+        least, sight, grip = _ENDLESS, SEEN, self.grip if strict else _ENDLESS
         for latest in (True, False):
-            verifier.roll_out(proposal.guide.curve, 0, proposal.steering, latest)
             self.rollouts += 1
-            if strict and not verifier.load <= self._start.model.grip:
+            if not verifier.roll_out(proposal.guide.curve, proposal.steering, latest, grip):
                 return None
-            least = min(least, scene.clearance(verifier.tube, 0, 0.0))
+            least = min(least, scene.clearance(verifier.tube, 0, 0.0, needed))
             if least >= needed and (proposal.speed or speeds.peak > self._resting()):
                 sight = min(sight, scene.sight_of(verifier.tube))
             if not least >= needed or (strict and sight < scene.least_sight):
@@ -73,7 +72,9 @@ class Judge:
                     nearest, apart = k, here
             tube.read(nearest, box)
             astray = min(astray, self._protrusion(box))
-            least = min(least, self._scene.clearance(tube, nearest, self.time - manoeuvre.time))
+            least = min(
+                least, self._scene.clearance(tube, nearest, self.time - manoeuvre.time, 0.0)
+            )
         doubt = self._start.along_error + self._start.aside_error + self._scene.enough / 4
         return least if astray <= doubt else -astray
 

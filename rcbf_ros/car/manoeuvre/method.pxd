@@ -19,6 +19,7 @@ cdef double _KEPT, _RELEASE, _FRESH, _LEADING_ON, _ENDLESS, _LETTING_GO, _LETTIN
 @cython.final
 cdef class StopManoeuvres:
     cdef readonly Model model
+    cdef readonly Judge judge
     cdef readonly Manoeuvre stored
     cdef readonly double speed
     cdef object _p
@@ -28,7 +29,6 @@ cdef class StopManoeuvres:
     cdef Speeds _speeds
     cdef Surroundings _surroundings
     cdef Scene _scene
-    cdef Judge _judge
     cdef Stations _stations
     cdef Search _search
     cdef Chooser _chooser

@@ -20,7 +20,7 @@ from rcbf_ros.world.view import LEAST_SIGHT, UNSEEN
 
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
-_FRESH, _LEADING_ON = 0.75, 0.5  # of a guide's run-out: what must be left for it to count as such
+_FRESH, _LEADING_ON = 0.85, 0.5  # of a guide's run-out: what must be left for it to count as such
 _ENDLESS, _UNKNOWN = float("inf"), float("nan")
 _LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
 _LETTING_GO_GROWTH = 2.0  # for each tick on which nothing objected to that
@@ -37,10 +37,10 @@ class StopManoeuvres:
         self._surroundings = Surroundings(p)
         self._scene = scene = self._surroundings.scene
         horizon = p.lookahead.horizon
-        self._judge = Judge(start, speeds, scene, horizon)
+        self.judge = Judge(start, speeds, scene, horizon)
         self._stations = Stations(start, speeds, p.lookahead.comfort)
         self._search = Search(start, self._stations, scene, p.reserve, horizon)
-        self._chooser = Chooser(self._judge, self._search, speeds, model)
+        self._chooser = Chooser(self.judge, self._search, speeds, model)
         self.speed, self._at_rest = 0.0, False
         self.reset()
 
@@ -89,15 +89,15 @@ class StopManoeuvres:
             acceleration = p.braking.deceleration
         self._start.set_state(plane.motion, now.age, way, x.psi)
         self._start.set_commands(self._history, log, now.time, acceleration)
-        self._judge.time, self._judge.ramped = now.time, wish.capped
+        self.judge.time, self.judge.ramped = now.time, wish.capped
         self._speeds.eased = wish.eased and p.vehicle.height > 0
         self._at_rest = not (rolling or commanded)
         refused = self._wish - abs(log.last) if self._capped and wish.capped else 0.0
         overruled = abs(self._nominal - self._history.last) if self._steered else 0.0
-        self._judge.wariness.update(
+        self.judge.wariness.update(
             refused / p.braking.deceleration, overruled / self.model.lock, 1 / p.rate
         )
-        self._stations.grip_share = self._judge.wariness.grip_share
+        self._stations.grip_share = self.judge.wariness.grip_share
         return way
 
     def _asked(self, now: Situation, way: float) -> float:
@@ -110,7 +110,7 @@ class StopManoeuvres:
         steering = backup = self._limited
         if self.stored:
             proposal = self.stored.proposal
-            backup = now.clamp(self._judge.steering(proposal.guide, proposal.share))
+            backup = now.clamp(self.judge.steering(proposal.guide, proposal.share))
         elif not self._at_rest:  # with no manoeuvre yet, the wheel may stay where it is
             backup = now.clamp(last)
         if self._steered:
@@ -147,7 +147,7 @@ class StopManoeuvres:
 
     def _decide(self, now: Situation, options: Options) -> tuple[float, float, Reason, float]:
         """The steering, the speed, the reason and the clearance."""
-        judge, chooser, stored = self._judge, self._chooser, self.stored
+        judge, chooser, stored = self.judge, self._chooser, self.stored
         known, kept = self._known(), _KEPT * self._p.reserve
         present = judge.present()
         # To crawl away from something too near, less will do, but never less and less.
@@ -197,7 +197,7 @@ class StopManoeuvres:
         unseen, scene = self._p.unseen, self._scene
         speed = min(unseen.creep, options.asked)
         if (
-            not (unseen.policy == "creep" and scene.met_unseen and self._judge.ramped)
+            not (unseen.policy == "creep" and scene.met_unseen and self.judge.ramped)
             or abs(self._start.state.speed) > unseen.creep + ROLLING
             or (found and found.proposal.speed >= speed)
         ):
@@ -220,7 +220,7 @@ class StopManoeuvres:
         if self.stored is None:
             return None
         guide, run_out = self.stored.proposal.guide, RUN_OUT * self.model.wheelbase
-        left = (self._judge.left_of(guide) - self.stored.distance) / run_out if guide.leads_on else 0
+        left = (self.judge.left_of(guide) - self.stored.distance) / run_out if guide.leads_on else 0
         return Guide(guide.curve, guide.clear, left > _LEADING_ON, guide.gentle, left > _FRESH)
 
     def _least_harm(self, options: Options, known: Guide | None) -> Manoeuvre | None:
@@ -230,7 +230,7 @@ class StopManoeuvres:
         best = None
         for guide in guides:
             proposal = Proposal(options.backup, options.slowed, guide, 1.0, 1)
-            found = self._judge.verify(proposal, -_ENDLESS)
+            found = self.judge.verify(proposal, -_ENDLESS)
             if found and (best is None or found.clearance > best.clearance):
                 best = found
         return best

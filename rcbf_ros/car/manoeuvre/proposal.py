@@ -7,7 +7,9 @@ from rcbf_ros.world.curve import Curve
 class Guide:
     """A curve for the rear axle, in the direction of travel."""
 
-    def __init__(self, curve: Curve, clear: bool, leads_on: bool, gentle: bool, fresh: bool) -> None:
+    def __init__(
+        self, curve: Curve, clear: bool, leads_on: bool, gentle: bool, fresh: bool
+    ) -> None:
         self.curve = curve
         self.clear = clear  # as far as the stop, by the search's own rough measure
         self.leads_on = leads_on  # and well beyond, so that the car could drive on
@@ -19,7 +21,9 @@ class Guide:
 class Proposal:
     """This tick's command, and how to stop after it."""
 
-    def __init__(self, steering: float, speed: float, guide: Guide, share: float, hold: int) -> None:
+    def __init__(
+        self, steering: float, speed: float, guide: Guide, share: float, hold: int
+    ) -> None:
         self.steering, self.speed, self.guide = steering, speed, guide  # the speed has no sign
         self.share = share  # of the brakes
         self.hold = hold  # steps for which the speed stands before the stop begins

@@ -27,7 +27,8 @@ _EFFORT, _CHANGE = 0.3, 1.0  # the costs of a gentle turn, and of starting one a
 _WAY_ON = 0.6  # of the reserve: the clearance that it needs
 _HALF_TURN = 3.141592653589793
 _OUT = 1e18  # the cost of a branch that is out of the running
-_SCORING = 3  # units of work in holding a step against the scene; steering it is one
+# Units of work in holding a step against the scene, where steering it is one. A road doubles each.
+_SCORING = 3
 
 
 class Search:
@@ -125,7 +126,10 @@ class Search:
             elif not self._scored[best]:
                 self._score(best, node)
             else:
-                self._living[alive], self._branches[self._first + best, _COST] = self._first + best, least
+                self._living[alive], self._branches[self._first + best, _COST] = (
+                    self._first + best,
+                    least,
+                )
                 self._rule_out_near(best, 0, node)
                 alive += 1
         return alive
@@ -149,7 +153,8 @@ class Search:
         if choice == _MIDDLE and not self._scene.has_road:
             return
         branch, piece = self._count, self._stations.piece
-        k, self._count, self.work = branch - self._first, branch + 1, self.work + piece
+        k, self._count = branch - self._first, branch + 1
+        self.work += piece * (1 + self._scene.has_road)
         for column in range(10):
             self._branches[branch, column] = self._branches[parent, column]
         self._branches[branch, _PARENT], self._branches[branch, _CHOICE] = parent, choice
@@ -234,7 +239,8 @@ class Search:
         box.behind = m.tail + m.b - (skipped if way > 0 else 0.0)
         box.front = box.rear = m.half_width + self._steps[row, _STRAY]
         box.early, box.late = max(stations.early[j], 0.0), max(stations.late[j], 0.0)
-        scene.node, self.work = int(self._steps[row, _NODE]), self.work + _SCORING
+        scene.node = int(self._steps[row, _NODE])
+        self.work += _SCORING * (1 + scene.edged)
         gap = scene.from_fixed(box)
         if j > stations.rest:  # a way on that only just fits is a trap
             gap -= _WAY_ON * self._reserve

@@ -36,10 +36,16 @@ class Surroundings:
     def __init__(self, p: FilterParameters) -> None:
         self._p, self._path, self._road = p, Path(), road_of(Path(), p)
         self._edged = self._road is not None
-        self._wheelbase, self._reserve, self._unknown = p.vehicle.wheelbase, p.reserve, p.unseen.speed
+        self._wheelbase, self._reserve, self._unknown = (
+            p.vehicle.wheelbase,
+            p.reserve,
+            p.unseen.speed,
+        )
         self._delay, self._deceleration = p.braking.delay, p.braking.deceleration
         size = max(p.vehicle.length, 2 * p.vehicle.wheelbase)
-        self.scene = Scene(size, p.vehicle.radius, p.lookahead.margin, p.reserve, p.braking.deceleration)
+        self.scene = Scene(
+            size, p.vehicle.radius, p.lookahead.margin, p.reserve, p.braking.deceleration
+        )
         self.tailgated = False  # by something that no longer has room to brake
 
     def update(self, now: Situation, way: float) -> Plane:
@@ -106,13 +112,18 @@ class Surroundings:
         first = 0
         for after in range(1, len(returns)):
             last = after - 1
-            if _apart(returns, last, returns[after, 0], returns[after, 1]) <= _GAP * self._wheelbase:
+            if (
+                _apart(returns, last, returns[after, 0], returns[after, 1])
+                <= _GAP * self._wheelbase
+            ):
                 continue
             if (
                 first > 0
-                and _apart(returns, first, view.x, view.y) < _apart(returns, first - 1, view.x, view.y)
+                and _apart(returns, first, view.x, view.y)
+                < _apart(returns, first - 1, view.x, view.y)
                 and _apart(returns, last, view.x, view.y) < _apart(returns, after, view.x, view.y)
-                and _apart(returns, first, returns[last, 0], returns[last, 1]) < _LONE * self._wheelbase
+                and _apart(returns, first, returns[last, 0], returns[last, 1])
+                < _LONE * self._wheelbase
             ):
                 for k in range(first, after):
                     room = min(_PASSING * speed, _NEARING * _apart(returns, k, x, y))

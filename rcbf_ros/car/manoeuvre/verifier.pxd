@@ -15,7 +15,6 @@ cdef double _STEEPEST, _SOFTENED
 cdef class Verifier:
     cdef public double softness, softening, grip_share
     cdef readonly Tube tube
-    cdef readonly double load
     cdef Start _start
     cdef Speeds _speeds
     cdef Model _model
@@ -29,8 +28,8 @@ cdef class Verifier:
     cdef double[:, ::1] _responses, _feedback
 
     @cython.locals(profile='double[::1]')
-    cpdef void roll_out(self, Curve guide, long node, double steering, bint latest) noexcept
-    cdef void _begin(self, long node, double steering) noexcept
+    cpdef bint roll_out(self, Curve guide, double steering, bint latest, double grip) noexcept
+    cdef void _begin(self, double steering) noexcept
     cdef void _doubt(self, long first, double size, long second, double other_size) noexcept
     @cython.locals(row=long)
     cdef void _add_response(self, long step) noexcept

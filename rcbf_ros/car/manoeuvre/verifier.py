@@ -33,7 +33,7 @@ class Verifier:
         self._start, self._speeds, self._model = start, speeds, start.model
         self._law, self._step = Law(start.model), Step(start.model)
         self._x, self._box = State(), Box()
-        self.tube, self.load = Tube(MAX_STEPS), 0.0
+        self.tube = Tube(MAX_STEPS)
         # Reserves: a share of the rear tyres' slip that is one more error; a further share, which
         # builds up along the manoeuvre; and a share of the grip that a turn must keep within.
         self.softness, self.softening, self.grip_share = 0.0, 0.0, 1.0
@@ -44,14 +44,14 @@ class Verifier:
         self._command, self._feedback = np.zeros(_MEMORY), np.zeros((_MEMORY, _RESPONSES))
         self._loose, self._size = np.zeros(_MEMORY), np.zeros(_MEMORY)
 
-    def roll_out(self, guide: Curve, node: int, steering: float, latest: bool) -> None:
+    def roll_out(self, guide: Curve, steering: float, latest: bool, grip: float) -> bool:
         """`steering` is sent now, and from then on the law follows the guide, to rest.
 
-        Leaves the `tube`, and in `load` the most that the tyres must give, in m/s^2.
+        Leaves the `tube`. False if the tyres would have to give more than `grip`.
         """
         start, speeds, m, x = self._start, self._speeds, self._model, self._x
         profile = speeds.latest if latest else speeds.earliest
-        self._begin(node, steering)
+        self._begin(steering)
         first, distance = self._count, 0.0
         interval = speeds.steps // (_RESPONSES - first) + 1
         for k in range(speeds.steps):
@@ -69,13 +69,15 @@ class Verifier:
             self._box.late = max(speeds.last_time_at(distance), (k + 1) * m.step) - start.age
             sideways = self._advance(k, start.way * pace, start.way * push) / self.grip_share
             braking = min(-push, speeds.braking(pace))
-            self.load = max(self.load, math.sqrt(sideways * sideways + braking * braking))
+            if not sideways * sideways + braking * braking <= grip * grip:
+                return False
+        return True
 
-    def _begin(self, node: int, steering: float) -> None:
+    def _begin(self, steering: float) -> None:
         """Step k's command is at k + lead + 1, after those in flight."""
         start, x = self._start, self._x
         x.assign(start.state)
-        self._law.node, self.tube.count, self.load, self._count = node, 0, 0.0, 0
+        self._law.node = self.tube.count = self._count = 0
         for k in range(start.lead + 2):
             self._command[k] = start.sent[k] if k <= start.lead else steering
             self._size[k] = start.sizes[k] if k <= start.lead else abs(steering)

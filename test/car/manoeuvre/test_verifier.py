@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from rcbf_ros.car.manoeuvre.judge import Judge
 from rcbf_ros.world.box import Box
 from support.planar import CARS, SCALES, Trip, drive
 
@@ -20,12 +19,8 @@ def outside(tubes, points):
 
 @pytest.mark.parametrize("car", CARS)
 @pytest.mark.parametrize("seed", range(8))
-def test_the_body_stays_in_the_tube(monkeypatch, car, seed):
-    rng, (top, size), verify = np.random.default_rng(seed), SCALES[car], Judge.verify
-    # After a second no fresh manoeuvre is found. Until then none has a reserve.
-    monkeypatch.setattr(
-        Judge, "verify", lambda self, offer, _: verify(self, offer, 0.0) if self.time < 1 else None
-    )
+def test_the_body_stays_in_the_tube(car, seed):
+    rng, (top, size) = np.random.default_rng(seed), SCALES[car]
     speed = top * rng.uniform(0.2, 0.9) * (-0.3 if seed == 0 else 1)
     turns = (
         rng.uniform(-1, 1, 24) * CARS[car]["actuator"]["max_angle"] * min(1, (top / speed / 4) ** 2)
@@ -38,9 +33,11 @@ def test_the_body_stays_in_the_tube(monkeypatch, car, seed):
     kept, excess = [], []
 
     def watch(safety, plant):
-        if plant.time < 1 - 1e-6:
-            kept[:] = safety._guard.filter.method.stored.tubes
-        elif plant.speed:
+        method = safety._guard.filter.method
+        if not kept and plant.time > 0.97:  # its tubes with no reserve, and then no fresh manoeuvre
+            kept[:] = method.judge.verify(method.stored.proposal, 0.0).tubes
+            method.judge.grip = 0.0
+        elif kept and plant.speed:
             excess.append(outside(kept, plant.corners()))
 
     outcome = drive(trip, watch)
