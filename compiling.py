@@ -23,7 +23,9 @@ DIRECTIVES = {
 }
 SHARED = "rcbf_ros._cython"  # from Cython 3.1 on, what every module would otherwise repeat
 # Without fused multiply-adds, compiled and plain code round alike.
-FLAGS = [] if os.name == "nt" else ["-g0", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = (
+    [] if os.name == "nt" else ["-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+)
 if FLAGS and "-O" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-O2")
 

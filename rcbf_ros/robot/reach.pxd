@@ -24,8 +24,9 @@ cdef class Channel:
 cdef class Reach:
     cdef readonly double[:, ::1] rows
     cdef readonly long count, nested
+    cdef readonly double duration
     cdef bint _omnidirectional
-    cdef double _hold, _speed, _slide, _turn, _age, _time, _left, _right
+    cdef double _hold, _speed, _slide, _turn, _age, _left, _right
     cdef double[:, ::1] _in_flight
     cdef Channel _forward, _sideways, _turning
     cdef Span _x, _y, _cos, _sin

@@ -90,7 +90,7 @@ class Reach:
         self._sideways.low = self._sideways.high = self._slide
         self._turning.low = self._turning.high = self._turn
         self._x.low = self._x.high = self._y.low = self._y.high = self._right = self._left = 0.0
-        self.count, self._time, sent = 0, -self._age, self._in_flight
+        self.count, self.duration, sent = 0, -self._age, self._in_flight
         for k in range(len(sent)):
             self._command(sent[k, 0], sent[k, 1], sent[k, 2], sent[k, 3])
         self._command(self._hold, speed, turn, sideways)
@@ -130,5 +130,6 @@ class Reach:
         self.rows[k, 0], self.rows[k, 1] = min(back, x.low), max(ahead, x.high)
         self.rows[k, 2], self.rows[k, 3] = min(starboard, y.low), max(port, y.high)
         self.rows[k, 4], self.rows[k, 5] = low, high
-        self.rows[k, 6], self.rows[k, 7] = self._time, self._time + time
-        self._right, self._left, self._time, self.count = right, left, self._time + time, k + 1
+        self.rows[k, 6], self.rows[k, 7] = self.duration, self.duration + time
+        self._right, self._left, self.count = right, left, k + 1
+        self.duration += time

@@ -13,14 +13,16 @@ cdef class SweptBody:
     cdef Body _body
     cdef Reach _reach
     cdef double _angle, _spacing, _x, _y, _cos, _sin
-    cdef long[::1] _near
+    cdef long[::1] _near, _candidates
     cdef double[:, ::1] _turned, _outline, _boxes
 
     @cython.locals(gaps='double[::1]', k=long)
     cpdef standing(self, double[:, ::1] discs)
-    @cython.locals(gaps='double[::1]', rows='double[:, ::1]', k=long, i=long, near=long, held=bint)
+    @cython.locals(gaps='double[::1]', rows='double[:, ::1]', k=long, i=long, candidate=long, near=long, held=bint)
     cpdef gaps(self, double[:, ::1] discs, double enough, double growth)
-    @cython.locals(j=long, k=long, n=long)
+    @cython.locals(rows='double[:, ::1]', k=long, i=long, count=long)
+    cdef long _gather(self, double[:, ::1] discs, double enough)
+    @cython.locals(between=long, j=long, k=long, n=long)
     cdef void _narrow(self, double[::1] gaps, long near, double low, double high) noexcept
     @cython.locals(least=double, lowest=double, highest=double, inside=bint, corner=long)
     cdef double _to_box(self, long n) noexcept

@@ -22,7 +22,7 @@ class SweptBody:
         self._angle = 2 * SLACK / body.lever if body.lever else 1e9
         self._spacing = max(_SIGHTS, body.reach / 6)
         self._outline = _outline(np.array(body.corners), body.radius, self._spacing)
-        self._near = np.zeros(0, "l")
+        self._near = self._candidates = np.zeros(0, "l")
 
     def standing(self, discs: Array) -> Array:
         """Each disc's gap from the body where it is."""
@@ -39,11 +39,12 @@ class SweptBody:
         """
         found, reach, body = np.full(len(discs), enough), self._reach, self._body
         gaps, rows = found, reach.rows
-        self._near, self._boxes = np.empty(len(discs), "l"), np.empty((len(discs), 5))
+        candidates = self._gather(discs, enough + growth * max(reach.duration, 0.0))
         for k in range(reach.count):
             held = reach.nested <= k < reach.count - 1  # by the last step
             middle, half, near = (rows[k, 6] + rows[k, 7]) / 2, (rows[k, 7] - rows[k, 6]) / 2, 0
-            for i in range(len(discs)):
+            for candidate in range(candidates):
+                i = self._candidates[candidate]
                 speed = math.sqrt(discs[i, 3] * discs[i, 3] + discs[i, 4] * discs[i, 4])
                 if held and speed == 0:
                     continue
@@ -63,10 +64,32 @@ class SweptBody:
                 self._narrow(gaps, near, rows[k, 4], min(rows[k, 5], rows[k, 4] + _TURN))
         return found
 
+    def _gather(self, discs: Array, enough: float) -> int:
+        """Into `_candidates`, those that move or that some step may come this near: how many?"""
+        if len(discs) > len(self._near):
+            self._near, self._candidates = np.empty((2, 2 * len(discs)), "l")
+            self._boxes = np.empty((2 * len(discs), 5))
+        rows, back, ahead, right, left, count = self._reach.rows, 0.0, 0.0, 0.0, 0.0, 0
+        for k in range(self._reach.count):
+            back, ahead = min(back, rows[k, 0]), max(ahead, rows[k, 1])
+            right, left = min(right, rows[k, 2]), max(left, rows[k, 3])
+        for i in range(len(discs)):
+            x, y = discs[i, 0], discs[i, 1]
+            away = max(max(back - x, x - ahead), max(right - y, y - left))
+            if (
+                away < enough + discs[i, 2] + self._body.reach
+                or discs[i, 3] != 0
+                or discs[i, 4] != 0
+            ):
+                self._candidates[count] = i
+                count += 1
+        return count
+
     def _narrow(self, gaps: Array, near: int, low: float, high: float) -> None:
         """The headings that are tried are the two ends, and a fixed grid between them."""
         body, first = self._body, math.floor(low / self._angle)
-        for j in range(int(high / self._angle - first) + 2 if body.lever > 0 else 1):
+        between = int(high / self._angle - first)
+        for j in range(between + 2 if body.lever > 0 else 1):
             heading = min(max((first + j) * self._angle, low), high)
             cos, sin = math.cos(heading), math.sin(heading)
             for k in range(body.count):

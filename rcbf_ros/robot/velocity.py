@@ -1,14 +1,11 @@
 """One tick of a robot's filter: the command nearest to the driver's that a stop can follow."""
 
 import math
-from collections import deque
-
-import numpy as np
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.types import Array
 from rcbf_ros.robot.detour import Detour
+from rcbf_ros.robot.history import History
 from rcbf_ros.robot.judge import Around, Judge, Promise, Twist
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.world.motion import Motion
@@ -25,34 +22,32 @@ class VelocityFilter:
         self._judge, self._detour = Judge(p, self._hold), Detour(p)
         self._size = p.robot.body.reach
         self._promise: Promise | None = None
-        self.sent: deque[tuple[float, Twist]] = deque()
+        self.sent, robot = History(p.robot.delay, p.timeout.state), p.robot
+        fastest = min(robot.max_speed, _LONGEST * robot.deceleration / robot.speed_sector[1])
+        self._most = Twist(fastest, robot.max_turn, fastest if robot.sideways_sector else 0.0)
+        self._gains = max(*robot.speed_sector, *robot.sideways_sector), max(*robot.turn_sector, 1.0)
 
     def limited(self, nominal: Twist) -> Twist:
-        robot = self._p.robot
-        fastest = min(robot.max_speed, _LONGEST * robot.deceleration / robot.speed_sector[1])
-        limits = fastest, robot.max_turn, fastest if robot.sideways_sector else 0.0
-        return Twist(*(min(max(x, -most), most) for x, most in zip(nominal, limits, strict=True)))
+        (speed, turn, sideways), most = nominal, self._most
+        if abs(speed) <= most.speed and abs(turn) <= most.turn and abs(sideways) <= most.sideways:
+            return nominal
+        return Twist(*(min(max(x, -limit), limit) for x, limit in zip(nominal, most, strict=True)))
 
-    def horizon(self, motion: Motion, nominal: Twist) -> float:
-        """The time in which it is surely at rest."""
-        robot, wish = self._p.robot, self.limited(nominal)
-        speed = self.fastest(motion, nominal)
-        turn = max(abs(motion.yaw_rate), *(abs(c.turn) for _, c in [*self.sent, (0, wish)]))
-        turn *= max(robot.turn_sector[1], 1.0)
+    def bounds(self, motion: Motion, nominal: Twist) -> tuple[float, float]:
+        """The highest speed that it may reach, and the time in which it is surely at rest."""
+        robot, wish, (speed, turn) = self._p.robot, self.limited(nominal), self.sent.highest()
+        speed_gain, turn_gain = self._gains
+        speed = speed_gain * max(speed, abs(wish.speed) + abs(wish.sideways))
+        speed = max(speed, abs(motion.forward) + abs(motion.sideways))
+        turn = turn_gain * max(turn, abs(wish.turn), abs(motion.yaw_rate))
         braking = max(speed / robot.deceleration, turn / robot.turn_deceleration)
-        return self._p.timeout.state + robot.delay + self._hold + braking
-
-    def fastest(self, motion: Motion, nominal: Twist) -> float:
-        robot, commands = self._p.robot, [self.limited(nominal), *(c for _, c in self.sent)]
-        gain = max(*robot.speed_sector, *robot.sideways_sector)
-        asked = max(abs(command.speed) + abs(command.sideways) for command in commands)
-        return max(abs(motion.forward) + abs(motion.sideways), gain * asked)
+        return speed, self._p.timeout.state + robot.delay + self._hold + braking
 
     def step(
         self, motion: Motion, age: float, nominal: Twist, around: Around, now: float
     ) -> Answer:
-        judge, wish, in_flight = self._judge, self.limited(nominal), self._in_flight(now - age, now)
-        late = bool(self.sent) and now - self.sent[-1][0] > self._hold
+        judge, wish = self._judge, self.limited(nominal)
+        in_flight, late = self.sent.in_flight(now - age, now), self.sent.age(now) > self._hold
         promise = None if late else self._promise
         can_stop = judge.begin(motion, age, in_flight, around, promise is not None)
         margin = self._p.avoidance.margin
@@ -78,23 +73,6 @@ class VelocityFilter:
         elif late:
             reason = Reason.LATE_TICK
         return Answer(nominal, command, reason, stop, judge.gap - margin, judge.spare - margin)
-
-    def record(self, now: float, command: Twist) -> None:
-        while self.sent and self.sent[-1][0] > now:  # the clock went back
-            self.sent.pop()
-        self.sent.append((now, command))
-        forgotten = now - self._p.robot.delay - self._p.timeout.state
-        while len(self.sent) > 1 and self.sent[1][0] < forgotten:
-            self.sent.popleft()
-
-    def _in_flight(self, measured: float, now: float) -> Array:
-        """What the wheels are told, from when the state was measured until this tick's arrives."""
-        rows, until, since = [], now, measured - self._p.robot.delay
-        for start, command in [*reversed(self.sent), (-math.inf, Twist())]:
-            if until > max(start, since):
-                rows.append((until - max(start, since), *command))
-            until = start
-        return np.array(rows[::-1]).reshape(-1, 4)
 
     def _choose(self, wish: Twist, motion: Motion, around: Around, now: float) -> Twist:
         judge, unseen = self._judge, self._p.unseen

@@ -196,8 +196,7 @@ class CarGuard(MobileGuard):
         rows = self.picture.remembered(reach)
         rows[:, 2] += np.maximum(rows[:, 3] - self._p.reserve / 4, 0.0)
         order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
-        still = np.concatenate([*self.returns(), rows[order[:_MOST_REMEMBERED], :3]])
-        return seen_from(still, 0.0, 0.0, 0.0)
+        return seen_from([*self.returns(), rows[order[:_MOST_REMEMBERED]]], 0.0, 0.0, 0.0)
 
     def _complaint(self, now: float) -> str:
         steering = self.monitor.complaint(now) if self._p.wheel.type else ""

@@ -48,8 +48,8 @@ class MobileGuard(Guard, ABC):
         self._fixed = [np.pad(fixed, ((0, 0), (0, 2)))] if len(fixed) else []
 
     def returns(self) -> list[Array]:
-        """Rows of (x, y, radius), from each sensor's latest reading."""
-        return [rows[:, :3] for _, rows in self.picture.latest.values()]
+        """Rows of (x, y, radius, z), from each sensor's latest reading."""
+        return [rows for _, rows in self.picture.latest.values()]
 
     def frontier(self, reach: float, now: float) -> Array:
         """Rows of (x, y, radius) from which something unknown may come, if any is said to move."""

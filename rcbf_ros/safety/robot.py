@@ -3,19 +3,17 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.types import Array
 from rcbf_ros.robot.judge import Around, Twist
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.velocity import VelocityFilter
 from rcbf_ros.safety.mobile import MobileGuard
-from rcbf_ros.world.discs import planar, transformed
+from rcbf_ros.world.discs import drifted, seen_from
 from rcbf_ros.world.motion import STANDSTILL, Motion
 
 _NO_COMMAND = Reason.COMMAND_MISSING, Reason.COMMAND_STALE
+_BEYOND = 0.5  # m past all that it can reach, within which remembered returns count
 
 
 class RobotGuard(MobileGuard):
@@ -33,7 +31,9 @@ class RobotGuard(MobileGuard):
             answer.command = (0.0,) * len(answer.nominal)
         if self._is_idle(answer, now):
             answer = Answer(answer.nominal, answer.command, Reason.IDLE)
-        self._filter.record(now, Twist(*(answer.nominal if self._p.shadow else answer.command)))
+        self._filter.sent.append(
+            now, *Twist(*(answer.nominal if self._p.shadow else answer.command))
+        )
         return answer
 
     def _is_idle(self, answer: Answer, now: float) -> bool:
@@ -57,11 +57,12 @@ class RobotGuard(MobileGuard):
 
     def overrule(self, now: float, command: Values) -> None:
         self._filter.sent.pop()
-        self._filter.record(now, Twist(*command))
+        self._filter.sent.append(now, *Twist(*command))
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
-        self._filter.sent, self.is_silent = old._filter.sent, old.is_silent
+        self._filter.sent.copy(old._filter.sent)
+        self.is_silent = old.is_silent
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         motion, command = self.state.value, self.command.value
@@ -73,25 +74,15 @@ class RobotGuard(MobileGuard):
         return answer
 
     def _around(self, motion: Motion, wish: Twist, now: float) -> Around:
-        p, time = self._p, self._filter.horizon(motion, wish)
-        reach = self._filter.fastest(motion, wish) * (time + p.avoidance.preview)
-        reach += self.body.reach + p.avoidance.margin + p.avoidance.reserve + 0.5
-        self.picture.prepare(motion.x, motion.y, motion.yaw, now)
+        p, pose = self._p, (motion.x, motion.y, motion.yaw)
+        speed, time = self._filter.bounds(motion, wish)
+        reach = speed * (time + p.avoidance.preview)
+        reach += self.body.reach + p.avoidance.margin + p.avoidance.reserve + _BEYOND
+        self.picture.prepare(*pose, now)
         remembered = self.picture.remembered(reach)
-        drifted = remembered[remembered[:, 3] > p.avoidance.margin / 2]
-        drifted[:, 2] += drifted[:, 3]
-        inward = np.linalg.inv(planar(motion.x, motion.y, motion.yaw))
-        solid = np.concatenate([self.discs(now), _still([*self.returns(), remembered[:, :3]])])
-        frontier = self.frontier(reach + p.unseen.speed * time, now)
         return Around(
-            transformed(solid, inward),
-            transformed(_still([drifted]), inward),
-            transformed(_still([frontier]), inward),
+            seen_from([self.discs(now), *self.returns(), remembered], *pose),
+            seen_from([drifted(remembered, p.avoidance.margin / 2)], *pose),
+            seen_from([self.frontier(reach + p.unseen.speed * time, now)], *pose),
             self.picture if self.sensors else None,
         )
-
-
-def _still(parts: list[Array]) -> Array:
-    rows = np.zeros((sum(map(len, parts)), 5))
-    rows[:, :3] = np.concatenate([part[:, :3] for part in parts])
-    return rows

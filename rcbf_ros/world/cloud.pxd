@@ -4,15 +4,19 @@ from libc cimport math
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport bearing
 
-cdef double _TURN, _BEAM, _DEPTH, _ASIDE
+cdef double _TURN, _BEAM, _DEPTH, _ASIDE, _NEAREST
+cdef long _BLOCK, _X, _Y, _Z, _DISTANCE, _SLOPE, _ANGLE, _FREE, _HEIGHT, _LOW, _HIGH
 
 @cython.final
 cdef class Flattener:
     cdef Body _body
     cdef long _beams
-    cdef double _own, _farthest, _floor, _ceiling, _first, _body_x, _body_y
+    cdef double _own, _farthest, _floor, _ceiling, _first, _per_radian, _body_x, _body_y
     cdef double[::1] _ranges, _above, _feet, _heads
-    cdef double[:, ::1] _pose, _relief
+    cdef double[:, ::1] _pose, _relief, _block
 
-    @cython.locals(m='double[:, ::1]', k=long, beam=long, a=double, b=double, c=double)
+    @cython.locals(block=long, first=long, count=long, k=long)
     cdef void _sort(self, const float[:] xs, const float[:] ys, const float[:] zs, double eye, double cos, double sin) noexcept
+    cdef inline void _place(self, long k, double a, double b, double c) noexcept
+    @cython.locals(beam=long)
+    cdef inline void _enter(self, long k, double eye, double cos, double sin) noexcept

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-cdef long _X, _Y, _RADIUS, _VX, _VY
+cdef long _X, _Y, _RADIUS, _VX, _VY, _DRIFT
 
 @cython.locals(rows='const double[:, :]', k=long, column=long)
 cpdef checked(discs)
@@ -9,5 +9,7 @@ cpdef checked(discs)
 cpdef moving(discs)
 @cython.locals(rows='double[:, ::1]', k=long)
 cpdef after(discs, double time)
-@cython.locals(rows='double[:, ::1]', k=long)
-cpdef seen_from(const double[:, :] discs, double x, double y, double yaw)
+@cython.locals(rows='double[:, ::1]', k=long, count=long)
+cpdef drifted(const double[:, :] remembered, double least)
+@cython.locals(rows='double[:, ::1]', discs='const double[:, :]', k=long, row=long)
+cpdef seen_from(list parts, double x, double y, double yaw)

@@ -12,6 +12,7 @@ from rcbf_ros.params.interface import MAX_OBSTACLES
 
 NO_DISCS = np.zeros((0, 5))
 _X, _Y, _RADIUS, _VX, _VY = range(5)
+_DRIFT = 3  # the last column of what a picture remembers
 
 
 def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles") -> None:
@@ -47,19 +48,34 @@ def after(discs: Array, time: float) -> Array:
     return found
 
 
-def seen_from(discs: Array, x: float, y: float, yaw: float) -> Array:
-    """In the frame that has this pose. Rows with no velocity are taken to be still."""
-    if len(discs) == 0:
-        return NO_DISCS
-    found, cos, sin = np.zeros((len(discs), 5)), math.cos(yaw), math.sin(yaw)
+def drifted(remembered: Array, least: float) -> Array:
+    """Those that may have drifted by more than that, each grown by as much."""
+    found, count = np.empty((len(remembered), 3)), 0
     rows = found
-    for k in range(len(discs)):
-        dx, dy = discs[k, _X] - x, discs[k, _Y] - y
-        rows[k, _X], rows[k, _Y] = dx * cos + dy * sin, dy * cos - dx * sin
-        rows[k, _RADIUS] = discs[k, _RADIUS]
-        if discs.shape[1] > _VY:
-            dx, dy = discs[k, _VX], discs[k, _VY]
-            rows[k, _VX], rows[k, _VY] = dx * cos + dy * sin, dy * cos - dx * sin
+    for k in range(len(remembered)):
+        if remembered[k, _DRIFT] > least:
+            rows[count, _X], rows[count, _Y] = remembered[k, _X], remembered[k, _Y]
+            rows[count, _RADIUS] = remembered[k, _RADIUS] + remembered[k, _DRIFT]
+            count += 1
+    return found[:count]
+
+
+def seen_from(parts: list[Array], x: float, y: float, yaw: float) -> Array:
+    """All together, in the frame that has this pose. Rows with no velocity are still."""
+    count = sum([len(part) for part in parts])
+    if count == 0:
+        return NO_DISCS
+    found, cos, sin = np.zeros((count, 5)), math.cos(yaw), math.sin(yaw)
+    rows, row = found, 0
+    for discs in parts:
+        for k in range(len(discs)):
+            dx, dy = discs[k, _X] - x, discs[k, _Y] - y
+            rows[row, _X], rows[row, _Y] = dx * cos + dy * sin, dy * cos - dx * sin
+            rows[row, _RADIUS] = discs[k, _RADIUS]
+            if discs.shape[1] > _VY:
+                dx, dy = discs[k, _VX], discs[k, _VY]
+                rows[row, _VX], rows[row, _VY] = dx * cos + dy * sin, dy * cos - dx * sin
+            row += 1
     return found
 
 

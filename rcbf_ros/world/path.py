@@ -12,6 +12,7 @@ from rcbf_ros.world.cleaning import NEAR, smoothed, thinned
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.discs import seen_from
 from rcbf_ros.world.motion import LateralState, Motion
+from rcbf_ros.world.table import Table
 
 MAX_POINTS = 100_000
 _MAX_TABLE = 200_000
@@ -115,7 +116,7 @@ class Ray(Path):
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
-        return seen_from(obstacles, self._x, self._y, self._yaw)
+        return seen_from([obstacles], self._x, self._y, self._yaw)
 
     def _frame(self, s: Any) -> tuple[Any, Any, Any]:
         return self._x + s * self._cos, self._y + s * self._sin, self._yaw
@@ -138,6 +139,7 @@ class CurvedPath(Path):
             raise ValueError(f"the path doubles back near ({self._x[at]:.2f}, {self._y[at]:.2f})")
         self._curvature = np.gradient(self._heading, self._s)
         self.length = float(self._s[-1])
+        self._table = Table(self._s, self._x, self._y, self._heading, self._curvature, self.closed)
         self.edged = bool(np.isfinite(rows[:, 2:]).any())
         self._widths = [np.interp(along, chord, side) for side in np.minimum(rows[:, 2:].T, 1e6)]
         self._narrowed: dict[float, list[Array]] = {}
@@ -220,38 +222,22 @@ class CurvedPath(Path):
         return _placed(x, y, heading, self._placement)
 
     def _at(self, s: float) -> tuple[float, float, float, float]:
-        inside = s % self.length if self.closed else min(max(s, 0.0), self.length)
-        k = min(int(self._s.searchsorted(inside, "right")), len(self._s) - 1) - 1
-        share = (inside - self._s.item(k)) / (self._s.item(k + 1) - self._s.item(k))
-        x, y, heading, curvature = [
-            table.item(k) + share * (table.item(k + 1) - table.item(k))
-            for table in (self._x, self._y, self._heading, self._curvature)
-        ]
-        if not self.closed and (beyond := s - inside):
-            x, y, curvature = x + beyond * math.cos(heading), y + beyond * math.sin(heading), 0.0
-        return *_placed(x, y, heading, self._placement), curvature
+        (table := self._table).look_up(s)
+        return *_placed(table.x, table.y, table.heading, self._placement), table.curvature
 
     def pose(self, s: float, e: float) -> tuple[float, float, float]:
-        x, y, heading, _ = self._at(float(s))
+        x, y, heading, _ = self._at(s)
         return x - e * math.sin(heading), y + e * math.cos(heading), heading
 
     def project(
         self, x: float, y: float, yaw: float | None = None, near: float | None = None
     ) -> tuple[float, float]:
-        s = self._nearest(x, y, yaw) if near is None else near
-        for _ in range(30):
-            px, py, heading, curvature = self._at(s)
-            sin, cos = math.sin(heading), math.cos(heading)
-            along, e = (x - px) * cos + (y - py) * sin, (y - py) * cos - (x - px) * sin
-            s += along / max(1 - curvature * e, 0.5)
-            if abs(along) < 1e-4:
-                break
-        return s, e
+        x, y = Ray(*self._placement).project(x, y)
+        return self._table.project(x, y, self._nearest(x, y, yaw) if near is None else near)
 
     def _nearest(self, x: float, y: float, yaw: float | None) -> float:
         """Of the entries. A stretch that runs against `yaw` counts as three times as far."""
-        frame, step = Ray(*self._placement), self._s.item(1)
-        x, y = frame.project(x, y)
+        step = self._s[1]
         # An entry is no nearer than the sample before it, less the way between the two.
         rough = np.hypot(self._x[::_STRIDE] - x, self._y[::_STRIDE] - y)
         between = np.diff(self._s[::_STRIDE], append=self.length)

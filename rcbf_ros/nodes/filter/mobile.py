@@ -94,8 +94,8 @@ class MobileShell(Shell, ABC):
 
     def markers(self, answer: Answer, now: float) -> list[Any]:
         guard, motion = self.guard, self.guard.state.value
-        seen = [guard.discs(now)[:, :3], *guard.returns()]
-        found = markers.discs("obstacles", np.concatenate(seen))
+        seen = discs.seen_from([guard.discs(now), *guard.returns()], 0.0, 0.0, 0.0)
+        found = markers.discs("obstacles", seen)
         if motion:
             found.append(markers.footprint(guard.body, motion))
         if motion and guard.sensors:
