@@ -19,7 +19,7 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.params.files import FilePath, read_node
 from rcbf_ros.params.interface import MAX_OBSTACLES
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.world.discs import NO_DISCS
+from rcbf_ros.world.discs import NO_DISCS, are_sound
 from rcbf_ros.world.motion import LateralState, Obstacle
 from rcbf_ros.world.path import Path
 
@@ -159,8 +159,6 @@ def _fault(now: Situation, elapsed: float) -> Reason | None:
         return Reason.COMMAND_INVALID
     if len(obstacles) > MAX_OBSTACLES:
         return Reason.TOO_MANY_OBSTACLES
-    if len(obstacles):
-        radii = obstacles[:, 2]
-        if not (np.vdot(obstacles, obstacles) < _ABSURD**2 and radii[radii.argmin()] >= 0):
-            return Reason.OBSTACLES_INVALID
+    if len(obstacles) and not are_sound(obstacles, _ABSURD):
+        return Reason.OBSTACLES_INVALID
     return None

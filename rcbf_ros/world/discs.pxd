@@ -3,8 +3,8 @@ from libc cimport math
 
 cdef long _X, _Y, _RADIUS, _VX, _VY, _DRIFT
 
-@cython.locals(rows='const double[:, :]', k=long, column=long)
-cpdef checked(discs)
+@cython.locals(k=long, column=long)
+cpdef bint are_sound(const double[:, :] discs, double limit)
 @cython.locals(rows='const double[:, :]', k=long)
 cpdef moving(discs)
 @cython.locals(rows='double[:, ::1]', k=long)

@@ -22,14 +22,18 @@ def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles")
 
 def checked(discs: Array) -> Array:
     check_count(len(discs))
-    rows = discs
-    for k in range(len(rows)):
-        for column in range(5):
-            if not abs(rows[k, column]) < 1e9 or rows[k, _RADIUS] < 0:
-                raise Fault(
-                    Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative"
-                )
+    if not are_sound(discs, 1e9):
+        raise Fault(Reason.OBSTACLES_INVALID, "a number is not finite, or a size is negative")
     return discs
+
+
+def are_sound(discs: Array, limit: float) -> bool:
+    """No number is as large as that, and no radius is negative."""
+    for k in range(len(discs)):
+        for column in range(discs.shape[1]):
+            if not abs(discs[k, column]) < limit or discs[k, _RADIUS] < 0:
+                return False
+    return True
 
 
 def moving(discs: Array) -> Array:

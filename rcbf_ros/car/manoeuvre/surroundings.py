@@ -9,7 +9,7 @@ from rcbf_ros.car.manoeuvre.traffic import predict
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.curve import Curve
-from rcbf_ros.world.discs import NO_DISCS, moving
+from rcbf_ros.world.discs import moving
 from rcbf_ros.world.path import CurvedPath, Path
 from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.scene import Scene
@@ -49,16 +49,14 @@ class Surroundings:
         self.tailgated = False  # by something that no longer has room to brake
 
     def update(self, now: Situation, way: float) -> Plane:
-        scene, plane, traffic = self.scene, now.plane, NO_DISCS
+        scene, plane, traffic = self.scene, now.plane, now.obstacles
         scene.way, self.tailgated = way, False
         self._set_road(now.path, now.state.s)
         if plane is None:
-            rows = np.reshape(now.obstacles, (-1, 5)).astype(float)
+            rows = now.obstacles
             s, e, radius = rows[~rows[:, 3:].any(1), :3].T
             still = np.column_stack([now.path.points(s, e), radius])
             plane, traffic = Plane(now.path.motion(now.state), still), moving(rows)
-        elif len(now.obstacles):
-            traffic = np.asarray(now.obstacles)
         self._set_still(plane)
         scene.set_picture(plane.picture, self._unknown)
         if len(traffic):
