@@ -49,6 +49,7 @@ def subscription(
     callback: Callable[[Any], None],
     profile: QoSProfile,
     overridable: bool = True,
+    raw: bool = False,
 ) -> Any:
     """With no handlers of QoS events: each would slow every wait of the executor."""
     return node.create_subscription(
@@ -58,4 +59,5 @@ def subscription(
         copy.copy(profile),  # overrides are written into it
         qos_overriding_options=_OVERRIDES if overridable else None,
         event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+        raw=raw,
     )

@@ -32,7 +32,10 @@ class Program(Protocol):
 
 
 def run(make_node: Callable[[], Program], name: str) -> int:
-    """Spin a node until it finishes or is signalled. Bad parameters give status 2."""
+    """Spin a node until it finishes or is signalled. Bad parameters give status 2.
+
+    If it has a `beat`, that is called ten times a second of wall time.
+    """
     signalled = _catch_signals()
     try:
         with tempfile.TemporaryDirectory() as folder:
@@ -47,7 +50,8 @@ def run(make_node: Callable[[], Program], name: str) -> int:
     # Not the EventsExecutor: it fires timers that were destroyed, and can deadlock with Fast DDS.
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    node.create_timer(0.1, lambda: None, clock=steady_clock())  # Python heeds signals when it runs
+    # Python heeds signals only when it runs. One timer does for all, since each slows every wait.
+    node.create_timer(0.1, getattr(node, "beat", lambda: None), clock=steady_clock())
     try:
         while not (signalled or node.finished.done()):
             with suppress(InvalidHandle):  # a transition destroyed something that was ready

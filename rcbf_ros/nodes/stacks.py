@@ -55,14 +55,18 @@ def _derived(item: Any) -> Shape:
 def read_path(message: Any, limit: int) -> Array:
     """Rows of (x, y, left, right), from nav_msgs/Path, or from Autoware's, which has bounds."""
     items = message.poses if hasattr(message, "poses") else message.points
-    if len(items) > limit:
-        raise Fault(Reason.PATH_TOO_LONG, f"{len(items)} points, past the limit of {limit}")
+    check_length(len(items), limit)
     points = np.array([_point(item.pose.position) for item in items], complex)
     widths = [
         _width(points, np.array([_point(p) for p in getattr(message, name, ())], complex), side)
         for name, side in (("left_bound", -1), ("right_bound", 1))
     ]
     return np.column_stack([points.real, points.imag, *widths])
+
+
+def check_length(points: int, limit: int) -> None:
+    if points > limit:
+        raise Fault(Reason.PATH_TOO_LONG, f"{points} points, past the limit of {limit}")
 
 
 def _width(points: Array, bound: Array, side: int) -> Array:

@@ -71,7 +71,7 @@ class SensorTopic(Input[bool]):
                 return fault
             elif (self.source, frame) not in self._picture.latest:
                 return self._failure("MISSING", f"no {watchdog.source} since the pose jumped")
-        if "" in self._settings and not self._feeds.keys() - filter(None, self._settings):
+        if "" in self._settings and len(self._feeds) < len(self._settings):  # only named ones
             return self._fault or self._failure("MISSING", f"no {self.source} has arrived")
         return self._fault
 
@@ -82,13 +82,17 @@ class SensorTopic(Input[bool]):
         locate: Callable[[Sensor], Array],
         stamp: float,
         now: float,
+        pause: Callable[[], None] = lambda: None,
     ) -> None:
-        """`locate` finds the sensor in the fixed frame. Either function may raise Fault."""
+        """`locate` finds the sensor in the fixed frame. It or `decode` may raise Fault.
+
+        `pause` is called now and then in a long cloud. It may tick, and must bring no other input.
+        """
         feed = self._feed(frame)
         self._fault, feed.heard = None, now
         try:
             feed.watchdog.check(stamp, now)
-            self._read(feed, frame, decode(), locate, stamp)
+            self._read(feed, frame, decode(), locate, stamp, pause)
             feed.watchdog.put(True, stamp, now)
         except Fault as fault:
             feed.watchdog.reject(Fault(fault.reason, f"{self.source}: {fault}"))
@@ -112,6 +116,7 @@ class SensorTopic(Input[bool]):
         reading: Sweep | Cloud,
         locate: Callable[[Sensor], Array],
         stamp: float,
+        pause: Callable[[], None],
     ) -> None:
         settings, key = feed.settings, (self.source, frame)
         if isinstance(reading, Sweep):
@@ -121,7 +126,7 @@ class SensorTopic(Input[bool]):
             raise Fault(Reason.UNKNOWN_FRAME, "no odometry has arrived to place it by")
         place = Place(pose, self._odometer.pose_at(stamp, centre=True))
         if isinstance(reading, Cloud):
-            reading, place = feed.flattener.flatten(*reading, place)
+            reading, place = feed.flattener.flatten(*reading, place, pause)
             reading.check(settings.no_reading == "clear")
         elif reading.duration:
             place = self._swept(place, stamp + reading.duration)

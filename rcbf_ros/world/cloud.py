@@ -1,6 +1,7 @@
 """Flattens a point cloud to a sweep: on each bearing, the nearest point in a band of heights."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,7 +18,7 @@ _BEAM = _TURN / 720
 _DEPTH = 0.15  # m behind the nearest point: those that give it its height
 _ASIDE = 3.0  # m beyond the body; a frame further off is no sensor's, and the centre stands in
 _NEAREST = 1e-3  # m
-_BLOCK = 256  # points
+_BLOCK, _BETWEEN_PAUSES = 256, 32768  # points
 _X, _Y, _Z, _DISTANCE, _SLOPE, _ANGLE = range(6)  # of a point in a block
 _FREE, _HEIGHT, _LOW, _HIGH = range(4)  # of a beam's relief
 
@@ -29,8 +30,13 @@ class Flattener:
         self._beams = int(min(settings.field_of_view, _TURN) / _BEAM + 0.5)
         self._block, self._per_radian = np.zeros((_BLOCK, 6)), 1 / _BEAM
 
-    def flatten(self, x: Array, y: Array, z: Array, place: Place) -> tuple[Sweep, Place]:
-        """The points are float32, in the sensor's frame. The sweep has a level frame of its own."""
+    def flatten(
+        self, x: Array, y: Array, z: Array, place: Place, pause: Callable[[], None]
+    ) -> tuple[Sweep, Place]:
+        """The points are float32, in the sensor's frame. The sweep has a level frame of its own.
+
+        It calls `pause` every so many points, so that a large cloud need not hold up a command.
+        """
         check_count(len(x), MAX_POINTS, "points")
         pose, (self._body_x, self._body_y, yaw) = place.sensor, place.vehicle
         eye, ahead = pose[:3, 3], pose[:2, 0]
@@ -49,7 +55,10 @@ class Flattener:
         relief[:, _LOW], relief[:, _HIGH] = 1e9, -1e9
         self._ranges, self._relief = ranges, relief
         self._above, self._feet, self._heads = np.zeros((3, self._beams))
-        self._sort(x, y, z, eye[2], math.cos(yaw), math.sin(yaw))
+        for start in range(0, len(x), _BETWEEN_PAUSES):
+            pause()
+            part = slice(start, start + _BETWEEN_PAUSES)
+            self._sort(x[part], y[part], z[part], eye[2], math.cos(yaw), math.sin(yaw))
         # The floor shows that the way to it is free. What is overhead only suggests so.
         relief[:, _FREE] = np.where(
             relief[:, _FREE] > 0, relief[:, _FREE], -np.asarray(self._above)

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.body import Body
+from rcbf_ros.world.box import Tube
 from rcbf_ros.world.motion import Motion
 
 _COLOURS = {
@@ -34,26 +35,38 @@ def discs(name: str, rows: Array) -> list[Marker]:
     return found
 
 
-def cells(name: str, centres: Array, size: float) -> Marker:
+def cells(name: str, centres: Array, size: float) -> list[Marker]:
     marker = _marker(name, 0, Marker.CUBE_LIST, centres.tolist(), [size, size, 0.01])
     marker.color.a = 0.3
-    return marker
+    return [marker]
 
 
-def footprint(body: Body, at: Motion) -> Marker:
+def footprint(body: Body, at: Motion) -> list[Marker]:
     return line("footprint", 0, body.outline(at.x, at.y, at.yaw).tolist(), body.reach / 20 + 0.005)
 
 
-def line(name: str, index: int, points: Sequence[Sequence[float]], width: float) -> Marker:
-    return _marker(name, index, Marker.LINE_STRIP, points, [width, 0.0, 0.0])
+def line(name: str, index: int, points: Sequence[Sequence[float]], width: float) -> list[Marker]:
+    if len(points) < 2:
+        return []
+    return [_marker(name, index, Marker.LINE_STRIP, points, [width, 0.0, 0.0])]
 
 
-def arrow(name: str, body: Motion, ahead: float, angle: float, length: float) -> Marker:
+def tube(boxes: Tube, radius: float, width: float) -> list[Marker]:
+    """Its middle, and its two flanks."""
+    corners = boxes.corners(radius)
+    found = line("predicted", 0, corners.mean(1).tolist(), width)
+    for side, (front, rear) in enumerate(((0, 3), (1, 2))):
+        flank = [corners[0, rear].tolist(), *corners[:, front].tolist()]
+        found += line("corridor", side, flank, width)
+    return found
+
+
+def arrow(name: str, body: Motion, ahead: float, angle: float, length: float) -> list[Marker]:
     """From `ahead` of the body's centre, at `angle` to its heading."""
     x, y = body.x + ahead * math.cos(body.yaw), body.y + ahead * math.sin(body.yaw)
     tip = x + length * math.cos(body.yaw + angle), y + length * math.sin(body.yaw + angle)
     width = max(abs(length), 0.1) / 25
-    return _marker(name, 0, Marker.ARROW, [(x, y), tip], [width, 2 * width, 0.0])
+    return [_marker(name, 0, Marker.ARROW, [(x, y), tip], [width, 2 * width, 0.0])]
 
 
 def _marker(

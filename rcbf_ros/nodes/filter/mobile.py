@@ -20,12 +20,12 @@ from rcbf_ros.nodes.cloud import read_cloud
 from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.nodes.filter import markers
 from rcbf_ros.nodes.filter.frames import Frames
-from rcbf_ros.nodes.filter.shell import Shell, Topic
+from rcbf_ros.nodes.filter.shell import Shell, Sketch, Topic
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.params.schema import Numbers
 from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
-from rcbf_ros.world import discs
+from rcbf_ros.world import discs, grid
 from rcbf_ros.world.frontier import unseen_cells
 from rcbf_ros.world.shapes import Shape, cover
 
@@ -58,6 +58,10 @@ class MobileShell(Shell, ABC):
             self._add_source("objects", kind, stacks.read_objects)
         self._latest: dict[_Key, Any] = {}  # the last message of each that has a frame
         self._unresolved: set[_Key] = set()
+
+    def doubts(self) -> list[str]:
+        slow = "rcbf_ros was built without Cython 3 or a compiler, and is too slow to drive"
+        return super().doubts() + [slow] * grid.__file__.endswith(".py")
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
@@ -92,15 +96,16 @@ class MobileShell(Shell, ABC):
     def _key(self, name: str, message: Any) -> _Key:
         return name, message.header.frame_id if name in self.guard.sensors else ""
 
-    def markers(self, answer: Answer, now: float) -> list[Any]:
+    def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         guard, motion = self.guard, self.guard.state.value
         seen = discs.seen_from([guard.discs(now), *guard.returns()], 0.0, 0.0, 0.0)
-        found = markers.discs("obstacles", seen)
+        found: list[Sketch] = [partial(markers.discs, "obstacles", seen)]
         if motion:
-            found.append(markers.footprint(guard.body, motion))
+            found.append(partial(markers.footprint, guard.body, motion))
         if motion and guard.sensors:
-            found += markers.discs("remembered", guard.picture.remembered(math.inf))
-            found.append(markers.cells("unseen", *unseen_cells(guard.picture, guard.body, motion)))
+            unseen = unseen_cells(guard.picture, guard.body, motion)
+            found.append(partial(markers.discs, "remembered", guard.picture.remembered(math.inf)))
+            found.append(partial(markers.cells, "unseen", *unseen))
         return found
 
     def _add_source(
@@ -133,7 +138,8 @@ class MobileShell(Shell, ABC):
             return self.placement(name, message, stamp, sensor.mount)
 
         try:
-            self.guard.sensors[name].see(frame, partial(decode, message), locate, stamp, now)
+            reading = partial(decode, message)
+            self.guard.sensors[name].see(frame, reading, locate, stamp, now, self.pause)
         finally:  # a cloud is large, and must not be seen twice
             if (key := self._key(name, message)) not in self._unresolved:
                 del self._latest[key]

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import re
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -20,6 +21,7 @@ from rcbf_ros.nodes.parameters import declare, kind_of_node, values_of
 from rcbf_ros.params.schema import ParameterError, belongs_to_ros, build
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
+_TURNS = 1e-4  # s for which a command waits for another thread; Python's own default is 5 ms
 # These decide which topics exist, and of which types.
 _WIRING = re.compile(
     r"(command|state|detections|objects)\..*|lockstep|path\.(topic|type)|scan\.enabled|wheel\.type"
@@ -37,10 +39,9 @@ class FilterNode(LifecycleNode):
         self._frames = Frames(self)
         self._relay: Relay | None = None
         self._refusal = ""
-        self._worker = ThreadPoolExecutor(1)
+        self._builder, self._warmer = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        sys.setswitchinterval(_TURNS)
         self._next: tuple[Shell, Future[None]] | None = None
-        self._poll = self.create_timer(0.01, self._apply_change, clock=runtime.steady_clock())
-        self._poll.cancel()
         self.create_service(SetBool, "~/enable", self._on_enable)
         self.add_on_set_parameters_callback(self._on_change)
         if self._settings.autostart:
@@ -115,28 +116,33 @@ class FilterNode(LifecycleNode):
             if self._relay and (fixed := list(filter(_WIRING.fullmatch, names))):
                 raise ParameterError(f"{fixed[0]}: can only change while the node is unconfigured")
             merged = self.get_parameters_by_prefix("") | {change.name: change for change in changes}
-            settings = build(self._schema, values_of(merged.values(), self._schema))
+            building = self._builder.submit(self._build, list(merged.values()))
             if self._relay:
-                shell = self._shell(settings, self._frames)
+                self._relay.serve_until(building)
+            settings, shell = building.result()
+            if self._relay and shell:
                 if self._next:
                     self._next[1].cancel()
-                self._next = shell, self._worker.submit(shell.warm_up)
-                self._poll.reset()
+                self._next = shell, self._warmer.submit(shell.warm_up, self._relay.shell)
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._settings = settings
         return SetParametersResult(successful=True)
 
-    def _apply_change(self) -> None:
-        if self._next and self._relay:
-            shell, warming = self._next
-            if not warming.done():
-                return
+    def _build(self, parameters: list[Parameter]) -> tuple[Any, Shell | None]:
+        """It may have to read a long path file."""
+        settings = build(self._schema, values_of(parameters, self._schema))
+        return settings, self._shell(settings, self._frames) if self._relay else None
+
+    def beat(self) -> None:
+        if not self._relay:
+            return
+        if self._next and self._next[1].done():
+            (shell, _), self._next = self._next, None
             self._relay.hand_over(shell)
-            self.get_logger().info("the new parameters are in force")
-            self._worker.submit(_trim_heap)
-        self._next = None
-        self._poll.cancel()
+            self._warmer.submit(self.get_logger().info, "the new parameters are in force")
+            self._warmer.submit(_trim_heap)
+        self._relay.beat()
 
 
 def _trim_heap() -> None:

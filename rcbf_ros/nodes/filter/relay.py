@@ -1,7 +1,8 @@
 """The command path of a configured filter node: when to tick, and what to publish."""
 
-import copy
 import time
+from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
 
 from rclpy.duration import Duration
@@ -12,13 +13,14 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.filter.clock import NodeClock
+from rcbf_ros.nodes.filter.inbox import Inbox, serve
 from rcbf_ros.nodes.filter.reporter import SWITCHED_OFF, Reporter
-from rcbf_ros.nodes.filter.shell import Shell
-from rcbf_ros.nodes.runtime import steady_clock
+from rcbf_ros.nodes.filter.shell import Shell, Topic
 from rcbf_ros.params.schema import ParameterError
 
 GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
 _PATIENCE = 2.0  # s of wall time for which lockstep waits for an optional input
+_POLLING = 0.0005  # s
 
 
 class Relay:
@@ -35,18 +37,17 @@ class Relay:
         outputs = qos.LATCHED if self._lockstep else qos.QUEUED
         self._safe = qos.publisher(node, shell.codec.type, "cmd_safe", outputs)
         commands = qos.RELIABLE if self._lockstep else qos.COMMANDS
-        self._subscriptions: list[Any] = []
+        self._inbox, shell.pause = Inbox(node, self._receive, self._now), self._pause
         for name in shell.topics:
-            self._subscribe(name)
+            self._inbox.add_input(name, partial(self._topic, name), self._lockstep)
         # Last, so that the executor takes in a state before a command that is ready with it.
-        self._subscriptions.append(
-            qos.subscription(node, shell.codec.type, "cmd_nominal", self._on_command, commands)
+        self._commands = self._inbox.add(
+            "cmd_nominal", shell.codec.type, self._on_command, commands
         )
-        self._reporter = Reporter(node, shell, self._subscriptions)
+        self._reporter = Reporter(node, shell, self._inbox.subscriptions)
         self._timer = node.create_timer(1.0, self._on_timer)
         self._timer.cancel()
         self._timer_period = 1.0
-        self._watch = node.create_timer(0.5, self._on_watch, clock=steady_clock())
 
     def activate(self) -> None:
         self._active = self._reporter.guarding = True
@@ -64,15 +65,14 @@ class Relay:
             self.shell.codec.publish(self._safe, self._nominal, answer)
         self._reporter.report(answer, now, 0.0)
         self._safe.wait_for_all_acked(Duration(seconds=0.3))
+        self._reporter.flush()
 
     def close(self) -> None:
         self.deactivate()
         self._reporter.close()
         self._node.destroy_timer(self._timer)
-        self._node.destroy_timer(self._watch)
         self._node.destroy_publisher(self._safe)
-        for subscription in self._subscriptions:
-            self._node.destroy_subscription(subscription)
+        self._inbox.close()
 
     def switch(self, guarding: bool) -> bool:
         """False if it is not active."""
@@ -83,25 +83,35 @@ class Relay:
         """Between two ticks, to a shell with the same topics."""
         shell.succeed(self.shell)
         self.shell = self._reporter.shell = shell
+        shell.pause = self._pause
 
-    def _subscribe(self, name: str) -> None:
-        def receive(message: Any) -> None:
-            # In lockstep every stamp is the present, whichever topic comes first.
-            stamp = convert.seconds(message.header.stamp) if stamped else 0.0
-            now = stamp if self._lockstep and stamped else self._now(stamp)
-            self._given_up.discard(name)
-            self.shell.receive(name, message, now)
-            if self._waiting is not None:
-                self._on_command(self._waiting)
+    def beat(self) -> None:
+        """Ten times a second of wall time, so that a missing /clock is reported too."""
+        self._inbox.collect()
+        self._watch()
+        self._reporter.beat()
 
-        topic, profile = self.shell.topics[name], qos.LATCHED if self._lockstep else qos.NEWEST
-        profile, stamped = copy.copy(profile), hasattr(topic.type, "header")
-        profile.depth = topic.depth
-        if topic.latched:  # no one profile hears both a latched publisher's past and a volatile one
-            self._subscriptions.append(
-                qos.subscription(self._node, topic.type, name, receive, qos.LATCHED, False)
-            )
-        self._subscriptions.append(qos.subscription(self._node, topic.type, name, receive, profile))
+    def serve_until(self, job: Future[Any]) -> None:
+        """Keep ticking, from within a callback that has to wait for another thread."""
+        while not wait([job], _POLLING).done:
+            serve(self._node.subscriptions, self._timer)
+
+    def _pause(self) -> None:
+        if not self._lockstep:
+            serve([self._commands], self._timer)
+
+    def _topic(self, name: str) -> Topic:
+        return self.shell.topics[name]
+
+    def _receive(self, name: str, message: Any, arrived: float | None) -> None:
+        # In lockstep every stamp is the present, whichever topic comes first.
+        stamped = hasattr(message, "header")
+        stamp = convert.seconds(message.header.stamp) if stamped else 0.0
+        now = stamp if self._lockstep and stamped else self._now(stamp)
+        self._given_up.discard(name)
+        self.shell.receive(name, message, now if arrived is None else min(arrived, now))
+        if self._waiting is not None:
+            self._on_command(self._waiting)
 
     def _now(self, stamp: float = 0.0) -> float:
         return max(self._answered, 0.0) if self._lockstep else self._clock.now(stamp)
@@ -113,7 +123,7 @@ class Relay:
             return [next(iter(shell.topics))]
         return [name for name in shell.awaited(stamp) if name not in self._given_up]
 
-    def _on_watch(self) -> None:
+    def _watch(self) -> None:
         """Says why nothing happens."""
         if not (self._lockstep and self._active):
             self._reporter.name_trouble("" if self._lockstep else self._clock.trouble())
@@ -172,6 +182,7 @@ class Relay:
                 shell.codec.restamp(self._nominal, now)
             shell.codec.publish(self._safe, self._nominal, answer)
         self._reporter.report(answer, now, solve_time)
+        self._inbox.collect()
 
     def _wait(self, periods: float) -> None:
         """Tick by timer, unless a command comes within this many periods."""

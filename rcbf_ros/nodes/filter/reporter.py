@@ -1,7 +1,13 @@
-"""Tells the rest of the stack what the filter does: status, log, diagnostics and markers."""
+"""Tells the rest of the stack what the filter does: status, log, diagnostics and markers.
+
+All but the status is written in another thread, from a snapshot, so that it holds up no tick.
+"""
 
 import time
 from array import array
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -14,12 +20,11 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import type_name
-from rcbf_ros.nodes.filter.shell import Shell
-from rcbf_ros.nodes.runtime import steady_clock
+from rcbf_ros.nodes.filter.shell import Shell, Sketch
 
 SWITCHED_OFF = "guarding is switched off by ~/enable"
 _QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
-_MARKER_PERIOD = 0.1
+_BEATS = 10  # from one diagnosis to the next
 
 
 class Reporter:
@@ -29,10 +34,8 @@ class Reporter:
         self._status = qos.publisher(node, FilterStatus, "~/status", status)
         self._markers = qos.publisher(node, MarkerArray, "~/markers", qos.RELIABLE)
         self._diagnostics = qos.publisher(node, DiagnosticArray, "/diagnostics", qos.QUEUED)
-        self._timers = [  # on the wall clock, so that a missing /clock is reported too
-            node.create_timer(1.0, self._diagnose, clock=steady_clock()),
-            node.create_timer(_MARKER_PERIOD, self._draw, clock=steady_clock()),
-        ]
+        self._writer, self._beats = ThreadPoolExecutor(1), 0
+        self._jobs: deque[Future[None]] = deque()
         self._message = FilterStatus()  # reused: building one costs more than a tick
         self._answer, self._time = Answer((), (), Reason.INACTIVE), 0.0
         self._ticks, self._slowest = 0, 0.0
@@ -42,10 +45,30 @@ class Reporter:
         self._named, self.guarding = "", True
 
     def close(self) -> None:
-        for timer in self._timers:
-            self._node.destroy_timer(timer)
+        self._writer.shutdown()
         for publisher in (self._status, self._markers, self._diagnostics):
             self._node.destroy_publisher(publisher)
+
+    def beat(self) -> None:
+        while self._jobs and self._jobs[0].done():
+            self._jobs.popleft().result()  # an exception there ends the node, as one here would
+        self._beats += 1
+        if self._jobs:
+            return
+        if self._beats >= _BEATS:
+            self._diagnose()
+        if self._ticks and self._markers.get_subscription_count():
+            header = Header(stamp=convert.to_stamp(self._time), frame_id=self._frame())
+            self._later(self._draw, header, self.shell.sketch(self._answer, self._time))
+
+    def flush(self) -> None:
+        self._writer.submit(lambda: None).result()
+
+    def _later(self, job: Callable[..., None], *arguments: Any) -> None:
+        self._jobs.append(self._writer.submit(job, *arguments))
+
+    def _frame(self) -> str:
+        return self.shell.frames.world or ""
 
     def name_trouble(self, text: str) -> None:
         """With the clock or with lockstep, which no tick can report. Empty for none."""
@@ -58,7 +81,7 @@ class Reporter:
         self._ticks, self._slowest = self._ticks + 1, max(self._slowest, solve_time)
         shell, m, reason = self.shell, self._message, answer.reason
         if shell.parameters.lockstep or self._status.get_subscription_count():
-            m.header.stamp, m.header.frame_id = convert.to_stamp(now), shell.frames.world or ""
+            m.header.stamp, m.header.frame_id = convert.to_stamp(now), self._frame()
             m.method, m.shadow = shell.method, shell.parameters.shadow
             m.guaranteed = reason.guaranteed and not m.shadow
             m.intervened, m.stop = answer.intervened, answer.stop
@@ -76,7 +99,7 @@ class Reporter:
             and time.monotonic() > self._logged.get(trouble, -_QUIET) + _QUIET
         ):
             self._trouble, self._logged[trouble] = trouble, time.monotonic()
-            self._log(answer, trouble)
+            self._later(self._log, answer, trouble)
             self._diagnose()
 
     def _log(self, answer: Answer, trouble: Reason | None) -> None:
@@ -90,13 +113,12 @@ class Reporter:
             log.warning(f"no guarantee: {_describe(answer)}")
 
     def _diagnose(self) -> None:
-        answer, mismatches = self._answer, self._find_mismatches()
-        level = DiagnosticStatus.OK
+        answer, level = self._answer, DiagnosticStatus.OK
         notes = list(filter(None, [self._named, SWITCHED_OFF * (not self.guarding)]))
         sure = answer.reason.guaranteed or answer.reason is Reason.IDLE
         if answer.stop or notes or not sure or self.shell.parameters.shadow:
             level = DiagnosticStatus.WARN
-        if mismatches or (answer.reason.is_fault and answer.reason is not Reason.INACTIVE):
+        if answer.reason.is_fault and answer.reason is not Reason.INACTIVE:
             level = DiagnosticStatus.ERROR
         values = {
             "reason": answer.reason.name,
@@ -106,16 +128,20 @@ class Reporter:
             "ticks": self._ticks,
             "slowest recent tick (ms)": f"{self._slowest * 1e3:.2f}",
         }
+        self._slowest, self._beats = 0.0, 0
+        self._later(self._publish_diagnosis, level, [*notes, _describe(answer)], values)
+
+    def _publish_diagnosis(self, level: bytes, notes: list[str], values: dict[str, Any]) -> None:
+        mismatches = self._find_mismatches()
         status = DiagnosticStatus(
-            level=level,
+            level=DiagnosticStatus.ERROR if mismatches else level,
             name=self._node.get_fully_qualified_name(),
             hardware_id="none",
-            message="; ".join([*mismatches, *notes, _describe(answer)]),
+            message="; ".join([*mismatches, *notes]),
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         header = Header(stamp=self._node.get_clock().now().to_msg())
         self._diagnostics.publish(DiagnosticArray(header=header, status=[status]))
-        self._slowest = 0.0
 
     def _find_mismatches(self) -> list[str]:
         """DDS connects nothing, and says nothing, when a publisher has another type."""
@@ -130,18 +156,11 @@ class Reporter:
         self._mismatches = sorted(found)
         return self._mismatches
 
-    def _draw(self) -> None:
-        if self._ticks and self._markers.get_subscription_count():
-            shapes = [
-                Marker(action=Marker.DELETEALL),
-                *self.shell.markers(self._answer, self._time),
-            ]
-            header = Header(
-                stamp=convert.to_stamp(self._time), frame_id=self.shell.frames.world or ""
-            )
-            for shape in shapes:
-                shape.header = header
-            self._markers.publish(MarkerArray(markers=shapes))
+    def _draw(self, header: Header, sketches: list[Sketch]) -> None:
+        shapes = [Marker(action=Marker.DELETEALL), *(x for sketch in sketches for x in sketch())]
+        for shape in shapes:
+            shape.header = header
+        self._markers.publish(MarkerArray(markers=shapes))
 
 
 def _describe(answer: Answer) -> str:

@@ -1,7 +1,7 @@
 """The differential-drive robot, as the node shell sees it."""
 
 import math
-from typing import Any
+from functools import partial
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.nodes.command import Channel, Codec
@@ -9,6 +9,7 @@ from rcbf_ros.nodes.fields import Field, message_type
 from rcbf_ros.nodes.filter import markers
 from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.nodes.filter.mobile import MobileShell
+from rcbf_ros.nodes.filter.shell import Sketch
 from rcbf_ros.robot.judge import Twist
 from rcbf_ros.robot.parameters import Command, RobotParameters
 from rcbf_ros.safety.robot import RobotGuard
@@ -26,12 +27,12 @@ class RobotShell(MobileShell):
         self.reported = 3 if p.robot.sideways_sector else 2
         super().__init__(p, RobotGuard(p), frames)
 
-    def markers(self, answer: Answer, now: float) -> list[Any]:
+    def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         """Each command as the chord of the arc that it drives in a second."""
-        found = super().markers(answer, now)
+        found = super().sketch(answer, now)
         if motion := self.guard.state.value:
             for name, values in (("nominal", answer.nominal), ("filtered", answer.command)):
                 speed, turn, sideways = Twist(*values)
                 angle, length = math.atan2(sideways, speed) + turn / 2, math.hypot(speed, sideways)
-                found.append(markers.arrow(name, motion, 0.0, angle, length))
+                found.append(partial(markers.arrow, name, motion, 0.0, angle, length))
         return found

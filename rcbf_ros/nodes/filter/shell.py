@@ -11,6 +11,8 @@ from rcbf_ros.nodes.command import Codec
 from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.safety.guard import Guard
 
+Sketch = Callable[[], list[Any]]  # makes markers, from data that no later tick changes
+
 
 @dataclass(frozen=True)
 class Topic:
@@ -19,6 +21,8 @@ class Topic:
     input: Input[Any] | None  # where that fault goes
     latched: bool = False  # it is often sent once, before this node is up
     depth: int = 1
+    # From a serialised message, something that `read` takes too. It may run in another thread.
+    digest: Callable[[bytes], Any] | None = None
 
 
 class Shell:
@@ -33,6 +37,9 @@ class Shell:
 
     def __init__(self, frames: Frames) -> None:
         self.frames = frames
+        self.pause: Callable[[], None] = lambda: (
+            None
+        )  # lets a tick by, while a long message is read
 
     def receive(self, name: str, message: Any, now: float) -> None:
         topic = self.topics[name]
@@ -59,8 +66,8 @@ class Shell:
         """About parameters that are allowed, but seldom meant."""
         return self.guard.doubts()
 
-    def warm_up(self) -> None:
-        """Do now whatever would otherwise delay a tick. May run in another thread."""
+    def warm_up(self, old: Any = None) -> None:
+        """Do now whatever would otherwise delay a tick. It may run in a thread beside `old`'s."""
 
-    def markers(self, answer: Answer, now: float) -> list[Any]:
+    def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         return []
