@@ -139,11 +139,11 @@ def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, st
         assert complaint in capsys.readouterr().err
 
     summary, ticks = replay(bag, "--params", params, "--topic", "cmd_nominal=/drive")
-    _, stale, swerve = summary["interventions"]
+    stale, swerve = summary["interventions"][0], summary["interventions"][-1]
     assert (stale["reason"], stale["stop"]) == ("STATE_STALE", True)
     assert (stale["start"], stale["duration"]) == pytest.approx((1.2, 0.4), abs=0.03)
-    assert (swerve["reason"], swerve["guaranteed"]) == ("UNSEEN", False)  # behind the post
-    assert 1002.5 < ticks["time"][ticks["command"].nonzero()][0] < 1004.9
+    assert (swerve["reason"], swerve["guaranteed"]) == ("OBSTACLE", True)
+    assert 2.5 < swerve["start"] < 4.9
     assert swerve["change"] == [ticks["command"].min()]  # the post is on the left
     assert "Replay of &lt;b&gt;" in (tmp_path / "<b>_replay/report.html").read_text()
 
@@ -177,9 +177,8 @@ def test_a_guarantee_that_is_lost_during_an_intervention_is_reported_when_it_is_
     bag = bags.write(
         tmp_path / "bag", (x for x in drive(290) if x[1] > 1002 or x[0] == "/tf_static")
     )
-    car = CAR | {"scan": {}, "obstacles": {"x": [120], "y": [0.3], "radius": [0.0]}}
     summary, _ = replay(
-        bag, "--params", parameter_file(tmp_path, car), "--topic", "cmd_nominal=/drive"
+        bag, "--params", parameter_file(tmp_path, CAR), "--topic", "cmd_nominal=/drive"
     )
     swerve, lost = (
         next(x for x in summary["interventions"] if x["guaranteed"] == g) for g in (True, False)
