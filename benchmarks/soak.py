@@ -1,6 +1,6 @@
 """The node's resident memory while faults come and go. Usage: soak.py [MINUTES [PATH.csv]]"""
 
-from probe import Odometry, Vector3, rclpy, resident, started  # isort: skip
+from probe import CAR, Odometry, Vector3, rclpy, resident, started  # isort: skip
 
 import itertools
 import math
@@ -24,10 +24,8 @@ def main(minutes: str = "10", path: str = "") -> None:
     rclpy.init()
     faults = ["not finite", "jump", "zero quaternion", "future", "reversed", "bad command"]
     faults += ["no Odometry", "no Vector3", "no LaserScan"]
-    with started({"scan.enabled": True, "path.file": path and os.path.abspath(path)}) as (
-        probe,
-        pid,
-    ):
+    parameters = CAR | {"scan.enabled": True, "path.file": path and os.path.abspath(path)}
+    with started(parameters) as (probe, pid):
         began, reported = time.monotonic(), -1
         for fault in itertools.cycle(faults):
             for name, seconds in ((fault, 1.0), ("", 2.0)):

@@ -49,7 +49,7 @@ def scan(ranges):
     step = 0.01
     first = -step * (len(ranges) - 1) / 2
     return LaserScan(
-        angle_min=first, angle_increment=step, range_min=0.1, range_max=60.0, ranges=ranges
+        angle_min=first, angle_increment=step, range_min=0.1, range_max=200.0, ranges=ranges
     )
 
 
@@ -57,12 +57,14 @@ def test_a_scan_on_a_fixed_mount_and_the_markers(tmp_path):
     mount = {"frame": "laser", "x": 2, "upside_down": True}
     with Stack(tmp_path, CAR | {"scan": {"enabled": True}, "mount": mount}) as stack:
         assert "scan" in stack.expect(Reason.OBSTACLES_MISSING).detail
+        clear = [math.inf] * 315
         for ranges, reason, output in (
-            ([math.inf, math.nan, 0.01, 99.0], Reason.NOMINAL, lambda c: c.y == 20),
+            ([math.inf, math.nan, 0.01, 999.0], Reason.UNSEEN, lambda c: c.y == 20),
             ([math.nan] * 4, Reason.OBSTACLES_INVALID, lambda c: c.y == 0),
             ([-math.inf] * 4, Reason.INFEASIBLE, lambda c: c.y == 0),
-            ([math.inf] * 4, Reason.NOMINAL, lambda c: c.y == 20),
-            ([math.inf] * 11 + [18.0] * 4, Reason.OBSTACLE, steers(+1)),  # flipped to the right
+            (clear + clear, Reason.NOMINAL, lambda c: c.y == 20),
+            # Flipped to the right. What lies behind it is unseen.
+            (clear + [18.0] * 4 + clear[7:], Reason.UNSEEN, steers(+1)),
         ):
             stack.sources["scan"] = lambda r=ranges: stack.stamped(scan(r), "laser")
             stack.expect(reason, output)

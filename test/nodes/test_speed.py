@@ -45,4 +45,5 @@ def test_a_speed_with_no_sign_is_capped_in_reverse(tmp_path):
     with Stack(tmp_path, BRAKING | {"command": command}, backing) as stack:
         stack.speed, stack.sources["obstacles"] = 0.0, wall(stack, -2.0)
         stack.until(lambda: any(0 < sent.scale.y < 3 for sent in stack.outputs))
-        assert all(sent.frame_locked and sent.scale.y >= 0 for sent in stack.outputs)
+        moving = [sent for sent in stack.outputs if sent.scale.y]
+        assert all(sent.frame_locked and sent.scale.y > 0 for sent in moving)

@@ -1,4 +1,5 @@
 import math
+import pickle
 from dataclasses import astuple
 
 import numpy as np
@@ -110,3 +111,22 @@ def test_the_least_width_within_reach_is_scipys(count, closed):
     widths = np.random.default_rng(count).uniform(1, 9, 50)
     expected = minimum_filter1d(widths, 2 * count + 1, mode="wrap" if closed else "nearest")
     assert np.array_equal(_least_within(widths, count, closed), expected)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_moved_path_is_the_path_through_the_moved_points(closed):
+    angles = np.linspace(0, 6, 400)
+    points, turn = 40 * np.cos(angles) + 25j * np.sin(angles), np.exp(0.7j)
+    first, expected = (
+        Path.through(np.c_[z.real, z.imag], 3, 2, closed) for z in (points, points * turn + 5 - 9j)
+    )
+    first.curve(0.5, 9, 9)
+    moved = pickle.loads(pickle.dumps(first.moved(0, 0, 0.3).moved(5, -9, 0.4)))
+    for s in (-4.0, 10.0, 150.0, 300.0):
+        x, y, heading = expected.pose(s, 1.0)
+        assert moved.pose(s, 1.0) == pytest.approx((x, y, heading))
+        assert moved.points(np.array(s), np.array(1.0)) == pytest.approx((x, y))
+        assert moved.project(x, y, heading) == pytest.approx(expected.project(x, y, heading))
+    road = moved.curve(0.5, 2.5, 9)
+    road.locate(*expected.pose(10.0, 1.0)[:2], 0)
+    assert (road.s, road.offset, road.left, road.right) == pytest.approx((10, 1, 2.5, 2), abs=0.01)
