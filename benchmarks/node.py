@@ -1,6 +1,6 @@
 """Round trip through the filter node, beside a bare echo node on the same executor."""
 
-from probe import CAR, ROBOT, rclpy, resident, started  # isort: skip
+from probe import CAR, ROBOT, Probe, rclpy, resident, started  # isort: skip
 
 import numpy as np
 
@@ -11,13 +11,18 @@ CASES = {
 }
 
 
+def turn(probe: Probe, rate: float) -> np.ndarray:
+    probe.run(rate, 1.0)  # between its turns the filter has had no input, and has stopped
+    return probe.run(rate, 2.0)
+
+
 def main() -> None:
     rclpy.init()
     print(f"{'':28}p50, p99, p99.9 and maximum in ms: filter | echo | ratio")
     for name, (rate, parameters) in CASES.items():
         with started(parameters) as (ours, pid), started(parameters, echo=True) as (echo, _):
             # In turns, so that both meet the same machine.
-            turns = [(ours.run(rate, 2.0), echo.run(rate, 2.0)) for _ in range(8)]
+            turns = [(turn(ours, rate), turn(echo, rate)) for _ in range(8)]
             trips = [np.concatenate(side) for side in zip(*turns, strict=True)]
             figures = [np.percentile(t[np.isfinite(t)], [50, 99, 99.9, 100]) * 1e3 for t in trips]
             rows = (" ".join(f"{x:5.2f}" for x in row) for row in (*figures, np.divide(*figures)))

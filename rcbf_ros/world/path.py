@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.cleaning import NEAR, smoothed, thinned
@@ -126,6 +125,8 @@ class CurvedPath(Path):
     """Tabulated finely by arc length. An open one runs straight on beyond both its ends."""
 
     def __init__(self, points: ArrayLike, left: ArrayLike, right: ArrayLike, closed: bool | None):
+        from scipy.interpolate import CubicSpline  # a third of a node's start, so only on need
+
         rows, self.closed = _checked(points, left, right, closed)
         chord = np.r_[0, np.cumsum(np.hypot(*np.diff(rows[:, :2], axis=0).T))]
         spline = CubicSpline(chord, rows[:, :2], bc_type="periodic" if self.closed else "natural")

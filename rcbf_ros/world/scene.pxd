@@ -35,6 +35,7 @@ cdef class Scene:
     cdef long _sight_beside(self, Box box, long level) noexcept
     cdef long _sight_at(self, Box box, double along, double aside, long most) noexcept
     cpdef double from_fixed(self, Box box) noexcept
+    cpdef double roughly_from_fixed(self, Box box) noexcept
     cdef double _from_discs(self, Box box, double enough) noexcept
     cdef double _with_edges(self, Box box, double least) noexcept
     cpdef double from_moving(self, Box box) noexcept

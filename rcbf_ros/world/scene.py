@@ -105,6 +105,23 @@ class Scene:
         """From the still discs and the road's edges."""
         return self._with_edges(box, self._from_discs(box, self.enough + self._padding))
 
+    def roughly_from_fixed(self, box: Box) -> float:
+        """Likewise and quicker, but it may miss a short narrowing of the road."""
+        least = self._from_discs(box, self.enough + self._padding)
+        if self.edged:
+            road, middle, long = (
+                self.road,
+                (box.ahead + box.behind) / 2,
+                (box.ahead - box.behind) / 2,
+            )
+            road.locate(box.x + middle * box.cos, box.y + middle * box.sin, self.node)
+            across = abs(math.sin(box.yaw - road.heading)) + abs(road.bend) * long
+            room = min(road.left - road.offset, road.right + road.offset)
+            if room - long * across - max(box.front, box.rear) < least:
+                return self._with_edges(box, least)
+        self.edge_is_nearest = False
+        return least - self._padding
+
     def _from_discs(self, box: Box, enough: float) -> float:
         least = self.still.distance(box, enough)
         return self.berths.distance(box, least) if self.wary and self.berths.count else least

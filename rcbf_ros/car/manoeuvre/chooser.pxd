@@ -5,8 +5,7 @@ from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.search cimport Search
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 
-cdef long _NARROW, _HALVINGS, _WORK, _ROLLOUTS
-cdef double _LEANING
+cdef long _NARROW, _HALVINGS, _WORK, _WIDE_WORK, _ROLLOUTS, _KEPT_ROLLOUTS, _GENEROSITY
 
 @cython.final
 cdef class Chooser:
@@ -17,7 +16,7 @@ cdef class Chooser:
     cdef Guide _known
     cdef object _options, _demand
     cdef set _had_turn
-    cdef long _round, _candidate, _work
+    cdef long _round, _candidate, _wide_searches, _scale
     cdef double _crawl
     cdef bint _brakes_hard, _cut_short, _short_of_grip, _narrow, _in_the_way
 
@@ -29,8 +28,9 @@ cdef class Chooser:
     cdef Manoeuvre _attempt(self, double steering, double speed, long least)
     @cython.locals(guide=Guide, untried=Proposal, second_best=Manoeuvre, has_a_way=bint, usable=bint, width=long)
     cdef Manoeuvre _along_any_guide(self, double steering, double speed, double share, long least)
-    cdef bint _may_search(self, long width, double share)
-    cdef bint _is_spent(self) noexcept
+    @cython.locals(running_out=bint, renews=bint, first=bint, allowed=bint)
+    cdef bint _may_search(self, double steering, double share, long width)
+    cdef bint _is_spent(self, double steering)
     @cython.locals(needed=double)
     cdef Manoeuvre _verify(self, Proposal proposal)
     cdef bint _strays(self, Manoeuvre found)

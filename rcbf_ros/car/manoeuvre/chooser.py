@@ -2,8 +2,8 @@
 
 No safety rests on this file: whatever it returns has passed the judge.
 
-Its work is bounded by counts, so that a replay decides alike on any machine. Every
-candidate gets a narrow search. The wide ones take turns, over as many ticks as they need.
+Its work is bounded by counts, so that a replay decides alike on any machine. Narrow
+searches are cheap. The candidates take turns at a wide one, over as many ticks as they need.
 """
 
 from typing import NamedTuple
@@ -19,10 +19,13 @@ _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
-# The budget of one choice: the search's work, of which wide searches may start in the first half;
-# and the rollouts, of which a manoeuvre that passes takes two.
-_WORK, _ROLLOUTS = 16000, 20
-_LEANING = 0.5  # of that work: what a driver gets who leans on the filter, and so needs it always
+# The budget of one choice. In the search's units of work: until when a search may start, and the
+# length of a wide one, after which it narrows. In rollouts, of which a manoeuvre that passes takes
+# two: all of them, and those kept for the stored steering.
+_WORK, _WIDE_WORK, _ROLLOUTS, _KEPT_ROLLOUTS = 8000, 11000, 16, 4
+# A driver who leans on the filter needs it on every tick. Any other seldom does, and gets more.
+_GENEROSITY = 2
+_LEANING = 0.4  # of the reserve: the berth that such a driver is soon held to
 
 
 class Options(NamedTuple):
@@ -62,14 +65,15 @@ class Chooser:
         if not self._cut_short:
             self._had_turn.clear()
         self._cut_short, self._round = False, 0
-        self._work = int(_WORK * (_LEANING if self._judge.wariness.berth > 0 else 1.0))
+        self._scale = 1 if self._judge.wariness.berth > _LEANING else _GENEROSITY
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
         """It holds the speed before it steers, and it steers before it brakes."""
         self._options, self._demand, self._known, o = options, demand, known, options
         self._short_of_grip = self._narrow = False  # what stood in the way of earlier attempts
-        self._round, self._search.work, self._judge.rollouts = self._round + 1, 0, 0
+        self._round += 1
+        self._search.work = self._judge.rollouts = self._wide_searches = 0
         # A steering, a speed, and the speed to which that may be raised if it passes.
         steerings = o.steering, o.between, o.backup
         candidates = [(o.steering, o.wanted, o.wanted)]
@@ -90,7 +94,7 @@ class Chooser:
     def guides(self, steering: float, speed: float, share: float, width: int) -> list[Guide]:
         if not self._speeds.plan(speed, share, self._judge.ramped, self._hold(speed)):
             return []
-        return self._search.find(steering, width, self._search.work + self._work // 2)
+        return self._search.find(steering, width, self._search.work + _WIDE_WORK)
 
     def _improved(self, found: Manoeuvre, faster: float) -> Manoeuvre:
         o = self._options
@@ -131,7 +135,7 @@ class Chooser:
                 if second_best is not None and not self._strays(second_best):
                     return second_best
         for width in (_NARROW, WIDTH):
-            if not self._may_search(width, share):
+            if not self._may_search(steering, share, width):
                 break
             for guide in self.guides(steering, speed, share, width):
                 has_a_way |= guide.rank >= max(least, 1)
@@ -151,22 +155,32 @@ class Chooser:
             return second_best
         return None
 
-    def _may_search(self, width: int, share: float) -> bool:
-        turn = self._round, self._candidate, share
-        if width > _NARROW and turn in self._had_turn:
+    def _may_search(self, steering: float, share: float, width: int) -> bool:
+        """While the stored way on is running out, the search that would renew it comes first."""
+        known, work, turn = self._known, self._search.work, (self._round, self._candidate, share)
+        running_out = known is not None and known.leads_on and not known.fresh
+        renews = running_out and steering == self._options.backup
+        if width == _NARROW:
+            allowed = renews or work < self._scale * _WORK
+        elif turn in self._had_turn and not renews:
             return False
-        if self._is_spent() or self._search.work >= self._work // (2 if width > _NARROW else 1):
+        else:
+            first = self._wide_searches == 0 and renews == running_out
+            allowed = first or (self._scale > 1 and work < self._scale * _WORK)
+        if not allowed or self._is_spent(steering):
             self._cut_short = True
             return False
         if width > _NARROW:
             self._had_turn.add(turn)
+            self._wide_searches += 1
         return True
 
-    def _is_spent(self) -> bool:
-        return self._judge.rollouts >= _ROLLOUTS
+    def _is_spent(self, steering: float) -> bool:
+        kept = 0 if steering == self._options.backup else _KEPT_ROLLOUTS
+        return self._judge.rollouts >= self._scale * _ROLLOUTS - kept
 
     def _verify(self, proposal: Proposal) -> Manoeuvre | None:
-        if self._is_spent():
+        if self._is_spent(proposal.steering):
             return None
         judge, demand = self._judge, self._demand
         crawls = proposal.guide.leads_on and proposal.speed <= self._crawl

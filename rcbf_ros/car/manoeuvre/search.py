@@ -241,7 +241,7 @@ class Search:
         box.early, box.late = max(stations.early[j], 0.0), max(stations.late[j], 0.0)
         scene.node = int(self._steps[row, _NODE])
         self.work += _SCORING * (1 + scene.edged)
-        gap = scene.from_fixed(box)
+        gap = scene.roughly_from_fixed(box)
         if j > stations.rest:  # a way on that only just fits is a trap
             gap -= _WAY_ON * self._reserve
         if gap < 0:

@@ -44,8 +44,8 @@ class CarShell(MobileShell):
 
     def warm_up(self, old: Any = None) -> None:
         p, method = self.parameters, self.guard.filter.method
-        if self._route and old:
-            self._route.warm_up(old._route)
+        if self._route:
+            self._route.warm_up(old and old._route)
         if isinstance(method, StopManoeuvres):
             road_of(self.guard.filter.path, p)
         if isinstance(method, Lookahead):
