@@ -19,7 +19,8 @@ def turn(probe: Probe, rate: float) -> np.ndarray:
 def main() -> None:
     rclpy.init()
     print(f"{'':28}p50, p99, p99.9 and maximum in ms: filter | echo | ratio")
-    for name, (rate, parameters) in CASES.items():
+    for name, (rate, vehicle) in CASES.items():
+        parameters = vehicle | {"rate": 0.8 * rate}  # a little under, as docs/node.md advises
         with started(parameters) as (ours, pid), started(parameters, echo=True) as (echo, _):
             # In turns, so that both meet the same machine.
             turns = [(turn(ours, rate), turn(echo, rate)) for _ in range(8)]

@@ -53,7 +53,10 @@ def started(parameters: dict, echo: bool = False) -> Iterator[tuple["Probe", int
     """The filter with these parameters, or a bare echo node, and a probe."""
     namespace = f"/benchmark_{time.monotonic_ns()}"
     with tempfile.TemporaryDirectory() as folder:
-        write_sections(Path(folder, "p"), {"/**": parameters})
+        # Over UDP a cloud overflows the socket's buffer, and best effort would drop it.
+        reliable = {f"qos_overrides.{namespace}/top.subscription.reliability": "reliable"}
+        given = parameters | (reliable if "sensors.top.type" in parameters else {})
+        write_sections(Path(folder, "p"), {"/**": given})
         kind = Twist if "system" in parameters else Vector3
         program = ["-c", ECHO, kind.__name__] if echo else ["-m", "rcbf_ros.nodes.filter.node"]
         options = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", f"{folder}/p"]
@@ -93,7 +96,8 @@ class Probe:
         self._repeat(odometry, "odom", 50)
         if scan:  # between two walls
             angles = np.linspace(-2.35, 2.35, 1080)
-            ranges = ((6.5 if kind is Vector3 else 1.0) / np.abs(np.sin(angles))).tolist()
+            ranges = (6.5 if kind is Vector3 else 1.0) / np.abs(np.sin(angles))
+            ranges = np.where(ranges < 120, ranges, np.inf).tolist()
             message = LaserScan(
                 angle_min=-2.35, angle_increment=4.7 / 1079, range_max=120.0, ranges=ranges
             )

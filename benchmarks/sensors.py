@@ -22,14 +22,18 @@ def walls(angles):
     return 6 / np.maximum(abs(np.cos(angles)), abs(np.sin(angles)))
 
 
-def cloud(rings, columns):
+def room(rings, columns, scale=1.0):
     angles, slopes = np.linspace(-np.pi, np.pi, columns), np.linspace(-0.4, 0.4, rings)[:, None]
-    ranges = np.minimum(walls(angles), np.where(slopes < 0, -0.6, 2.4) / slopes)
+    ranges = np.minimum(scale * walls(angles), np.where(slopes < 0, -0.6, 2.4) / slopes)
     rows = np.dstack([ranges * np.cos(angles), ranges * np.sin(angles), ranges * slopes, ranges])
     fields = [PointField(name=n, offset=4 * k, datatype=7, count=1) for k, n in enumerate("xyz")]
     shape = {"height": rings, "width": columns, "point_step": 16, "row_step": 16 * columns}
     data = array("B", rows.astype("f4").tobytes())
-    wire = serialize_message(PointCloud2(fields=fields, data=data, **shape))
+    return PointCloud2(fields=fields, data=data, **shape)
+
+
+def cloud(rings, columns):
+    wire = serialize_message(room(rings, columns))
     sensor = {"sensors.top": {"type": "cloud", "mount": [0, 0, 0.6, 0, 0, 0], "resolution": 0.05}}
 
     def see(safety, now):

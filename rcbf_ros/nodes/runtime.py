@@ -1,5 +1,6 @@
 """A node's life as a process: arguments, signals, spinning and exit status."""
 
+import ctypes
 import signal
 import sys
 import tempfile
@@ -68,6 +69,12 @@ def run(make_node: Callable[[], Program], name: str) -> int:
 def steady_clock() -> Clock:
     """For timers that must fire whatever /clock and the date do."""
     return Clock(clock_type=ClockType.STEADY_TIME)
+
+
+def trim_heap() -> None:
+    """glibc would hold on to tens of MB that a model or a long path needed only briefly."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _catch_signals() -> list[int]:

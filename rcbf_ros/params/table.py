@@ -18,7 +18,7 @@ from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.params.text import FilePath, open_text
 
 _HEAD = 1 << 20  # characters
-_BATCH = 20_000  # lines
+_BATCH = 4096  # lines; NumPy's reader lets no other thread run, so a node's ticks wait for a batch
 _QUOTED = 60  # characters of a line or a cell, in a message
 _MINUS = "\N{MINUS SIGN}"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")

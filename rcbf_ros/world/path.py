@@ -15,6 +15,7 @@ from rcbf_ros.world.table import Table
 
 MAX_POINTS = 100_000
 _MAX_TABLE = 200_000
+_BATCH = 8192  # entries; a spline lets no other thread run, so a node's ticks wait for a batch
 _STRIDE = 64  # entries between the samples of a first, rough search
 
 
@@ -132,7 +133,9 @@ class CurvedPath(Path):
         spline = CubicSpline(chord, rows[:, :2], bc_type="periodic" if self.closed else "natural")
         count = int(np.clip(10 * chord[-1] / np.median(np.diff(chord)), 200, _MAX_TABLE))
         along = np.linspace(0, chord[-1], count)
-        (self._x, self._y), (dx, dy) = spline(along).T.copy(), spline(along, 1).T
+        parts = np.array_split(along, count // _BATCH + 1)
+        self._x, self._y = np.concatenate([spline(part) for part in parts]).T.copy()
+        dx, dy = np.concatenate([spline(part, 1) for part in parts]).T
         self._s = np.r_[0, np.cumsum(np.hypot(np.diff(self._x), np.diff(self._y)))]
         self._heading = np.unwrap(np.arctan2(dy, dx))
         if np.abs(np.diff(self._heading)).max() > 1.0:

@@ -32,6 +32,7 @@ cdef class Scene:
     cpdef long sight_ahead(self, Box box) noexcept
     @cython.locals(level=long, x=double, y=double, moved=double)
     cpdef long sight_of(self, Tube tube) noexcept
+    @cython.locals(stations=long, station=long)
     cdef long _sight_beside(self, Box box, long level) noexcept
     cdef long _sight_at(self, Box box, double along, double aside, long most) noexcept
     cpdef double from_fixed(self, Box box) noexcept

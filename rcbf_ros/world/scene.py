@@ -13,7 +13,7 @@ from rcbf_ros.world.view import SEEN
 
 _FAR, _SEEN = 1e9, SEEN
 _STATIONS = 4  # along a body, at which it is held against the road's edges and the unseen
-_SIGHTS = 0.15  # of a box's reach: how far it moves before it must be seen again
+_SIGHTS = 0.15  # of a body's reach: how far it moves before it must be seen again
 _FLANKS = 0.45  # likewise, for its sides
 _RUN = 5  # boxes of a tube that are first tried as one
 _SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
@@ -77,10 +77,10 @@ class Scene:
         for k in range(tube.count):
             tube.read(k, box)
             step = abs(box.x - x) + abs(box.y - y) if k < tube.count - 1 else _FAR
-            if step < _SIGHTS * box.reach():
+            if step < _SIGHTS * (box.reach() + self._radius):
                 continue
             x, y, moved, level = box.x, box.y, moved + step, min(level, self.sight_ahead(box))
-            if moved >= _FLANKS * box.reach():
+            if moved >= _FLANKS * (box.reach() + self._radius):
                 moved, level = 0.0, self._sight_beside(box, level)
             if level == 0:
                 break
@@ -88,8 +88,13 @@ class Scene:
         return level
 
     def _sight_beside(self, box: Box, level: int) -> int:
-        for station in range(_STATIONS):
-            along = box.behind + station * (box.ahead - box.behind) / (_STATIONS - 1)
+        """From its trailing end on. The leading one is left to `sight_ahead`."""
+        length, spacing = box.ahead - box.behind, _FLANKS * (box.reach() + self._radius)
+        stations = int(min(1 + length / (spacing + 1e-9), _STATIONS - 1.0))
+        for station in range(stations):
+            along = (
+                box.behind if self.way > 0 else box.ahead
+            ) + self.way * station * length / stations
             wide = box.half_width(along) + self._radius
             level = self._sight_at(box, along, -wide, self._sight_at(box, along, wide, level))
         return level

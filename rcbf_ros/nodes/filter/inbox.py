@@ -11,6 +11,7 @@ from rclpy.qos import QoSProfile
 
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.filter.shell import Topic
+from rcbf_ros.nodes.runtime import trim_heap
 
 _AT_ONCE = 50_000  # bytes, or some 700 poses: a message that is digested within a few ms
 
@@ -61,6 +62,7 @@ class Inbox:
                     job, time = self._queued.pop(name)
                     self._digesting[name] = self._digester.submit(job), time
                 self._deliver(name, future.result(), arrived)
+                self._digester.submit(trim_heap)
 
     def close(self) -> None:
         self._digester.shutdown(wait=False)

@@ -1,6 +1,5 @@
 """`rcbf_filter`: the lifecycle and the parameters of the safety filter node."""
 
-import ctypes
 import gc
 import re
 import sys
@@ -64,7 +63,7 @@ class FilterNode(LifecycleNode):
         # A full collection walks every imported module, and would stall a tick for tens of ms.
         gc.collect()
         gc.freeze()
-        _trim_heap()
+        runtime.trim_heap()
         return SUCCESS
 
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
@@ -141,14 +140,8 @@ class FilterNode(LifecycleNode):
             (shell, _), self._next = self._next, None
             self._relay.hand_over(shell)
             self._warmer.submit(self.get_logger().info, "the new parameters are in force")
-            self._warmer.submit(_trim_heap)
+            self._warmer.submit(runtime.trim_heap)
         self._relay.beat()
-
-
-def _trim_heap() -> None:
-    """glibc would hold on to some 25 MB that tabulating a model needed only briefly."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
 
 
 def main() -> int:
