@@ -49,15 +49,15 @@ class Paper(cbfpy.CBFConfig):
     alpha_2 = alpha
 
 
-def paper(step: Callable, prepare: Callable) -> tuple[Callable[[], float], float]:
-    """A timer of the median step over the paper's run, and the clearance on the worst plant."""
+def paper(step: Callable, prepare: Callable) -> tuple[Callable[[], list[float]], float]:
+    """A timer of each step of the paper's run, and the clearance on the worst plant."""
     simulation, driver, ticks = Simulation(WORLD), BaselineDriver(WORLD), []
     while not simulation.done:
         nominal, speed = driver.command(simulation.plant.motion, simulation.time)
         ticks.append(prepare(simulation.plant.state, nominal))
         obey(simulation, nominal, Decision(step(*ticks[-1]), False, Reason.DISABLED), speed)
     clearance = simulation.result.clearance
-    return lambda: np.median([seconds(step, *tick) for tick in ticks]), clearance
+    return lambda: [seconds(step, *tick) for tick in ticks], clearance
 
 
 def direct(nominal: np.ndarray, rows: list[RobustConstraint]) -> tuple:
@@ -107,15 +107,18 @@ def main() -> None:
     ours, clearance = paper(
         lambda x, u: steering.step(x, u, obstacles).steering, lambda *both: both
     )
-    print(f"recbf: a step takes {ours() * 1e6:.1f} us, clearance {clearance:+.3f} m")
+    filters = {"recbf": (ours, clearance)}
     for backend in ("qpax", "elastiqp"):
         filtered = cbfpy.CBF.from_config(Paper(backend)).safety_filter
-        theirs, clearance = paper(
+        filters[f"cbfpy with {backend}"] = paper(
             lambda z, u, call=filtered: float(np.asarray(call(z, u))[0]),
             lambda x, u: (np.array(astuple(x)[:5]), np.array([u])),
         )
-        ratio = np.median([theirs() / ours() for _ in range(21)])  # in turns, on the same machine
-        print(f"cbfpy with {backend}: {ratio:.1f} times that, clearance {clearance:+.3f} m")
+    turns = [[timer() for timer, _ in filters.values()] for _ in range(21)]
+    print("p50, p99, p99.9 and maximum of a step in us, and the clearance in m")
+    for (name, (_, clearance)), *times in zip(filters.items(), *turns, strict=True):
+        figures = np.percentile(times, [50, 99, 99.9, 100]) * 1e6
+        print(f"{name:20}", *(f"{x:6.0f}" for x in figures), f"{clearance:+.3f}")
 
     print("rows  ours (us)  in multiples of that: Clarabel, its solver alone, CVXPY")
     for count in (1, 3, 10, 100, 1000):

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch, Polygon
 from PIL import Image
 
 from rcbf_ros import Answer, Motion, SafetyFilter
-from rcbf_ros.car.manoeuvre.judge import Manoeuvre
+from rcbf_ros.car.manoeuvre.proposal import Manoeuvre
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
