@@ -1,6 +1,7 @@
 cimport cython
 from libc cimport math
 
+cdef long _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE
 cdef double _STEP, _HALF_TURN
 
 @cython.final

@@ -15,6 +15,8 @@ from rcbf_ros.world.motion import Motion
 
 MAX_STEPS = 600  # a longer stop cannot be verified, so the speed is capped short of that
 _STEP = 0.04  # s
+# A step's bounds: on x, on y and on the heading, each from low to high; and its two times.
+_BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)
 _HALF_TURN = 3.141592653589793
 
 
@@ -67,7 +69,7 @@ class Channel:
 
 
 class Reach:
-    """Row k bounds step k: x, y and the heading, each from low to high; and its two times."""
+    """Row k bounds step k."""
 
     def __init__(self, robot: Robot, hold: float) -> None:
         self._hold, self._omnidirectional = hold, bool(robot.sideways_sector)
@@ -127,9 +129,9 @@ class Reach:
         x.add_product(self._sideways.mean, self._sin, -time)
         y.add_product(self._forward.mean, self._sin, time)
         y.add_product(self._sideways.mean, self._cos, time)
-        self.rows[k, 0], self.rows[k, 1] = min(back, x.low), max(ahead, x.high)
-        self.rows[k, 2], self.rows[k, 3] = min(starboard, y.low), max(port, y.high)
-        self.rows[k, 4], self.rows[k, 5] = low, high
-        self.rows[k, 6], self.rows[k, 7] = self.duration, self.duration + time
+        self.rows[k, _BACK], self.rows[k, _AHEAD] = min(back, x.low), max(ahead, x.high)
+        self.rows[k, _RIGHT], self.rows[k, _LEFT] = min(starboard, y.low), max(port, y.high)
+        self.rows[k, _LOW], self.rows[k, _HIGH] = low, high
+        self.rows[k, _EARLY], self.rows[k, _LATE] = self.duration, self.duration + time
         self._right, self._left, self.count = right, left, k + 1
         self.duration += time

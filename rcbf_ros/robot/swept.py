@@ -13,6 +13,8 @@ from rcbf_ros.world.view import SEEN
 
 SLACK = 0.002  # m that the footprint may stick out between two headings that are tried
 _SIGHTS = 0.05  # m between the places at which it must be seen
+_BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)  # as in a Reach's rows
+_X, _Y, _RADIUS, _VX, _VY = range(5)  # of a disc
 _TURN, _SEEN = 6.283185307179586, SEEN
 
 
@@ -29,7 +31,7 @@ class SweptBody:
         found = np.empty(len(discs))
         gaps = found
         for k in range(len(discs)):
-            gaps[k] = self._body.gap(discs[k, 0], discs[k, 1]) - discs[k, 2]
+            gaps[k] = self._body.gap(discs[k, _X], discs[k, _Y]) - discs[k, _RADIUS]
         return found
 
     def gaps(self, discs: Array, enough: float, growth: float) -> Array:
@@ -42,17 +44,26 @@ class SweptBody:
         candidates = self._gather(discs, enough + growth * max(reach.duration, 0.0))
         for k in range(reach.count):
             held = reach.nested <= k < reach.count - 1  # by the last step
-            middle, half, near = (rows[k, 6] + rows[k, 7]) / 2, (rows[k, 7] - rows[k, 6]) / 2, 0
+            middle, half, near = (
+                (rows[k, _EARLY] + rows[k, _LATE]) / 2,
+                (rows[k, _LATE] - rows[k, _EARLY]) / 2,
+                0,
+            )
             for candidate in range(candidates):
                 i = self._candidates[candidate]
-                speed = math.sqrt(discs[i, 3] * discs[i, 3] + discs[i, 4] * discs[i, 4])
+                speed = math.sqrt(discs[i, _VX] * discs[i, _VX] + discs[i, _VY] * discs[i, _VY])
                 if held and speed == 0:
                     continue
                 # Beside the robot's centre, the disc's centre is somewhere in this box.
-                x, y = discs[i, 0] + middle * discs[i, 3], discs[i, 1] + middle * discs[i, 4]
-                left, right = x - rows[k, 1], x - rows[k, 0]
-                bottom, top = y - rows[k, 3], y - rows[k, 2]
-                radius = discs[i, 2] + speed * half + growth * max(rows[k, 7], 0.0) + body.radius
+                x, y = discs[i, _X] + middle * discs[i, _VX], discs[i, _Y] + middle * discs[i, _VY]
+                left, right = x - rows[k, _AHEAD], x - rows[k, _BACK]
+                bottom, top = y - rows[k, _LEFT], y - rows[k, _RIGHT]
+                radius = (
+                    discs[i, _RADIUS]
+                    + speed * half
+                    + growth * max(rows[k, _LATE], 0.0)
+                    + body.radius
+                )
                 dx, dy = max(max(left, -right), 0.0), max(max(bottom, -top), 0.0)
                 limit = max(gaps[i] + radius + body.lever, 0.0)
                 if dx * dx + dy * dy < limit * limit:
@@ -61,7 +72,7 @@ class SweptBody:
                     self._boxes[near, 4], self._near[near] = radius, i
                     near += 1
             if near > 0:
-                self._narrow(gaps, near, rows[k, 4], min(rows[k, 5], rows[k, 4] + _TURN))
+                self._narrow(gaps, near, rows[k, _LOW], min(rows[k, _HIGH], rows[k, _LOW] + _TURN))
         return found
 
     def _gather(self, discs: Array, enough: float) -> int:
@@ -71,15 +82,15 @@ class SweptBody:
             self._boxes = np.empty((2 * len(discs), 5))
         rows, back, ahead, right, left, count = self._reach.rows, 0.0, 0.0, 0.0, 0.0, 0
         for k in range(self._reach.count):
-            back, ahead = min(back, rows[k, 0]), max(ahead, rows[k, 1])
-            right, left = min(right, rows[k, 2]), max(left, rows[k, 3])
+            back, ahead = min(back, rows[k, _BACK]), max(ahead, rows[k, _AHEAD])
+            right, left = min(right, rows[k, _RIGHT]), max(left, rows[k, _LEFT])
         for i in range(len(discs)):
-            x, y = discs[i, 0], discs[i, 1]
+            x, y = discs[i, _X], discs[i, _Y]
             away = max(max(back - x, x - ahead), max(right - y, y - left))
             if (
-                away < enough + discs[i, 2] + self._body.reach
-                or discs[i, 3] != 0
-                or discs[i, 4] != 0
+                away < enough + discs[i, _RADIUS] + self._body.reach
+                or discs[i, _VX] != 0
+                or discs[i, _VY] != 0
             ):
                 self._candidates[count] = i
                 count += 1
@@ -129,15 +140,17 @@ class SweptBody:
         self._x, self._y, self._cos, self._sin = at.x, at.y, math.cos(at.yaw), math.sin(at.yaw)
         for k in range(reach.count):
             moved = 0.0
-            for column in range(6):
-                lever = self._body.lever if column > 3 else 1.0
+            for column in range(_EARLY):
+                lever = self._body.lever if column >= _LOW else 1.0
                 moved = max(moved, lever * abs(rows[k, column] - rows[last, column]))
             if moved < self._spacing / 2 and 0 < k < reach.count - 1:
                 continue
-            last, span = k, min(rows[k, 5] - rows[k, 4], _TURN) * (self._body.lever > 0)
+            last, span = k, min(rows[k, _HIGH] - rows[k, _LOW], _TURN) * (self._body.lever > 0)
             parts = int(span * self._body.lever / self._spacing + 1 - 1e-9)
             for j in range(parts + 1):
-                level = min(level, self._sight(picture, k, rows[k, 4] + span * j / max(parts, 1)))
+                level = min(
+                    level, self._sight(picture, k, rows[k, _LOW] + span * j / max(parts, 1))
+                )
                 if level == 0:
                     return level
         return level
@@ -148,8 +161,16 @@ class SweptBody:
         for n in range(len(self._outline)):
             x, y = self._outline[n, 0], self._outline[n, 1]
             out_x, out_y = self._outline[n, 2], self._outline[n, 3]
-            ahead = x * cos - y * sin + (rows[k, 1] if out_x * cos > out_y * sin else rows[k, 0])
-            aside = x * sin + y * cos + (rows[k, 3] if out_x * sin > -out_y * cos else rows[k, 2])
+            ahead = (
+                x * cos
+                - y * sin
+                + (rows[k, _AHEAD] if out_x * cos > out_y * sin else rows[k, _BACK])
+            )
+            aside = (
+                x * sin
+                + y * cos
+                + (rows[k, _LEFT] if out_x * sin > -out_y * cos else rows[k, _RIGHT])
+            )
             x = self._x + ahead * self._cos - aside * self._sin
             level = min(level, picture.sight(x, self._y + ahead * self._sin + aside * self._cos))
             if level == 0:

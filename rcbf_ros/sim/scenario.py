@@ -103,7 +103,8 @@ def _parse(path: Path, sections: dict[str, dict[str, Any]]) -> Scenario:
         )
     header = anchor_files(sections.pop("scenario"), path)
     if (version := header.pop("format_version", None)) != FORMAT_VERSION:
-        raise ParameterError(f"format_version: got {version!r}, expected {FORMAT_VERSION}")
+        quotes = ", with no quotes" * isinstance(version, str)
+        raise ParameterError(f"format_version: got {version!r}, expected {FORMAT_VERSION}{quotes}")
     title = str(header.pop("title", None) or path.stem)
     runs: dict[str, dict[str, Any]] = {}
     for key, value in header.items():

@@ -13,6 +13,7 @@ from rcbf_ros.world.view import View
 # A beam has a return; is clear; is silent, as drivers write no return; has no reading; or met the
 # vehicle itself.
 _RETURN, _CLEAR, _SILENT, _BLANK, _OWN = range(5)
+_FREE, _HEIGHT, _LOW, _HIGH = range(4)  # the columns of a sweep's relief
 _DROPOUT, _DROPOUT_ANGLE = 2, 0.025  # beams, or rad: a gap that its neighbours speak for
 _MAST = 0.35  # rad: the widest shadow of the vehicle's own that is presumed to hide nothing
 _EDGE = 0.03  # m beyond range_min, within which a return may come and go
@@ -53,20 +54,17 @@ class Reader:
         self._x, self._y = self._xx * cos + self._xy * sin, self._yx * cos + self._yy * sin
 
     def _read(self, view: View, ranges: Array) -> None:
-        cos, sin, has_relief = (
-            math.cos(view.body_yaw),
-            math.sin(view.body_yaw),
-            len(self._relief) > 0,
-        )
+        cos, sin = math.cos(view.body_yaw), math.sin(view.body_yaw)
+        has_relief = len(self._relief) > 0
         for k in range(view.count):
             distance, free, z = ranges[k], self._farthest, view.z
             kind = self._kind(distance)
             if has_relief:
-                view.low[k], view.high[k] = self._relief[k, 2], self._relief[k, 3]
-                z += self._relief[k, 1]
-                if kind != _RETURN and self._relief[k, 0] != 0:
-                    kind = _CLEAR if self._relief[k, 0] > 0 else _SILENT
-                    free = abs(self._relief[k, 0])
+                view.low[k], view.high[k] = self._relief[k, _LOW], self._relief[k, _HIGH]
+                z += self._relief[k, _HEIGHT]
+                if kind != _RETURN and self._relief[k, _FREE] != 0:
+                    kind = _CLEAR if self._relief[k, _FREE] > 0 else _SILENT
+                    free = abs(self._relief[k, _FREE])
             if kind == _RETURN:
                 self._aim(k)
                 self._tells_near |= distance < 0

@@ -91,10 +91,9 @@ class Scene:
         """From its trailing end on. The leading one is left to `sight_ahead`."""
         length, spacing = box.ahead - box.behind, _FLANKS * (box.reach() + self._radius)
         stations = int(min(1 + length / (spacing + 1e-9), _STATIONS - 1.0))
+        trailing = box.behind if self.way > 0 else box.ahead
         for station in range(stations):
-            along = (
-                box.behind if self.way > 0 else box.ahead
-            ) + self.way * station * length / stations
+            along = trailing + self.way * station * length / stations
             wide = box.half_width(along) + self._radius
             level = self._sight_at(box, along, -wide, self._sight_at(box, along, wide, level))
         return level
@@ -114,11 +113,8 @@ class Scene:
         """Likewise and quicker, but it may miss a short narrowing of the road."""
         least = self._from_discs(box, self.enough + self._padding)
         if self.edged:
-            road, middle, long = (
-                self.road,
-                (box.ahead + box.behind) / 2,
-                (box.ahead - box.behind) / 2,
-            )
+            road, long = self.road, (box.ahead - box.behind) / 2
+            middle = box.behind + long
             road.locate(box.x + middle * box.cos, box.y + middle * box.sin, self.node)
             across = abs(math.sin(box.yaw - road.heading)) + abs(road.bend) * long
             room = min(road.left - road.offset, road.right + road.offset)

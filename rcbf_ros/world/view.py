@@ -79,10 +79,8 @@ class View:
         """Turn it about the origin, and then shift it."""
         self.x, self.y = x + cos * self.x - sin * self.y, y + sin * self.x + cos * self.y
         self.dx, self.dy = cos * self.dx - sin * self.dy, sin * self.dx + cos * self.dy
-        self.body_x, self.body_y = (
-            x + cos * self.body_x - sin * self.body_y,
-            y + sin * self.body_x + cos * self.body_y,
-        )
+        east, north = self.body_x, self.body_y
+        self.body_x, self.body_y = x + cos * east - sin * north, y + sin * east + cos * north
         self.first = math.remainder(self.first + math.atan2(sin, cos), _TURN)
         self.body_yaw += math.atan2(sin, cos)
 

@@ -118,13 +118,10 @@ class Judge:
 
     def steering(self, guide: Guide, share: float) -> float:
         """What the law asks for now, to follow that guide."""
-        start, law = self._start, self._law
-        braking = (
-            start.model.ramp(start.state.speed, share) if self.ramped else start.model.deceleration
-        )
-        law.node = 0
-        wanted = law.steer(guide.curve, start.state, start.way, braking, start.age)
-        return min(max(wanted, -start.model.lock), start.model.lock)
+        start, m, self._law.node = self._start, self._start.model, 0
+        braking = m.ramp(start.state.speed, share) if self.ramped else m.deceleration
+        wanted = self._law.steer(guide.curve, start.state, start.way, braking, start.age)
+        return min(max(wanted, -m.lock), m.lock)
 
     def left_of(self, guide: Guide) -> float:
         """How much of the guide is still ahead."""

@@ -126,10 +126,8 @@ class Step:
         moment = m.a * front - m.b * rear
         # |v| z' = -[[p, q], [r, s]] z + (f, g) wheel, for z = (slip, turn); all times the step.
         p, q = self._per_mass * (front + rear), self._per_mass * moment + h * speed * pace
-        r, s = (
-            self._per_inertia * moment,
-            self._per_inertia * (m.a * m.a * front + m.b * m.b * rear),
-        )
+        r = self._per_inertia * moment
+        s = self._per_inertia * (m.a * m.a * front + m.b * m.b * rear)
         f, g = self._per_mass * speed * front, self._per_inertia * speed * m.a * front
         # From the trapezium rule where the tyres are slow to backward Euler where they are stiff.
         self.implicit = w = 1 - 3 * pace / (6 * pace + (p + s) / 2)

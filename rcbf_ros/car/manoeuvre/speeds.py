@@ -80,8 +80,5 @@ class Speeds:
 
     def _toward(self, speed: float, target: float) -> float:
         m = self._start.model
-        slowest, fastest = (
-            speed - m.deceleration * m.step,
-            speed + self._start.acceleration * m.step,
-        )
-        return min(max(target, slowest), fastest)
+        slowest = speed - m.deceleration * m.step
+        return min(max(target, slowest), speed + self._start.acceleration * m.step)

@@ -7,6 +7,7 @@ from rcbf_ros.world.picture cimport Picture
 from rcbf_ros.world.scene cimport Scene
 from rcbf_ros.world.view cimport View
 
+cdef long _X, _Y, _RADIUS, _DRIFT
 cdef double _PASSING, _NEARING, _LONE, _GAP, _SLOWING, _BEYOND
 
 @cython.final
@@ -24,7 +25,8 @@ cdef class Surroundings:
     cdef _set_still(self, plane)
     @cython.locals(view=View, returns='double[:, ::1]', rows='double[:, ::1]', k=long)
     cdef _add_sensed(self, Picture picture, double x, double y, double speed)
-    @cython.locals(first=long, last=long, after=long, k=long)
+    @cython.locals(first=long, end=long, k=long)
     cdef _add_berths(self, View view, double[:, ::1] returns, double x, double y, double speed)
+    cdef bint _is_lone(self, View view, double[:, ::1] returns, long first, long last) noexcept
 
 cdef double _apart(double[:, ::1] discs, long k, double x, double y) noexcept

@@ -15,6 +15,7 @@ from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.scene import Scene
 from rcbf_ros.world.view import View
 
+_X, _Y, _RADIUS, _DRIFT = range(4)  # of a return; only a remembered one has a drift
 _NO_EDGE = 1e6
 _PASSING, _NEARING = 0.03, 0.15  # a berth in s of travel, and as a share of the distance
 _LONE, _GAP = 4.0, 2.0 / 3  # wheelbases: the most that a lone thing spans, and its least gap
@@ -36,11 +37,8 @@ class Surroundings:
     def __init__(self, p: FilterParameters) -> None:
         self._p, self._path, self._road = p, Path(), road_of(Path(), p)
         self._edged = self._road is not None
-        self._wheelbase, self._reserve, self._unknown = (
-            p.vehicle.wheelbase,
-            p.reserve,
-            p.unseen.speed,
-        )
+        self._wheelbase, self._reserve = p.vehicle.wheelbase, p.reserve
+        self._unknown = p.unseen.speed
         self._delay, self._deceleration = p.braking.delay, p.braking.deceleration
         size = max(p.vehicle.length, 2 * p.vehicle.wheelbase)
         self.scene = Scene(
@@ -99,36 +97,32 @@ class Surroundings:
         stop = speed * (self._delay + _SLOWING + speed / self._deceleration)
         rows = picture.remembered(stop + _BEYOND * self._wheelbase)
         for k in range(len(rows)):
-            drift = max(rows[k, 3] - self._reserve / 4, 0.0)  # a manoeuvre keeps that much
-            self.scene.still.add(rows[k, 0], rows[k, 1], rows[k, 2] + drift)
+            drift = max(rows[k, _DRIFT] - self._reserve / 4, 0.0)  # a manoeuvre keeps that much
+            self.scene.still.add(rows[k, _X], rows[k, _Y], rows[k, _RADIUS] + drift)
 
     def _add_berths(self, view: View, returns: Array, x: float, y: float, speed: float) -> None:
-        """Unlike a wall, a small group of returns that stands before the rest may well be moving.
-
-        It gets room to move in, while the car passes it at speed.
-        """
-        first = 0
-        for after in range(1, len(returns)):
-            last = after - 1
-            if (
-                _apart(returns, last, returns[after, 0], returns[after, 1])
-                <= _GAP * self._wheelbase
-            ):
+        """Unlike a wall, a lone thing may well be moving. It gets room for that, by our speed."""
+        first, gap = 0, _GAP * self._wheelbase
+        for end in range(1, len(returns)):
+            if _apart(returns, end - 1, returns[end, _X], returns[end, _Y]) <= gap:
                 continue
-            if (
-                first > 0
-                and _apart(returns, first, view.x, view.y)
-                < _apart(returns, first - 1, view.x, view.y)
-                and _apart(returns, last, view.x, view.y) < _apart(returns, after, view.x, view.y)
-                and _apart(returns, first, returns[last, 0], returns[last, 1])
-                < _LONE * self._wheelbase
-            ):
-                for k in range(first, after):
+            if first > 0 and self._is_lone(view, returns, first, end - 1):
+                for k in range(first, end):
                     room = min(_PASSING * speed, _NEARING * _apart(returns, k, x, y))
-                    self.scene.berths.add(returns[k, 0], returns[k, 1], returns[k, 2] + room)
-            first = after
+                    radius = returns[k, _RADIUS] + room
+                    self.scene.berths.add(returns[k, _X], returns[k, _Y], radius)
+            first = end
+
+    def _is_lone(self, view: View, returns: Array, first: int, last: int) -> bool:
+        """Whether this run of returns is short, and stands before those on each side of it."""
+        x, y, span = view.x, view.y, _apart(returns, first, returns[last, _X], returns[last, _Y])
+        return (
+            span < _LONE * self._wheelbase
+            and _apart(returns, first, x, y) < _apart(returns, first - 1, x, y)
+            and _apart(returns, last, x, y) < _apart(returns, last + 1, x, y)
+        )
 
 
 def _apart(discs: Array, k: int, x: float, y: float) -> float:
-    dx, dy = discs[k, 0] - x, discs[k, 1] - y
+    dx, dy = discs[k, _X] - x, discs[k, _Y] - y
     return math.sqrt(dx * dx + dy * dy)

@@ -172,12 +172,9 @@ class Verifier:
         error += math.tan(far) - near - abs(tangent) - stretch * (far - near)
         softness = self.softness + self.softening * min(k * h / _SOFTENED, 1.0)
         error += softness * abs(m.b * x.turn - x.slip) / max(abs(speed), 4 * m.wheelbase)
-        slip = (
-            step.slip_slip * x.slip + step.slip_turn * x.turn + step.slip_wheel * (wheel + tangent)
-        )
-        turn = (
-            step.turn_slip * x.slip + step.turn_turn * x.turn + step.turn_wheel * (wheel + tangent)
-        )
+        angle = wheel + tangent
+        slip = step.slip_slip * x.slip + step.slip_turn * x.turn + step.slip_wheel * angle
+        turn = step.turn_slip * x.slip + step.turn_turn * x.turn + step.turn_wheel * angle
         mean_slip = x.slip + step.implicit * (slip - x.slip)
         turned = h * (x.turn + step.implicit * (turn - x.turn))
         box.place(x.x, x.y, x.yaw + turned / 2)
