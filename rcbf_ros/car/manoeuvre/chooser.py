@@ -19,13 +19,12 @@ _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
-# The budget of one choice. In the search's units of work: until when a search may start, and the
-# length of a wide one, after which it narrows. In rollouts, of which a manoeuvre that passes takes
-# two: all of them, and those kept for the stored steering.
-_WORK, _WIDE_WORK, _ROLLOUTS, _KEPT_ROLLOUTS = 8000, 11000, 16, 4
-# A driver who leans on the filter needs it on every tick. Any other seldom does, and gets more.
-_GENEROSITY = 2
-_LEANING = 0.4  # of the reserve: the berth that such a driver is soon held to
+# The budget of one choice: the search's work, until which a search may start; and the rollouts, of
+# which a manoeuvre that passes takes two. A driver who leans on the filter needs it on every tick.
+# Any other seldom does, and gets the larger.
+_LEAN_BUDGET, _FULL_BUDGET = (4500, 14), (16000, 32)
+_WIDE_WORK = 10000  # after which a wide search narrows
+_KEPT_ROLLOUTS = 4  # for the stored steering
 
 
 class Options(NamedTuple):
@@ -65,7 +64,8 @@ class Chooser:
         if not self._cut_short:
             self._had_turn.clear()
         self._cut_short, self._round = False, 0
-        self._scale = 1 if self._judge.wariness.berth > _LEANING else _GENEROSITY
+        self._leaning = self._judge.wariness.leaning
+        self._work, self._rollouts = _LEAN_BUDGET if self._leaning else _FULL_BUDGET
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
@@ -161,12 +161,12 @@ class Chooser:
         running_out = known is not None and known.leads_on and not known.fresh
         renews = running_out and steering == self._options.backup
         if width == _NARROW:
-            allowed = renews or work < self._scale * _WORK
+            allowed = renews or work < self._work
         elif turn in self._had_turn and not renews:
             return False
         else:
             first = self._wide_searches == 0 and renews == running_out
-            allowed = first or (self._scale > 1 and work < self._scale * _WORK)
+            allowed = first or (work < self._work and not self._leaning)
         if not allowed or self._is_spent(steering):
             self._cut_short = True
             return False
@@ -177,7 +177,7 @@ class Chooser:
 
     def _is_spent(self, steering: float) -> bool:
         kept = 0 if steering == self._options.backup else _KEPT_ROLLOUTS
-        return self._judge.rollouts >= self._scale * _ROLLOUTS - kept
+        return self._judge.rollouts >= self._rollouts - kept
 
     def _verify(self, proposal: Proposal) -> Manoeuvre | None:
         if self._is_spent(proposal.steering):

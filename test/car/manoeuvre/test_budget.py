@@ -11,5 +11,5 @@ def test_no_tick_in_a_thicket_passes_its_budget_and_nothing_is_hit():
     trip = Trip("small", 3, 8.0, rng.uniform(-0.3, 0.3, 30).tolist(), [8], discs=posts, edge=3)
     outcome = drive(trip, lambda f, _: rollouts.append(f._guard.filter.method.judge.rollouts))
     assert (outcome.clearance > 0, outcome.lapses) == (True, 0)
-    assert 12 <= max(rollouts) <= 35  # a last try, and then the stored manoeuvre's
+    assert 10 <= max(rollouts) <= 35  # a last try, and then the stored manoeuvre's
     assert outcome.car.place.real > 8
