@@ -175,3 +175,9 @@ def test_a_first_command_that_swerves_at_speed_is_not_followed():
 
 def lane_only(simulator):
     return {name: value for name, value in simulator.items() if not name.startswith("obstacles")}
+
+
+@pytest.mark.parametrize("posts", [(6.3, 23.3), (6.7, 22.9), (7.1, 22.6)])
+def test_a_reckless_driver_is_held_to_a_way_on_past_a_post_in_a_bend(posts):
+    changes = {"simulator.obstacles.s": list(posts)}
+    assert simulate(load_scenario("track").run("lookahead", changes)).trace["s"][-1] > 33.5
