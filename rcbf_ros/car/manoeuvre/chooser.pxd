@@ -5,7 +5,7 @@ from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.search cimport Search
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 
-cdef long _NARROW, _HALVINGS, _WIDE_WORK, _KEPT_ROLLOUTS
+cdef long _NARROW, _HALVINGS, _WORK, _WIDE_WORK, _ROLLOUTS, _LEAN_ROLLOUTS, _KEPT_ROLLOUTS
 
 @cython.final
 cdef class Chooser:
@@ -16,7 +16,7 @@ cdef class Chooser:
     cdef Guide _known
     cdef object _options, _demand
     cdef set _had_turn
-    cdef long _round, _candidate, _wide_searches, _work, _rollouts
+    cdef long _round, _candidate, _wide_searches, _rollouts
     cdef double _crawl
     cdef bint _brakes_hard, _leaning, _cut_short, _short_of_grip, _narrow, _in_the_way
 

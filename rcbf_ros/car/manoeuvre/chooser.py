@@ -2,8 +2,8 @@
 
 No safety rests on this file: whatever it returns has passed the judge.
 
-Its work is bounded by counts, so that a replay decides alike on any machine. Narrow
-searches are cheap. The candidates take turns at a wide one, over as many ticks as they need.
+Its work is bounded by counts, so that a replay decides alike on any machine. Each
+candidate gets a narrow search. They take turns at a wide one, over as many ticks as they need.
 """
 
 from typing import NamedTuple
@@ -19,12 +19,12 @@ _NARROW = 2  # branches in the quick search that comes first
 _HALVINGS = 3
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
-# The budget of one choice: the search's work, until which a search may start; and the rollouts, of
-# which a manoeuvre that passes takes two. A driver who leans on the filter needs it on every tick.
-# Any other seldom does, and gets the larger.
-_LEAN_BUDGET, _FULL_BUDGET = (4500, 14), (16000, 32)
-_WIDE_WORK = 10000  # after which a wide search narrows
-_KEPT_ROLLOUTS = 4  # for the stored steering
+# The budget of one choice. A driver who leans on the filter needs it on every tick, and gets fewer
+# rollouts and one wide search. A manoeuvre that passes takes two rollouts.
+_ROLLOUTS, _LEAN_ROLLOUTS = 32, 22
+_KEPT_ROLLOUTS = 4  # of those, for the stored steering
+# In the search's units of work: until which another wide one may start, and after which it narrows.
+_WORK, _WIDE_WORK = 16000, 10000
 
 
 class Options(NamedTuple):
@@ -65,7 +65,7 @@ class Chooser:
             self._had_turn.clear()
         self._cut_short, self._round = False, 0
         self._leaning = self._judge.wariness.leaning
-        self._work, self._rollouts = _LEAN_BUDGET if self._leaning else _FULL_BUDGET
+        self._rollouts = _LEAN_ROLLOUTS if self._leaning else _ROLLOUTS
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
@@ -161,12 +161,12 @@ class Chooser:
         running_out = known is not None and known.leads_on and not known.fresh
         renews = running_out and steering == self._options.backup
         if width == _NARROW:
-            allowed = renews or work < self._work
+            allowed = True
         elif turn in self._had_turn and not renews:
             return False
         else:
             first = self._wide_searches == 0 and renews == running_out
-            allowed = first or (work < self._work and not self._leaning)
+            allowed = first or (work < _WORK and not self._leaning)
         if not allowed or self._is_spent(steering):
             self._cut_short = True
             return False

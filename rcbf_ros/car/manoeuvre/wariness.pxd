@@ -12,7 +12,7 @@ cdef class Level:
 @cython.final
 cdef class Wariness:
     cdef readonly double grip_share, softness, berth
-    cdef readonly bint leaning
+    cdef readonly bint leaning, swerving
     cdef Level _speed, _steering
 
     cpdef void update(self, double speed, double steering, double elapsed) noexcept

@@ -31,7 +31,8 @@ class Wariness:
         self._speed.follow(speed, elapsed)
         self._steering.follow(steering, elapsed)
         pressed = max(self._speed.value - _GRACE, 0.0) / (1 - _GRACE)
-        self.leaning = pressed > 0 or self._steering.value > 0.5
+        self.swerving = self._steering.value > 0.5  # the driver keeps steering at a hazard
+        self.leaning = pressed > 0 or self.swerving  # on the filter, in either way
         self.grip_share = 1 - pressed / 3  # that a turn may use
         self.softness = 0.3 * pressed  # the share by which the tyres may slip more than linear ones
         # The share of `lookahead.reserve` that the driver's steering must leave.
