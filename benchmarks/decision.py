@@ -13,13 +13,12 @@ from rcbf_ros.sim.simulation import Simulation
 
 CAREFUL = {"simulator.driver.speed": 3.0, "simulator.driver.cornering": 3.0}
 CAREFUL |= {f"simulator.obstacles.{name}": [] for name in ("s", "e", "radius")}
-# With no merging of returns, so that each beam is a disc.
-UNMERGED = {"safety_filter.scan.resolution": 1e-4}
+FINEST = {"safety_filter.scan.resolution": 0.01}  # so that few returns are merged
 CASES = {
     "a careful driver": CAREFUL,
     "a reckless driver": {},
-    "likewise, 1,000 discs": UNMERGED | {"simulator.scanner.beams": 1000},
-    "likewise, 10,000 discs": UNMERGED | {"simulator.scanner.beams": 10_000},
+    "finest, 1,000 beams": FINEST | {"simulator.scanner.beams": 1000},
+    "finest, 10,000 beams": FINEST | {"simulator.scanner.beams": 10_000},
 }
 
 
