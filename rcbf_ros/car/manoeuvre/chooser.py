@@ -156,23 +156,23 @@ class Chooser:
         return None
 
     def _may_search(self, steering: float, share: float, width: int) -> bool:
-        """While the stored way on is running out, the search that would renew it comes first."""
-        known, work, turn = self._known, self._search.work, (self._round, self._candidate, share)
+        if width == _NARROW:
+            allowed = not self._is_spent(steering)
+            self._cut_short |= not allowed
+            return allowed
+        # While the stored way on is running out, the search that would renew it comes first.
+        known, turn = self._known, (self._round, self._candidate, share)
         running_out = known is not None and known.leads_on and not known.fresh
         renews = running_out and steering == self._options.backup
-        if width == _NARROW:
-            allowed = True
-        elif turn in self._had_turn and not renews:
+        if turn in self._had_turn and not renews:
             return False
-        else:
-            first = self._wide_searches == 0 and renews == running_out
-            allowed = first or (work < _WORK and not self._leaning)
+        first = self._wide_searches == 0 and renews == running_out
+        allowed = first or (self._search.work < _WORK and not self._leaning)
         if not allowed or self._is_spent(steering):
             self._cut_short = True
             return False
-        if width > _NARROW:
-            self._had_turn.add(turn)
-            self._wide_searches += 1
+        self._had_turn.add(turn)
+        self._wide_searches += 1
         return True
 
     def _is_spent(self, steering: float) -> bool:
