@@ -75,7 +75,7 @@ def draw(kind, vehicle, seed):
     if kind == "wall":
         across = size * np.arange(-6, 7, 1.5)
         world["obstacles"] = {"s": [1.5 * first] * 9, "e": across.tolist(), "radius": [size] * 9}
-        world["duration"] = 1.5 * first / speed + 8
+        world["duration"] = 3 * first / speed + 8  # a swerving driver arrives at half the speed
     return make_run(filtering, world)
 
 

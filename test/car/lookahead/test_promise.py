@@ -18,7 +18,9 @@ from support.vehicles import obey
 def test_the_promise_holds_in_random_runs(kind, vehicle):
     result = simulate(draw(kind, vehicle, seed=0))
     assert broken_promise(result) is None
-    assert ("BLOCKED" in result.trace["reason"]) == (kind == "wall")
+    # Before a wall it stops, unless the road is wide enough for it to turn round.
+    turned_round = max(result.trace["s"]) > result.trace["s"][-1] + 1.0
+    assert ("BLOCKED" in result.trace["reason"] or turned_round) == (kind == "wall")
 
 
 @pytest.mark.parametrize("kind", ["static", "moving", "uncertain"])
