@@ -1,8 +1,5 @@
 cimport cython
 
-cdef long _S, _E, _RADIUS, _S_DOT, _E_DOT
-cdef double _INFINITY, _LEAST_GAIN
-
 @cython.final
 cdef class ExponentialBarrier:
     cdef object _p

@@ -1,8 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef double _KEEP
-
 @cython.final
 cdef class CommandHistory:
     cdef readonly double last, began

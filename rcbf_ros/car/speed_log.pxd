@@ -1,8 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef double _KEEP, _SMOOTHING, _INSTANT, _NEVER
-
 @cython.final
 cdef class SpeedLog:
     cdef readonly double last, push, excess

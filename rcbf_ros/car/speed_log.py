@@ -33,7 +33,7 @@ class SpeedLog:
 
     def measure(self, speed: float, stamp: float, unknown: float) -> None:
         """Before the first command, the vehicle is taken to have been told `unknown`."""
-        if not self._times or not -_KEEP <= stamp - self._bound_time < -_NEVER:
+        if not self._times or not -_KEEP <= stamp - self._bound_time < abs(_NEVER):
             self._times, self._commands = [_NEVER], [unknown]
             self.last, self._bound, self._bound_time = unknown, abs(speed), stamp
             self._speed, self.push = speed, 0.0

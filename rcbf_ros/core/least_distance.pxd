@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef double _INFINITY, _TOLERANCE, _DEPENDENT
-cdef long _STEPS_PER_UNKNOWN
-
 @cython.final
 cdef class LeastDistance:
     cdef readonly long steps

@@ -4,8 +4,6 @@ from libc cimport math
 from rcbf_ros.robot.reach cimport Reach
 from rcbf_ros.robot.swept cimport SweptBody
 
-cdef double _ROUNDING, _ENDLESS
-
 @cython.final
 cdef class Judge:
     cdef readonly double lever, gap, spare, moving

@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE
-cdef double _STEP, _HALF_TURN
-
 @cython.final
 cdef class Span:
     cdef public double low, high

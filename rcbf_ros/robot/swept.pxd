@@ -5,10 +5,6 @@ from rcbf_ros.robot.reach cimport Reach
 from rcbf_ros.world.body cimport Body, squared_to_segment
 from rcbf_ros.world.picture cimport Picture
 
-cdef long _SEEN, _X, _Y, _RADIUS, _VX, _VY
-cdef long _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE
-cdef double _SIGHTS, _TURN
-
 @cython.final
 cdef class SweptBody:
     cdef Body _body

@@ -15,7 +15,7 @@ SLACK = 0.002  # m that the footprint may stick out between two headings that ar
 _SIGHTS = 0.05  # m between the places at which it must be seen
 _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)  # as in a Reach's rows
 _X, _Y, _RADIUS, _VX, _VY = range(5)  # of a disc
-_TURN, _SEEN = 6.283185307179586, SEEN
+_TURN = 6.283185307179586
 
 
 class SweptBody:
@@ -136,7 +136,7 @@ class SweptBody:
 
     def sight(self, picture: Picture, at: Motion) -> int:
         """How well the outline's way is known to be free."""
-        reach, level, rows, last = self._reach, _SEEN, self._reach.rows, 0
+        reach, level, rows, last = self._reach, SEEN, self._reach.rows, 0
         self._x, self._y, self._cos, self._sin = at.x, at.y, math.cos(at.yaw), math.sin(at.yaw)
         for k in range(reach.count):
             moved = 0.0
@@ -157,7 +157,7 @@ class SweptBody:
 
     def _sight(self, picture: Picture, k: int, heading: float) -> int:
         """Each point of the outline goes to the corner of the centre's box that it faces."""
-        cos, sin, level, rows = math.cos(heading), math.sin(heading), _SEEN, self._reach.rows
+        cos, sin, level, rows = math.cos(heading), math.sin(heading), SEEN, self._reach.rows
         for n in range(len(self._outline)):
             x, y = self._outline[n, 0], self._outline[n, 1]
             out_x, out_y = self._outline[n, 2], self._outline[n, 3]

@@ -1,8 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _X, _Y, _YAW, _COS, _SIN, _AHEAD, _BEHIND, _FRONT, _REAR, _EARLY, _LATE, _COLUMNS
-
 @cython.final
 cdef class Box:
     cdef public double x, y, yaw, cos, sin, ahead, behind, front, rear, early, late

@@ -4,9 +4,6 @@ from libc cimport math
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport bearing
 
-cdef double _TURN, _BEAM, _DEPTH, _ASIDE, _NEAREST
-cdef long _BLOCK, _X, _Y, _Z, _DISTANCE, _SLOPE, _ANGLE, _FREE, _HEIGHT, _LOW, _HIGH
-
 @cython.final
 cdef class Flattener:
     cdef Body _body

@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _S, _X, _Y, _HEADING, _BEND, _LEFT, _RIGHT, _COS, _SIN, _SLOPE
-cdef double _LEAST_RADIUS
-
 @cython.final
 cdef class Curve:
     cdef readonly double[:, ::1] nodes
@@ -19,6 +16,6 @@ cdef class Curve:
     cpdef Curve placed(self, double x, double y, double yaw, double left, double right)
     cpdef long locate(self, double x, double y, long node) noexcept
     cpdef double curvature_at(self, double s, long node) noexcept
-    cdef long _descend(self, double x, double y, long node, long way) noexcept
+    cdef inline long _descend(self, double x, double y, long node, long way, double least) noexcept
     cdef long _neighbour(self, long node, long way) noexcept
     cdef double _squared(self, double x, double y, long node) noexcept

@@ -53,8 +53,9 @@ class Curve:
         """Walks from that node to the nearest one, which it returns for the next call."""
         dx, dy = x - self._x, y - self._y
         x, y = dx * self._cos + dy * self._sin, dy * self._cos - dx * self._sin
-        ahead_of = self._descend(x, y, node, 1)
-        node = self._descend(x, y, node, -1) if ahead_of == node else ahead_of
+        least = self._squared(x, y, node)
+        ahead_of = self._descend(x, y, node, 1, least)
+        node = self._descend(x, y, node, -1, least) if ahead_of == node else ahead_of
         dx, dy = x - self.nodes[node, _X], y - self.nodes[node, _Y]
         ahead = dx * self._derived[node, _COS] + dy * self._derived[node, _SIN]
         aside = dy * self._derived[node, _COS] - dx * self._derived[node, _SIN]
@@ -86,8 +87,7 @@ class Curve:
         share = max(s - begins, 0.0) / (self.nodes[node + 1, _S] - begins)
         return bend + share * (self.nodes[node + 1, _BEND] - bend)
 
-    def _descend(self, x: float, y: float, node: int, way: int) -> int:
-        least = self._squared(x, y, node)
+    def _descend(self, x: float, y: float, node: int, way: int, least: float) -> int:
         while True:
             other = self._neighbour(node, way)
             squared = self._squared(x, y, other)

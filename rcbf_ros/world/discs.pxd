@@ -1,8 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _X, _Y, _RADIUS, _VX, _VY, _DRIFT
-
 @cython.locals(k=long, column=long)
 cpdef bint are_sound(const double[:, :] discs, double limit)
 @cython.locals(rows='const double[:, :]', k=long)

@@ -93,11 +93,13 @@ class Grid:
 
     def _among(self, box: Box, first: int, end: int, least: float) -> float:
         """The discs of these cells. The rectangle round the box rules most of them out."""
+        wide = max(box.front, box.rear)
+        at_x, at_y, cos, sin, ahead, behind = box.x, box.y, box.cos, box.sin, box.ahead, box.behind
         for k in range(self._starts[first], self._starts[end]):
             x, y, radius = self._sorted[k, _X], self._sorted[k, _Y], self._sorted[k, _RADIUS]
-            along = (x - box.x) * box.cos + (y - box.y) * box.sin
-            aside = abs((y - box.y) * box.cos - (x - box.x) * box.sin) - max(box.front, box.rear)
-            if max(aside, max(along - box.ahead, box.behind - along)) < least + radius:
+            along = (x - at_x) * cos + (y - at_y) * sin
+            aside = abs((y - at_y) * cos - (x - at_x) * sin) - wide
+            if max(aside, max(along - ahead, behind - along)) < least + radius:
                 least = min(least, box.to_point(x, y) - radius)
         return least
 

@@ -4,9 +4,6 @@ from libc cimport math
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
-cdef long _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER, _SEEN
-cdef double _TURN, _KEEP_TURN, _SAME, _BERTH, _VAGUE
-
 @cython.final
 cdef class Picture:
     cdef readonly dict latest

@@ -17,7 +17,6 @@ from rcbf_ros.world.view import SEEN, View
 
 MAX_RETURNS, MAX_VIEWS = 4000, 128  # that are remembered
 _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER = range(8)  # of a remembered return
-_SEEN = SEEN
 _TURN = 6.283185307179586
 _KEEP_TURN = 0.25  # rad between the views that are kept
 _SAME = 0.01  # m by which a return may stick out of a remembered one, and be the same
@@ -107,19 +106,19 @@ class Picture:
         """UNSEEN, PRESUMED or SEEN."""
         best = 0
         if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, 1e-6):
-            return _SEEN
+            return SEEN
         for view in self.views:
             best = max(best, view.sight(x, y))
-            if best == _SEEN:
+            if best == SEEN:
                 return best
         for view in self.views:
             if self._stood_on(view, x, y):
-                return _SEEN
-        return _SEEN if self._stood_on(self._berth, x, y) else best
+                return SEEN
+        return SEEN if self._stood_on(self._berth, x, y) else best
 
     def sight_of(self, points: Array) -> int:
         """The worst of these rows of (x, y)."""
-        level = _SEEN
+        level = SEEN
         for k in range(len(points)):
             level = min(level, self.sight(points[k, 0], points[k, 1]))
             if level == 0:

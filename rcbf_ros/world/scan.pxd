@@ -4,9 +4,6 @@ from libc cimport math
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
-cdef long _RETURN, _CLEAR, _SILENT, _BLANK, _OWN, _DROPOUT, _FREE, _HEIGHT, _LOW, _HIGH
-cdef double _DROPOUT_ANGLE, _MAST, _EDGE, _TOO_NEAR
-
 @cython.final
 cdef class Reader:
     cdef Body _body

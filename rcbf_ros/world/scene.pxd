@@ -6,9 +6,6 @@ from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.grid cimport Grid
 from rcbf_ros.world.picture cimport Picture
 
-cdef long _SEEN, _STATIONS, _RUN
-cdef double _FAR, _SAME_WAY, _SIGHTS, _FLANKS
-
 @cython.final
 cdef class Scene:
     cdef readonly Curve road

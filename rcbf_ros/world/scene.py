@@ -11,7 +11,7 @@ from rcbf_ros.world.grid import Grid
 from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.view import SEEN
 
-_FAR, _SEEN = 1e9, SEEN
+_FAR = 1e9
 _STATIONS = 4  # along a body, at which it is held against the road's edges and the unseen
 _SIGHTS = 0.15  # of a body's reach: how far it moves before it must be seen again
 _FLANKS = 0.45  # likewise, for its sides
@@ -58,9 +58,9 @@ class Scene:
     def sight_ahead(self, box: Box) -> int:
         """How well its leading end is known to be free. Below `least_sight`, that is noted."""
         if self._picture is None:
-            return _SEEN
+            return SEEN
         along, wide = (box.ahead, box.front) if self.way > 0 else (box.behind, box.rear)
-        level = self._sight_at(box, along + self.way * self._radius, 0.0, _SEEN)
+        level = self._sight_at(box, along + self.way * self._radius, 0.0, SEEN)
         level = self._sight_at(box, along, wide + self._radius, level)
         level = self._sight_at(box, along, -wide - self._radius, level)
         reach = self._radius + self._speed * box.late
@@ -72,8 +72,8 @@ class Scene:
     def sight_of(self, tube: Tube) -> int:
         """Likewise for all that it sweeps: a tail swings out, and a flank cuts the corner."""
         if self._picture is None:
-            return _SEEN
-        level, box, x, y, moved = _SEEN, self._box, _FAR, _FAR, 0.0
+            return SEEN
+        level, box, x, y, moved = SEEN, self._box, _FAR, _FAR, 0.0
         for k in range(tube.count):
             tube.read(k, box)
             step = abs(box.x - x) + abs(box.y - y) if k < tube.count - 1 else _FAR

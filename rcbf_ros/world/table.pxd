@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _STEPS
-cdef double _SETTLED
-
 @cython.final
 cdef class Table:
     cdef readonly double x, y, heading, curvature

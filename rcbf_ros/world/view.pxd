@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _UNSEEN, _PRESUMED, _SEEN
-cdef double _TURN, _NOISE, _THIN, _LEVEL
-
 @cython.locals(angle=double)
 cpdef double bearing(double x, double y) noexcept
 

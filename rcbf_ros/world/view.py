@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-# How well a place is known to be free. The second names are typed, and private to C.
-UNSEEN, PRESUMED, SEEN = range(3)
-_UNSEEN, _PRESUMED, _SEEN = range(3)
+UNSEEN, PRESUMED, SEEN = range(3)  # how well a place is known to be free
 LEAST_SIGHT = {"go": UNSEEN, "creep": PRESUMED, "stop": SEEN}  # for each `unseen.policy`
 _TURN = 6.283185307179586
 _NOISE = 0.03  # m within which a beam counts as having reached a return
@@ -43,10 +41,10 @@ class View:
 
     def sight(self, x: float, y: float) -> int:
         if not self._find(x, y) or self._distance > self.limit:
-            return _UNSEEN
+            return UNSEEN
         needed = self._distance + self.doubt
         level = min(self._level(self._left, needed), self._level(self._right, needed))
-        if level > _UNSEEN and self.doubt > _NOISE / 2:
+        if level > UNSEEN and self.doubt > _NOISE / 2:
             spread = int(min(self.doubt / (needed * abs(self.step)), 1.0 * self.count))
             level = min(level, self._level(self._wrapped(self._left - spread), needed))
             level = min(level, self._level(self._wrapped(self._right + spread), needed))
@@ -123,5 +121,5 @@ class View:
 
     def _level(self, beam: int, distance: float) -> int:
         if beam < 0 or distance > self.hoped[beam]:
-            return _UNSEEN
-        return _SEEN if distance <= self.known[beam] else _PRESUMED
+            return UNSEEN
+        return SEEN if distance <= self.known[beam] else PRESUMED

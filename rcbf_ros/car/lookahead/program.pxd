@@ -1,9 +1,6 @@
 cimport cython
 from libc cimport math
 
-cdef long _E, _E_DOT, _HEADING, _YAW_RATE, _WHEEL
-cdef double _INFINITY, _RELEASE, _NO_CHANGE, _LIMIT_TOLERANCE
-
 @cython.final
 cdef class Program:
     cdef readonly object timeline, authority

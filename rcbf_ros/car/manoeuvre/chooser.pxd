@@ -5,8 +5,6 @@ from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.search cimport Search
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 
-cdef long _NARROW, _HALVINGS, _WORK, _WIDE_WORK, _ROLLOUTS, _LEAN_ROLLOUTS, _KEPT_ROLLOUTS
-
 @cython.final
 cdef class Chooser:
     cdef readonly object objection

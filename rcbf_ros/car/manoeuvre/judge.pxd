@@ -10,8 +10,6 @@ from rcbf_ros.car.manoeuvre.wariness cimport Wariness
 from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.scene cimport Scene
 
-cdef double _ENDLESS
-
 @cython.final
 cdef class Judge:
     cdef public double time, grip

@@ -14,8 +14,6 @@ from rcbf_ros.car.manoeuvre.surroundings cimport Surroundings
 from rcbf_ros.car.speed_log cimport SpeedLog
 from rcbf_ros.world.scene cimport Scene
 
-cdef double _KEPT, _RELEASE, _FRESH, _LEADING_ON, _ENDLESS, _LETTING_GO, _LETTING_GO_GROWTH
-
 @cython.final
 cdef class StopManoeuvres:
     cdef readonly Model model

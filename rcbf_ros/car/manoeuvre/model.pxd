@@ -1,15 +1,13 @@
 cimport cython
 from libc cimport math
 
-cdef double _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _BRAKING_GRIP, _REACH, _GRAVITY
-
 @cython.final
 cdef class Model:
     cdef readonly double mass, inertia, a, b, wheelbase, grip, nose, tail, half_width
     cdef readonly double gain, spread, offset, delay, lag, lock
     cdef readonly double deceleration, brake_delay, hardest, step
     cdef double _height, _front, _rear, _rate, _jerk
-    cdef double _front_shift, _rear_shift, _coasting, _trailing
+    cdef double _front_shift, _rear_shift, _coasting, _push, _pushed, _trailing
 
     cpdef double rate(self, double speed) noexcept
     cpdef double front_stiffness(self, double push) noexcept

@@ -38,7 +38,7 @@ class Model:
         # For each m/s^2 forward: the share of its load that each axle loses or gains.
         self._front_shift = self._height / (_GRAVITY * self.b)
         self._rear_shift = self._height / (_GRAVITY * self.a)
-        self._coasting = self._understeer(0.0)
+        self._push, self._coasting, self._pushed = 0.0, self._understeer(0.0), 0.0
         front, rear = self._front, self._rear
         moment = self.a * self.a * front + self.b * self.b * rear
         damping = self.inertia * (front + rear) + self.mass * moment
@@ -57,8 +57,9 @@ class Model:
 
     def effective_wheelbase(self, speed: float, push: float) -> float:
         """The wheel angle per unit of steady curvature. At zero or less the car is unstable."""
-        understeer = self._understeer(push) if push else self._coasting
-        return self.wheelbase + speed * abs(speed) * understeer
+        if push and push != self._push:  # a stop asks about one deceleration, step after step
+            self._push, self._pushed = push, self._understeer(push)
+        return self.wheelbase + speed * abs(speed) * (self._pushed if push else self._coasting)
 
     def _understeer(self, push: float) -> float:
         front, rear = self.front_stiffness(push), self.rear_stiffness(push)

@@ -16,8 +16,10 @@ from rcbf_ros.world.box import Box
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.scene import Scene
 
-# A branch is a row of these. STRAY estimates the tube, and STRAIN is 1 where it is uncomfortable.
-_X, _Y, _HEADING, _BEND, _COST, _STRAY, _STRAIN, _NODE, _PARENT, _CHOICE = range(10)
+# A branch is a row of these. STRAY estimates the tube, and NODE is the road's nearest. STRAIN is 1
+# where it is uncomfortable. It makes for the offset LANE, and its next bend is WANTED.
+_X, _Y, _HEADING, _BEND, _STRAY, _NODE = range(6)
+_COST, _STRAIN, _LANE, _WANTED, _PARENT, _CHOICE, _COLUMNS = range(6, 13)
 # A piece's choice: to carry on, to make for the road's middle, or one of these turns.
 _CARRY_ON, _MIDDLE = 0, 1
 _TURNS = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0, 10.0, -10.0)  # in units of a gentle one
@@ -39,7 +41,7 @@ class Search:
         self._start, self._stations, self._scene, self._model = start, stations, scene, start.model
         self._reserve, self.linger, self._box = reserve, linger, Box()
         self._turns, self._choices = np.array(_TURNS), len(_TURNS) + 2
-        self._branches = np.zeros((MAX_NODES * WIDTH * self._choices // 2, 10))
+        self._branches = np.zeros((MAX_NODES * WIDTH * self._choices // 2, _COLUMNS))
         self._living = np.zeros(WIDTH, dtype="l")
         # For the branches of the latest piece: each step's row, where it heads, what it costs so
         # far, and whether that includes the scene.
@@ -48,7 +50,7 @@ class Search:
         self._costs, self._scored = np.zeros((2, WIDTH * self._choices))
         self._parents, self.work = np.zeros(WIDTH, dtype="l"), 0
         self.met_traffic = self._met_edge = self._met_disc = False
-        self._steering, self._lane, self._count, self._first = 0.0, 0.0, 0, 0
+        self._steering, self._count, self._first = 0.0, 0, 0
 
     def find(self, steering: float, width: int, budget: int) -> list[Guide]:
         """The best guides after this command: one that leads on, if any, and one to stop on.
@@ -100,7 +102,8 @@ class Search:
         self._branches[0, _COST] = self._branches[0, _STRAY] = self._branches[0, _STRAIN] = 0.0
         for j in range(stations.committed + 1):
             if j > 0:
-                self._move(0, j, asked if j == stations.committed else halfway)
+                self._branches[0, _WANTED] = asked if j == stations.committed else halfway
+                self._move(0, j)
             if record:
                 self._record(0, j)
 
@@ -116,8 +119,7 @@ class Search:
                     best, least = k, self._costs[k]
             if grown < parents and self._branches[self._parents[grown], _COST] < least:
                 before = self._count - self._first
-                for choice in range(self._choices):
-                    self._grow(self._parents[grown], choice, node)
+                self._grow(self._parents[grown], node)
                 for k in range(alive):
                     self._rule_out_near(self._living[k] - self._first, before, node)
                 grown += 1
@@ -148,25 +150,31 @@ class Search:
             if self._costs[k] < _OUT:
                 self._costs[k] += self._crowding(k * piece + step, node + step + 1)
 
-    def _grow(self, parent: int, choice: int, node: int) -> None:
-        """Add the branch that this choice leads to."""
-        if choice == _MIDDLE and not self._scene.has_road:
-            return
-        branch, piece = self._count, self._stations.piece
-        k, self._count = branch - self._first, branch + 1
-        self.work += piece * (1 + self._scene.has_road)
-        for column in range(10):
-            self._branches[branch, column] = self._branches[parent, column]
-        self._branches[branch, _PARENT], self._branches[branch, _CHOICE] = parent, choice
+    def _grow(self, parent: int, node: int) -> None:
+        """Add a branch for each choice. They move in step, so that a processor can overlap them."""
+        first, piece, ahead = self._count, self._stations.piece, self._ahead(node)
+        for choice in range(self._choices):
+            if choice != _MIDDLE or self._scene.has_road:
+                branch, self._count = self._count, self._count + 1
+                for column in range(_COLUMNS):
+                    self._branches[branch, column] = self._branches[parent, column]
+                self._branches[branch, _PARENT], self._branches[branch, _CHOICE] = parent, choice
+        self.work += (self._count - first) * piece * (1 + self._scene.has_road)
         for step in range(piece):
-            self._steer(branch, choice, node + step + 1, step == 0)
-            for column in range(_NODE + 1):
-                self._steps[k * piece + step, column] = self._branches[branch, column]
-        ahead = self._ahead(node)
-        heading = self._branches[branch, _HEADING] + self._branches[branch, _BEND] * ahead / 4
-        self._aims[k, 0] = self._branches[branch, _X] + ahead * _cosine(heading)
-        self._aims[k, 1] = self._branches[branch, _Y] + ahead * _sine(heading)
-        self._costs[k], self._scored[k] = self._branches[branch, _COST], False
+            for branch in range(first, self._count):
+                choice = int(self._branches[branch, _CHOICE])
+                self._steer(branch, choice, node + step + 1, step == 0)
+            for branch in range(first, self._count):
+                self._move(branch, node + step + 1)
+                row = (branch - self._first) * piece + step
+                for column in range(_NODE + 1):
+                    self._steps[row, column] = self._branches[branch, column]
+        for branch in range(first, self._count):
+            k = branch - self._first
+            heading = self._branches[branch, _HEADING] + self._branches[branch, _BEND] * ahead / 4
+            self._aims[k, 0] = self._branches[branch, _X] + ahead * _cosine(heading)
+            self._aims[k, 1] = self._branches[branch, _Y] + ahead * _sine(heading)
+            self._costs[k], self._scored[k] = self._branches[branch, _COST], False
 
     def _ahead(self, node: int) -> float:
         """How far beyond the piece that begins there its aim lies."""
@@ -188,12 +196,14 @@ class Search:
             usual = road.curvature_at(road.s + stations.length[j], node) if along > 0 else road.bend
             usual *= along / max(1 - usual * road.offset, 0.5)
             if choice == _MIDDLE:  # a little to the inside of a bend, since the nose swings out
-                self._lane = (min(road.left, 1e3) - min(road.right, 1e3)) / 2
-                self._lane += along * usual * (m.nose + m.b) * (m.nose + m.b) / 4
+                middle = (min(road.left, 1e3) - min(road.right, 1e3)) / 2
+                inside = along * usual * (m.nose + m.b) * (m.nose + m.b) / 4
+                self._branches[branch, _LANE] = middle + inside
             elif first:
-                self._lane = road.offset + across * stations.reach[j] / 2
+                self._branches[branch, _LANE] = road.offset + across * stations.reach[j] / 2
             reach = max(0.8 * stations.reach[j], 2 * stations.length[j])
-            pull = along * ((self._lane - road.offset) / reach - 1.8 * across) / reach
+            aside = self._branches[branch, _LANE] - road.offset
+            pull = along * (aside / reach - 1.8 * across) / reach
             wanted = usual + min(max(pull, -gentle), gentle)
         if choice > _MIDDLE:
             wanted = usual + self._turns[choice - 2] * gentle
@@ -205,7 +215,7 @@ class Search:
         wanted = min(
             max(wanted if harsh else min(max(wanted, low), high), bend - slew), bend + slew
         )
-        self._move(branch, j, wanted)
+        self._branches[branch, _WANTED] = wanted
 
         effort = abs(wanted - usual) / gentle
         change = (wanted - bend) / gentle
@@ -215,7 +225,8 @@ class Search:
             self._branches[branch, _COST] += _HARSHNESS
             self._branches[branch, _STRAIN] = 1.0
 
-    def _move(self, branch: int, j: int, bend: float) -> None:
+    def _move(self, branch: int, j: int) -> None:
+        bend = self._branches[branch, _WANTED]
         m, length, reach = self._model, self._stations.length[j], self._stations.reach[j]
         heading, before = self._branches[branch, _HEADING], self._branches[branch, _BEND]
         chord, turned = heading + length * (2 * before + bend) / 6, length * (before + bend) / 2
@@ -269,6 +280,7 @@ class Search:
             choice = choices.pop() if choices else _CARRY_ON
             for j in range(node + 1, node + stations.piece + 1):
                 self._steer(0, choice, j, j == node + 1)
+                self._move(0, j)
                 self._record(0, j)
         return Guide(Curve(self._nodes), clear, leads_on, gentle, True)
 

@@ -74,7 +74,7 @@ class Speeds:
         )
 
     def _lowered(self, command: float) -> float:
-        if not self.ramped:
+        if not self.ramped or command == 0:
             return 0.0
         return max(command - self.braking(command) * self._start.model.step, 0.0)
 

@@ -7,9 +7,6 @@ from rcbf_ros.world.picture cimport Picture
 from rcbf_ros.world.scene cimport Scene
 from rcbf_ros.world.view cimport View
 
-cdef long _X, _Y, _RADIUS, _DRIFT
-cdef double _PASSING, _NEARING, _LONE, _GAP, _SLOWING, _BEYOND
-
 @cython.final
 cdef class Surroundings:
     cdef readonly Scene scene

@@ -12,8 +12,6 @@ to the errors of one short interval or to one error of the state, and each times
 
 import math
 
-import numpy as np
-
 from rcbf_ros.car.manoeuvre.law import Law
 from rcbf_ros.car.manoeuvre.model import State, Step
 from rcbf_ros.car.manoeuvre.speeds import MAX_STEPS, Speeds
@@ -21,7 +19,7 @@ from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.curve import Curve
 
-_X, _Y, _YAW, _SLIP, _TURN, _WHEEL = range(6)  # the columns of a response
+_X, _Y, _YAW, _SLIP, _TURN, _WHEEL = range(6)  # the parts of a response
 _RESPONSES = 40
 _SOFTENED = 1.2  # s; real tyres take a long turn at their limit worse than a short one
 _STEEPEST = 1.2  # rad; no wheel turns further
@@ -37,12 +35,14 @@ class Verifier:
         # Reserves: a share of the rear tyres' slip that is one more error; a further share, which
         # builds up along the manoeuvre; and a share of the grip that a turn must keep within.
         self.softness, self.softening, self.grip_share = 0.0, 0.0, 1.0
-        self._responses, self._count = np.zeros((_RESPONSES, 6)), 0
-        self._wanted = np.zeros(_RESPONSES)
+        # Compiled, these lists are C arrays, and a loop over the responses is vectorised.
+        self._responses, self._count = [[0.0] * _RESPONSES for _ in range(6)], 0
+        self._wanted, self._targets = [0.0] * _RESPONSES, [0.0] * _RESPONSES
         # For recent steps: the command; each response's part in it; a bound on the rest of its
         # deviation; and a bound on its whole size.
-        self._command, self._feedback = np.zeros(_MEMORY), np.zeros((_MEMORY, _RESPONSES))
-        self._loose, self._size = np.zeros(_MEMORY), np.zeros(_MEMORY)
+        self._command = [0.0] * _MEMORY
+        self._feedback = [[0.0] * _RESPONSES for _ in range(_MEMORY)]
+        self._loose, self._size = [0.0] * _MEMORY, [0.0] * _MEMORY
 
     def roll_out(self, guide: Curve, steering: float, latest: bool, grip: float) -> bool:
         """`steering` is sent now, and from then on the law follows the guide, to rest.
@@ -93,14 +93,14 @@ class Verifier:
     def _doubt(self, first: int, size: float, second: int, other_size: float) -> None:
         if size != 0 or other_size != 0:
             self._add_response(0)
-            self._responses[self._count - 1, first] = size
-            self._responses[self._count - 1, second] = other_size
+            self._responses[first][self._count - 1] = size
+            self._responses[second][self._count - 1] = other_size
 
     def _add_response(self, step: int) -> None:
-        for column in range(6):
-            self._responses[self._count, column] = 0.0
+        for part in range(6):
+            self._responses[part][self._count] = 0.0
         for row in range(step, step + self._start.lead + 2):  # the commands in flight
-            self._feedback[row % _MEMORY, self._count] = 0.0
+            self._feedback[row % _MEMORY][self._count] = 0.0
         self._count += 1
 
     def _steer(self, guide: Curve, k: int, braking: float) -> None:
@@ -115,11 +115,11 @@ class Verifier:
         doubt = noise
         for i in range(self._count):
             self._wanted[i] = (
-                law.by_x * self._responses[i, _X]
-                + law.by_y * self._responses[i, _Y]
-                + law.by_yaw * self._responses[i, _YAW]
-                + law.by_slip * self._responses[i, _SLIP]
-                + law.by_turn * self._responses[i, _TURN]
+                law.by_x * self._responses[_X][i]
+                + law.by_y * self._responses[_Y][i]
+                + law.by_yaw * self._responses[_YAW][i]
+                + law.by_slip * self._responses[_SLIP][i]
+                + law.by_turn * self._responses[_TURN][i]
             )
             doubt += abs(self._wanted[i])
         self._limit(wanted, doubt, m.lock)
@@ -127,15 +127,15 @@ class Verifier:
 
         doubt = noise + self._loose[before]
         for i in range(self._count):
-            self._wanted[i] = self._slope * self._wanted[i] - self._feedback[before, i]
+            self._wanted[i] = self._slope * self._wanted[i] - self._feedback[before][i]
             doubt += abs(self._wanted[i])
         self._limit(self._middle - self._command[before], doubt, m.rate(self._x.speed) * m.step)
         self._command[now] = self._command[before] + self._middle
         loose = self._slope * noise + (1 - self._slope) * self._loose[before] + self._rest
         size = abs(self._command[now]) + loose
         for i in range(self._count):
-            self._feedback[now, i] = self._feedback[before, i] + self._slope * self._wanted[i]
-            size += abs(self._feedback[now, i])
+            self._feedback[now][i] = self._feedback[before][i] + self._slope * self._wanted[i]
+            size += abs(self._feedback[now][i])
         self._loose[now], self._size[now] = loose, min(size, max(m.lock, self._size[before]))
 
     def _limit(self, value: float, doubt: float, limit: float) -> None:
@@ -188,26 +188,25 @@ class Verifier:
         rear = abs(h * mean_slip + m.tail * turned) / 2
         along, sliding = (h * abs(speed) + m.half_width * abs(turned)) / 2, abs(m.b * turn - slip)
         for i in range(self._count):
-            slip, turn = self._responses[i, _SLIP], self._responses[i, _TURN]
-            wheel = self._responses[i, _WHEEL]
-            target = m.gain * (
-                part * self._feedback[older, i] + (1 - part) * self._feedback[newer, i]
-            )
-            if i == self._count - 1:
-                target += error
-            self._responses[i, _WHEEL] = target + (wheel - target) * step.fade
+            sent = part * self._feedback[older][i] + (1 - part) * self._feedback[newer][i]
+            self._targets[i] = m.gain * sent
+        self._targets[self._count - 1] += error
+        for i in range(self._count):
+            slip, turn = self._responses[_SLIP][i], self._responses[_TURN][i]
+            wheel, target = self._responses[_WHEEL][i], self._targets[i]
+            self._responses[_WHEEL][i] = target + (wheel - target) * step.fade
             wheel = stretch * (target + (wheel - target) * step.mean_fade)
             new_slip = step.slip_slip * slip + step.slip_turn * turn + step.slip_wheel * wheel
             new_turn = step.turn_slip * slip + step.turn_turn * turn + step.turn_wheel * wheel
-            self._responses[i, _SLIP], self._responses[i, _TURN] = new_slip, new_turn
+            self._responses[_SLIP][i], self._responses[_TURN][i] = new_slip, new_turn
             slid = h * (slip + step.implicit * (new_slip - slip))
             turned = h * (turn + step.implicit * (new_turn - turn))
-            yaw = self._responses[i, _YAW] + turned / 2
-            off_x = self._responses[i, _X] - dy * yaw - sin * slid
-            off_y = self._responses[i, _Y] + dx * yaw + cos * slid
+            yaw = self._responses[_YAW][i] + turned / 2
+            off_x = self._responses[_X][i] - dy * yaw - sin * slid
+            off_y = self._responses[_Y][i] + dx * yaw + cos * slid
             yaw += turned / 2
-            self._responses[i, _X], self._responses[i, _Y] = off_x, off_y
-            self._responses[i, _YAW] = yaw
+            self._responses[_X][i], self._responses[_Y][i] = off_x, off_y
+            self._responses[_YAW][i] = yaw
 
             aside = off_y * cos - off_x * sin
             front += abs(aside + m.nose * yaw)

@@ -1,7 +1,5 @@
 cimport cython
 
-cdef double _GRACE
-
 @cython.final
 cdef class Level:
     cdef readonly double value
