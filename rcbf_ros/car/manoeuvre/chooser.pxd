@@ -14,9 +14,9 @@ cdef class Chooser:
     cdef Guide _known
     cdef object _options, _demand
     cdef set _had_turn
-    cdef long _round, _candidate, _wide_searches, _rollouts
-    cdef double _crawl
-    cdef bint _brakes_hard, _leaning, _cut_short, _short_of_grip, _narrow, _in_the_way
+    cdef long _round, _candidate, _wide_searches, _rollouts, _halvings, _width
+    cdef double _crawl, _wide_until
+    cdef bint _brakes_hard, _cut_short, _short_of_grip, _narrow, _in_the_way
 
     cpdef begin(self)
     cpdef Manoeuvre choose(self, options, demand, Guide known)
@@ -30,7 +30,8 @@ cdef class Chooser:
     cdef bint _may_search(self, double steering, double share, long width)
     cdef bint _is_spent(self, double steering)
     @cython.locals(needed=double)
-    cdef Manoeuvre _verify(self, Proposal proposal)
+    cdef Manoeuvre _verify(self, Proposal proposal, double leeway=*)
+    cdef double _leeway(self, Proposal proposal)
     cdef bint _strays(self, Manoeuvre found)
     cdef Manoeuvre _nearer(self, Manoeuvre found, double steering, double speed)
     cdef long _hold(self, double speed)

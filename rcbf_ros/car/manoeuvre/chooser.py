@@ -2,8 +2,8 @@
 
 No safety rests on this file: whatever it returns has passed the judge.
 
-Its work is bounded by counts, so that a replay decides alike on any machine. Each
-candidate gets a narrow search. They take turns at a wide one, over as many ticks as they need.
+Its work is bounded by counts, so that a replay decides alike on any machine. Each candidate gets
+a narrow search. They take turns at a wide one, over as many ticks as they need.
 """
 
 from typing import NamedTuple
@@ -16,15 +16,26 @@ from rcbf_ros.car.manoeuvre.speeds import Speeds
 from rcbf_ros.core.reason import Reason
 
 _NARROW = 2  # branches in the quick search that comes first
-_HALVINGS = 3
+_ENDLESS = float("inf")
 _HARD = 0.65  # of the grip: brakes that leave little of it
 _SHARES = (1.0, 0.5, 0.25)  # of the brakes
-# The budget of one choice. A driver who leans on the filter needs it on every tick, and gets fewer
-# rollouts and one wide search. A manoeuvre that passes takes two rollouts.
-_ROLLOUTS, _LEAN_ROLLOUTS = 32, 22
-_KEPT_ROLLOUTS = 4  # of those, for the stored steering
-# In the search's units of work: until which another wide one may start, and after which it narrows.
-_WORK, _WIDE_WORK = 16000, 10000
+_KEPT_ROLLOUTS = 4  # of the budget, for the stored steering
+_WIDE_WORK = 10000  # after which a wide search narrows
+
+
+class Budget(NamedTuple):
+    """Of one choice. Work is in the search's units."""
+
+    rollouts: int  # a manoeuvre that passes takes two
+    halvings: int  # of the way from a command that passes to the driver's
+    width: int  # of a wide search
+    wide_until: float  # the work until which another wide search may start, after the first
+
+
+_FULL = Budget(32, 3, WIDTH, 12000)
+_LONG = _FULL._replace(wide_until=0)  # for a long stop, whose rollouts and searches all cost more
+_LEAN = Budget(18, 2, WIDTH // 2, 0)  # for a driver who needs the filter on every tick
+_LONG_STOP = 85  # steps
 
 
 class Options(NamedTuple):
@@ -64,8 +75,9 @@ class Chooser:
         if not self._cut_short:
             self._had_turn.clear()
         self._cut_short, self._round = False, 0
-        self._leaning = self._judge.wariness.leaning
-        self._rollouts = _LEAN_ROLLOUTS if self._leaning else _ROLLOUTS
+        budget = _LONG if self._speeds.steps > _LONG_STOP else _FULL  # by the last one planned
+        budget = _LEAN if self._judge.wariness.leaning else budget
+        self._rollouts, self._halvings, self._width, self._wide_until = budget
         self.objection: Reason | None = None
 
     def choose(self, options: Options, demand: Demand, known: Guide | None) -> Manoeuvre | None:
@@ -134,7 +146,7 @@ class Chooser:
                 second_best, untried = self._verify(untried), None
                 if second_best is not None and not self._strays(second_best):
                     return second_best
-        for width in (_NARROW, WIDTH):
+        for width in (_NARROW, self._width):
             if not self._may_search(steering, share, width):
                 break
             for guide in self.guides(steering, speed, share, width):
@@ -167,7 +179,7 @@ class Chooser:
         if turn in self._had_turn and not renews:
             return False
         first = self._wide_searches == 0 and renews == running_out
-        allowed = first or (self._search.work < _WORK and not self._leaning)
+        allowed = first or self._search.work < self._wide_until
         if not allowed or self._is_spent(steering):
             self._cut_short = True
             return False
@@ -179,14 +191,14 @@ class Chooser:
         kept = 0 if steering == self._options.backup else _KEPT_ROLLOUTS
         return self._judge.rollouts >= self._rollouts - kept
 
-    def _verify(self, proposal: Proposal) -> Manoeuvre | None:
+    def _verify(self, proposal: Proposal, leeway: float = _ENDLESS) -> Manoeuvre | None:
         if self._is_spent(proposal.steering):
             return None
         judge, demand = self._judge, self._demand
         crawls = proposal.guide.leads_on and proposal.speed <= self._crawl
         needed = demand.backup if proposal.steering == self._options.backup else demand.clearance
         needed = demand.crawling if crawls else needed
-        found = judge.verify(proposal, needed)
+        found = judge.verify(proposal, needed, leeway)
         if found is None:
             self.objection = self.objection or judge.objection
             self._short_of_grip |= judge.objection is Reason.MODEL_LIMIT
@@ -196,23 +208,25 @@ class Chooser:
         return found
 
     def _strays(self, found: Manoeuvre) -> bool:
-        """An earlier guide shows a way on only to a car that keeps to it."""
-        guide, steering = found.proposal.guide, found.proposal.steering
-        if not self._demand.rank or guide is not self._known or steering == self._options.backup:
-            return False
-        return self._judge.strays(found) > self._demand.backup
+        proposal = found.proposal
+        return self._judge.strays(found.tubes[0], proposal.guide) > self._leeway(proposal)
+
+    def _leeway(self, proposal: Proposal) -> float:
+        """An earlier guide shows a way on only to a car that comes to rest this near to it."""
+        is_earlier = proposal.guide is self._known and proposal.steering != self._options.backup
+        return self._demand.backup if self._demand.rank and is_earlier else _ENDLESS
 
     def _nearer(self, found: Manoeuvre, steering: float, speed: float) -> Manoeuvre:
         """Move the command toward that one, on the same guide, by halving."""
-        for step in range(_HALVINGS + 1):
+        for step in range(self._halvings + 1):
             good = found.proposal
             if good.steering == steering and good.speed == speed:
                 break
             tried = good.with_command(steering, speed)
             if step > 0:
                 tried = good.with_command((good.steering + steering) / 2, (good.speed + speed) / 2)
-            better = self._verify(tried)
-            if better is not None and not (self._narrow and self._strays(better)):
+            better = self._verify(tried, self._leeway(tried) if self._narrow else _ENDLESS)
+            if better is not None:
                 found = better
             else:
                 steering, speed = tried.steering, tried.speed

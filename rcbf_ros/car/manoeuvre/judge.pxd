@@ -26,14 +26,13 @@ cdef class Judge:
     cdef double _linger
 
     @cython.locals(found=Manoeuvre, least=double, sight=long, latest=bint, strict=bint)
-    cpdef Manoeuvre verify(self, Proposal proposal, double needed)
+    cpdef Manoeuvre verify(self, Proposal proposal, double needed, double leeway=*)
     cdef double _resting(self)
     @cython.locals(tube=Tube, k=long, nearest=long)
     cpdef double still_clear(self, Manoeuvre manoeuvre)
     @cython.locals(end=double, side=double)
     cdef double _protrusion(self, Box box)
-    @cython.locals(tube=Tube)
-    cpdef double strays(self, Manoeuvre manoeuvre)
+    cpdef double strays(self, Tube tube, Guide guide)
     @cython.locals(tube=Tube)
     cpdef double shelter(self, Manoeuvre manoeuvre)
     cpdef double present(self)

@@ -9,7 +9,7 @@ from rcbf_ros.car.manoeuvre.start import Start
 from rcbf_ros.car.manoeuvre.verifier import Verifier
 from rcbf_ros.car.manoeuvre.wariness import SOFTENING, Wariness
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.world.box import Box
+from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.scene import Scene
 from rcbf_ros.world.view import SEEN
 
@@ -26,10 +26,13 @@ class Judge:
         self.time, self.ramped, self.grip, self.rollouts = 0.0, True, start.model.grip, 0
         self.objection, self.wariness = Reason.OBSTACLE, Wariness()
 
-    def verify(self, proposal: Proposal, needed: float) -> Manoeuvre | None:
+    def verify(
+        self, proposal: Proposal, needed: float, leeway: float = _ENDLESS
+    ) -> Manoeuvre | None:
         """It must stop within the grip, inside what has been seen, and this clear of all.
 
         Asking for any clearance asks for the tyres' reserve too. At -inf nothing is asked.
+        It must come to rest within `leeway` of its guide.
         """
         speeds, verifier, scene = self._speeds, self._verifier, self._scene
         self.objection, strict = Reason.MODEL_LIMIT, needed > -_ENDLESS
@@ -44,6 +47,9 @@ class Judge:
         for latest in (True, False):
             self.rollouts += 1
             if not verifier.roll_out(proposal.guide.curve, proposal.steering, latest, grip):
+                return None
+            if latest and leeway < _ENDLESS and self.strays(verifier.tube, proposal.guide) > leeway:
+                self.objection = Reason.OBSTACLE
                 return None
             least = min(least, scene.clearance(verifier.tube, 0, 0.0, needed))
             if least >= needed and (proposal.speed or speeds.peak > self._resting()):
@@ -88,9 +94,9 @@ class Judge:
                 most = max(most, gap)
         return most
 
-    def strays(self, manoeuvre: Manoeuvre) -> float:
+    def strays(self, tube: Tube, guide: Guide) -> float:
         """How far from its guide it comes to rest, at either axle."""
-        tube, box, curve = manoeuvre.tubes[0], self._box, manoeuvre.proposal.guide.curve
+        box, curve = self._box, guide.curve
         tube.read(tube.count - 1, box)
         b = self._start.model.b
         curve.locate(box.x - b * box.cos, box.y - b * box.sin, 0)

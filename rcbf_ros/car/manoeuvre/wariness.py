@@ -7,6 +7,7 @@ in a spin or a graze, so that driver's new manoeuvres must leave more to spare.
 
 SOFTENING = 0.3  # more softness, for every driver, in the later part of a manoeuvre
 _GRACE = 0.3  # of the rise: a good driver, too, asks for speed a moment before a corner ends
+_FAR_OVER = 0.45  # s of braking from the speed that was asked for to the one that was allowed
 
 
 class Level:
@@ -22,7 +23,7 @@ class Level:
 
 class Wariness:
     def __init__(self) -> None:
-        self._speed = Level(low=0.15, high=0.45, rise=2.0, fade=5.0)  # in seconds of braking
+        self._speed = Level(low=0.15, high=_FAR_OVER, rise=2.0, fade=5.0)
         self._steering = Level(low=0.3, high=0.6, rise=0.1, fade=2.0)  # in shares of the lock
         self.update(0.0, 0.0, 0.0)
 
@@ -32,7 +33,9 @@ class Wariness:
         self._steering.follow(steering, elapsed)
         pressed = max(self._speed.value - _GRACE, 0.0) / (1 - _GRACE)
         self.swerving = self._steering.value > 0.5  # the driver keeps steering at a hazard
-        self.leaning = pressed > 0 or self.swerving  # on the filter, in either way
+        self.leaning = (
+            pressed > 0 or self.swerving or speed > _FAR_OVER
+        )  # on the filter, in either way
         self.grip_share = 1 - pressed / 3  # that a turn may use
         self.softness = 0.3 * pressed  # the share by which the tyres may slip more than linear ones
         # The share of `lookahead.reserve` that the driver's steering must leave.
