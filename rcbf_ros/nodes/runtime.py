@@ -66,6 +66,13 @@ def run(make_node: Callable[[], Program], name: str) -> int:
     return status or (128 + signalled[0] if unusual else 0)
 
 
+def take(subscription: Any) -> Any:
+    """The next message in its queue, as the executor takes it, or None."""
+    with subscription.handle:
+        taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+    return taken and taken[0]
+
+
 def steady_clock() -> Clock:
     """For timers that must fire whatever /clock and the date do."""
     return Clock(clock_type=ClockType.STEADY_TIME)

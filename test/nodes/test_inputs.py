@@ -90,7 +90,8 @@ def test_obstacles_fixed_or_on_the_vehicles_frame_and_an_offset_centre(tmp_path)
 
 
 def test_a_frame_from_tf_and_commands_flow_while_it_is_missing(tmp_path):
-    tf2_messages = pytest.importorskip("tf2_msgs.msg", reason="tf2_ros is not installed")
+    pytest.importorskip("tf2_ros", reason="tf2_ros is not installed")
+    tf2_messages = pytest.importorskip("tf2_msgs.msg")
     with Stack(tmp_path, CAR) as stack:
         stack.sources["obstacles"] = lambda: stack.stamped(obstacles((0, 0, 1), frame="site"))
         stack.expect(Reason.UNKNOWN_FRAME, lambda command: command.y == 0)

@@ -94,7 +94,7 @@ def test_an_idle_robot_frees_the_mux_unless_it_must_keep_a_heartbeat(tmp_path, i
         stack.expect(Reason.IDLE)
         stack.wait(2.0)
         stack.outputs.clear()
-        stack.until(lambda: stack.diagnostics[-1].status[0].level == DiagnosticStatus.OK)
+        stack.until(lambda: stack.diagnosis().level == DiagnosticStatus.OK)
         stack.speed = 0.3 if idle < 1 else 0.0  # the mux lets another drive
         stack.wait(0.5)
         assert bool(stack.outputs) == (idle > 1)
@@ -108,7 +108,7 @@ def test_guarding_is_switched_off_for_docking_and_says_so(tmp_path):
         stack.expect(Reason.BLOCKED, lambda command: command.linear.x == 0)
         assert stack.call(SetBool, "enable", data=False).success
         assert not stack.expect(Reason.DISABLED, lambda c: c.linear.x == 0.1).guaranteed
-        stack.until(lambda: "switched off" in stack.diagnostics[-1].status[0].message)
+        stack.until(lambda: "switched off" in stack.diagnosis().message)
         command = stack.sources.pop("cmd_nominal")
         stack.expect(Reason.COMMAND_STALE, lambda command: command.linear.x == 0)
         stack.sources["cmd_nominal"] = command

@@ -130,6 +130,11 @@ class Stack:
         )
         return next(s for s in self.statuses if Reason(s.reason) is reason)
 
+    def diagnosis(self):
+        """The latest, once there is one."""
+        self.until(lambda: self.diagnostics)
+        return self.diagnostics[-1].status[0]
+
     def call(self, kind, service, **request):
         client = self.node.create_client(kind, f"safety_filter/{service}")
         self.until(client.service_is_ready)

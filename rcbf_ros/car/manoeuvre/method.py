@@ -22,6 +22,7 @@ _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, agains
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter
 _FRESH, _LEADING_ON = 0.85, 0.5  # of a guide's run-out: what must be left for it to count as such
 _ENDLESS, _UNKNOWN = float("inf"), float("nan")
+_ROUNDING = 1e-9  # m/s; a ramp that ends this near to zero has come to a stop
 _LETTING_GO = 0.2  # s in which the filter hands a gentle turn back to the driver
 _LETTING_GO_GROWTH = 2.0  # for each tick on which nothing objected to that
 
@@ -133,7 +134,8 @@ class StopManoeuvres:
             # A command far above the speed has not been reached yet, and need not be ramped from.
             held = min(held, self._start.fastest + push * (now.age + m.brake_delay - elapsed))
         share = self.stored.proposal.share if self.stored else 1.0
-        slowed = max(held - m.ramp(way * held, share) * elapsed, 0.0)
+        slowed = held - m.ramp(way * held, share) * elapsed
+        slowed = slowed if slowed > _ROUNDING else 0.0
         wanted = asked = slowed if now.wish.stopping else asked
         if self._capped:
             wanted = min(asked, sent + min(p.braking.acceleration, m.hardest) * elapsed)

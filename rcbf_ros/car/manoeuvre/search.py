@@ -128,10 +128,8 @@ class Search:
             elif not self._scored[best]:
                 self._score(best, node)
             else:
-                self._living[alive], self._branches[self._first + best, _COST] = (
-                    self._first + best,
-                    least,
-                )
+                self._living[alive] = self._first + best
+                self._branches[self._first + best, _COST] = least
                 self._rule_out_near(best, 0, node)
                 alive += 1
         return alive

@@ -79,14 +79,9 @@ class Stations:
             self.length[j] = share * RUN_OUT * m.wheelbase
             distance += self.length[j]
             cruising = self._cruising(distance)
-            self.most[j], self.gentle[j] = (
-                tightest,
-                min(self._comfort / cruising / cruising, tightest),
-            )
-            self.slew[j], self.reach[j] = (
-                tightest * self.length[j] / (1.5 * m.wheelbase),
-                1.5 * m.wheelbase,
-            )
+            self.most[j], self.reach[j] = tightest, 1.5 * m.wheelbase
+            self.gentle[j] = min(self._comfort / cruising / cruising, tightest)
+            self.slew[j] = tightest * self.length[j] / self.reach[j]
             quickest = _HEADROOM * m.rate(0.0) * m.gain / m.wheelbase
             self.ease[j] = min(quickest * self.length[j] / cruising, self.slew[j])
             self.early[j] = self.late[j] = speeds.duration

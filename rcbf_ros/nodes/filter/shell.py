@@ -37,9 +37,8 @@ class Shell:
 
     def __init__(self, frames: Frames) -> None:
         self.frames = frames
-        self.pause: Callable[[], None] = lambda: (
-            None
-        )  # lets a tick by, while a long message is read
+        # Lets a tick by, while a long message is read.
+        self.pause: Callable[[], None] = lambda: None
 
     def receive(self, name: str, message: Any, now: float) -> None:
         topic = self.topics[name]

@@ -2,7 +2,8 @@
 
 import importlib.util
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -12,6 +13,7 @@ from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
+from rcbf_ros.nodes.runtime import take
 from rcbf_ros.nodes.sim.rigs import Rig
 from rcbf_ros.params.schema import ParameterError
 
@@ -65,7 +67,7 @@ class Loop(ABC):
             # The executor hands over one message a round. On a busy machine more than that come,
             # and the vehicle would act on ever older ones.
             more = 0 if self._p.lockstep else profile.depth
-            for each in chain([message], islice(_waiting(subscription), more)):
+            for each in chain([message], islice(iter(partial(take, subscription), None), more)):
                 self._record(topic, each)
                 then(each)
 
@@ -108,13 +110,3 @@ class Loop(ABC):
             message.header.stamp = convert.to_stamp(stamp)
         self._outputs[topic].publish(message)
         self._record(topic, message)
-
-
-def _waiting(subscription: Any) -> Iterator[Any]:
-    """Takes the messages in its queue, as the executor does."""
-    while True:
-        with subscription.handle:
-            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-        if taken is None:
-            return
-        yield taken[0]
