@@ -1,6 +1,7 @@
 """The longest round trip at 50 Hz while the node is given something long to do.
 
-The load comes from another process, so that it holds up only the node.
+The load comes from another process, so that it holds up only the node. An echo node that takes
+the same long messages, and drops them, shows what DDS alone costs.
 """
 
 from probe import CAR, rclpy, resident, started  # isort: skip
@@ -85,19 +86,24 @@ def disturb(name: str, namespace: str) -> None:
         act(turn)
 
 
+def measure(name: str, echo: bool) -> str:
+    with started(CAR | CASES[name], echo) as (probe, pid), tempfile.TemporaryDirectory() as folder:
+        line = [__file__, name, probe.node.get_namespace(), File(folder, "line.csv")]
+        with subprocess.Popen([sys.executable, *line], stdout=subprocess.PIPE) as load:
+            load.stdout.readline()
+            probe.run(50, 1.5)
+            trips = probe.run(50, 12.0)
+            load.kill()
+        figures = np.percentile(trips[np.isfinite(trips)], [50, 99, 100]) * 50
+        cells = " ".join(f"{x:5.2f}" for x in figures)
+        return f"{cells}; {np.isinf(trips).sum()} lost; {resident(pid):.0f} MB"
+
+
 def main() -> None:
-    print(f"{'':12}p50, p99 and maximum in periods of 20 ms")
-    for name, changes in CASES.items():
-        with started(CAR | changes) as (probe, pid), tempfile.TemporaryDirectory() as folder:
-            line = [__file__, name, probe.node.get_namespace(), File(folder, "line.csv")]
-            with subprocess.Popen([sys.executable, *line], stdout=subprocess.PIPE) as load:
-                load.stdout.readline()
-                probe.run(50, 1.5)
-                trips = probe.run(50, 12.0)
-                load.kill()
-            figures = np.percentile(trips[np.isfinite(trips)], [50, 99, 100]) * 50
-            print(f"{name:12}", *(f"{x:5.2f}" for x in figures), end="; ")
-            print(f"{np.isinf(trips).sum()} lost; {resident(pid):.0f} MB", flush=True)
+    print(f"{'':12}p50, p99 and maximum in periods of 20 ms: filter | echo")
+    for name in CASES:
+        sides = (False, True) if name in ("path", "cloud") else (False,)
+        print(f"{name:12}{' | '.join(measure(name, echo) for echo in sides)}", flush=True)
 
 
 if __name__ == "__main__":

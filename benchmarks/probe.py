@@ -43,6 +43,10 @@ rclpy.init(); node = rclpy.create_node("echo"); kind = getattr(m, sys.argv[1])
 out = node.create_publisher(kind, "cmd_safe", 32)
 qos = rclpy.qos.QoSProfile(depth=32, reliability=rclpy.qos.ReliabilityPolicy.BEST_EFFORT)
 node.create_subscription(kind, "cmd_nominal", lambda message: out.publish(message), qos)
+if sys.argv[2] == "hearing":  # the long messages too, to no end
+    from nav_msgs.msg import Path; from sensor_msgs.msg import PointCloud2
+    node.create_subscription(Path, "path", lambda _: None, 1, raw=True)
+    node.create_subscription(PointCloud2, "top", lambda _: None, 4, raw=True)
 executor = rclpy.executors.SingleThreadedExecutor(); executor.add_node(node)
 while True: executor.spin_once()
 """
@@ -58,7 +62,9 @@ def started(parameters: dict, echo: bool = False) -> Iterator[tuple["Probe", int
         given = parameters | (reliable if "sensors.top.type" in parameters else {})
         write_sections(Path(folder, "p"), {"/**": given})
         kind = Twist if "system" in parameters else Vector3
-        program = ["-c", ECHO, kind.__name__] if echo else ["-m", "rcbf_ros.nodes.filter.node"]
+        hearing = "path.topic" in parameters or "sensors.top.type" in parameters
+        program = ["-c", ECHO, kind.__name__, "hearing" if hearing else "bare"]
+        program = program if echo else ["-m", "rcbf_ros.nodes.filter.node"]
         options = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", f"{folder}/p"]
         probe, began = Probe(namespace, kind, scan="scan.enabled" in parameters), time.monotonic()
         process = subprocess.Popen([sys.executable, *program, *options], stderr=subprocess.DEVNULL)
