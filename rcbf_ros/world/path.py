@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.world import spline
 from rcbf_ros.world.cleaning import NEAR, smoothed, thinned
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.discs import seen_from
@@ -15,7 +16,6 @@ from rcbf_ros.world.table import Table
 
 MAX_POINTS = 100_000
 _MAX_TABLE = 200_000
-_BATCH = 8192  # entries; a spline lets no other thread run, so a node's ticks wait for a batch
 _STRIDE = 64  # entries between the samples of a first, rough search
 
 
@@ -126,16 +126,11 @@ class CurvedPath(Path):
     """Tabulated finely by arc length. An open one runs straight on beyond both its ends."""
 
     def __init__(self, points: ArrayLike, left: ArrayLike, right: ArrayLike, closed: bool | None):
-        from scipy.interpolate import CubicSpline  # a third of a node's start, so only on need
-
         rows, self.closed = _checked(points, left, right, closed)
         chord = np.r_[0, np.cumsum(np.hypot(*np.diff(rows[:, :2], axis=0).T))]
-        spline = CubicSpline(chord, rows[:, :2], bc_type="periodic" if self.closed else "natural")
         count = int(np.clip(10 * chord[-1] / np.median(np.diff(chord)), 200, _MAX_TABLE))
         along = np.linspace(0, chord[-1], count)
-        parts = np.array_split(along, count // _BATCH + 1)
-        self._x, self._y = np.concatenate([spline(part) for part in parts]).T.copy()
-        dx, dy = np.concatenate([spline(part, 1) for part in parts]).T
+        self._x, self._y, dx, dy = spline.sample(chord, rows[:, :2], self.closed, along)
         self._s = np.r_[0, np.cumsum(np.hypot(np.diff(self._x), np.diff(self._y)))]
         self._heading = np.unwrap(np.arctan2(dy, dx))
         if np.abs(np.diff(self._heading)).max() > 1.0:

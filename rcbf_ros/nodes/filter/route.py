@@ -16,7 +16,7 @@ from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.nodes.path import unpack_path
 from rcbf_ros.safety.car import CarGuard
 from rcbf_ros.world.centre_line import CLOSED
-from rcbf_ros.world.path import MAX_POINTS, CurvedPath, Path
+from rcbf_ros.world.path import MAX_POINTS, CurvedPath
 
 _FOLLOWING, _LEVER = 0.01, 20.0  # m by which a path may trail its frame, this far from the vehicle
 
@@ -39,7 +39,6 @@ class Route:
         self._pose, self._heard = np.eye(4), 0.0
 
     def warm_up(self, old: "Route | None") -> None:
-        Path.through([(0, 0), (1, 0)])  # the first one loads SciPy's splines
         if old and (made := old._made):
             self._made = made
             self._prepare(made.frame, made.points)
