@@ -14,7 +14,8 @@ from rcbf_ros.world.scene import Scene
 from rcbf_ros.world.view import SEEN
 
 ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
-_ENDLESS = float("inf")
+_ENDLESS, _HALF_TURN = float("inf"), 3.141592653589793
+_S, _X, _Y, _HEADING = range(4)  # of a curve's node
 
 
 class Judge:
@@ -129,8 +130,18 @@ class Judge:
         wanted = self._law.steer(guide.curve, start.state, start.way, braking, start.age)
         return min(max(wanted, -m.lock), m.lock)
 
-    def left_of(self, guide: Guide) -> float:
-        """How much of the guide is still ahead."""
-        x, curve, b = self._start.state, guide.curve, self._start.model.b
-        curve.locate(x.x - b * math.cos(x.yaw), x.y - b * math.sin(x.yaw), 0)
-        return curve.length - curve.s
+    def run_out(self, guide: Guide, stop: float) -> float:
+        """How much of the guide is left beyond that stop. Zero once it is seen to be barred."""
+        x, m, curve, box = self._start.state, self._start.model, guide.curve, self._box
+        curve.locate(x.x - m.b * math.cos(x.yaw), x.y - m.b * math.sin(x.yaw), 0)
+        rest, turned = curve.s + stop, 0.0 if self._start.way > 0 else _HALF_TURN
+        box.ahead, box.behind = m.nose + m.b, m.tail + m.b
+        box.front = box.rear = m.half_width
+        self._scene.wary, self._scene.node = False, self._scene.home
+        for node in range(curve.last + 1):
+            if curve.nodes[node, _S] > rest:
+                heading = curve.nodes[node, _HEADING] + turned
+                box.place(curve.nodes[node, _X], curve.nodes[node, _Y], heading)
+                if self._scene.roughly_from_fixed(box) < 0:
+                    return 0.0
+        return curve.length - rest

@@ -181,3 +181,18 @@ def lane_only(simulator):
 def test_a_reckless_driver_is_held_to_a_way_on_past_a_post_in_a_bend(posts):
     changes = {"simulator.obstacles.s": list(posts)}
     assert simulate(load_scenario("track").run("lookahead", changes)).trace["s"][-1] > 33.5
+
+
+def test_a_way_on_is_given_up_as_soon_as_it_is_seen_to_be_barred():
+    safety, car = SafetyFilter(CARS["small"]), Car(CARS["small"], 2.0)
+
+    def guide_among(discs):
+        safety.see_discs(discs, car.time)
+        car.advance(*safety.step(car.motion, (0.0, 2.0), car.time).command)
+        guide = safety._guard.filter.method.stored.proposal.guide
+        assert guide.leads_on
+        return np.asarray(guide.curve.nodes)[:, 1:3] @ [1, 1j]
+
+    aside = (1.0, 5.0, 0.1, 0, 0)
+    post = guide_among([aside])[-1]  # well beyond the stop
+    assert abs(guide_among([aside, (post.real, post.imag, 0.1, 0, 0)]) - post).min() > 0.2
