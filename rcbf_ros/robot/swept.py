@@ -44,11 +44,8 @@ class SweptBody:
         candidates = self._gather(discs, enough + growth * max(reach.duration, 0.0))
         for k in range(reach.count):
             held = reach.nested <= k < reach.count - 1  # by the last step
-            middle, half, near = (
-                (rows[k, _EARLY] + rows[k, _LATE]) / 2,
-                (rows[k, _LATE] - rows[k, _EARLY]) / 2,
-                0,
-            )
+            middle = (rows[k, _EARLY] + rows[k, _LATE]) / 2
+            half, near = (rows[k, _LATE] - rows[k, _EARLY]) / 2, 0
             for candidate in range(candidates):
                 i = self._candidates[candidate]
                 speed = math.sqrt(discs[i, _VX] * discs[i, _VX] + discs[i, _VY] * discs[i, _VY])
@@ -58,12 +55,8 @@ class SweptBody:
                 x, y = discs[i, _X] + middle * discs[i, _VX], discs[i, _Y] + middle * discs[i, _VY]
                 left, right = x - rows[k, _AHEAD], x - rows[k, _BACK]
                 bottom, top = y - rows[k, _LEFT], y - rows[k, _RIGHT]
-                radius = (
-                    discs[i, _RADIUS]
-                    + speed * half
-                    + growth * max(rows[k, _LATE], 0.0)
-                    + body.radius
-                )
+                radius = discs[i, _RADIUS] + speed * half + growth * max(rows[k, _LATE], 0.0)
+                radius += body.radius
                 dx, dy = max(max(left, -right), 0.0), max(max(bottom, -top), 0.0)
                 limit = max(gaps[i] + radius + body.lever, 0.0)
                 if dx * dx + dy * dy < limit * limit:
@@ -87,11 +80,8 @@ class SweptBody:
         for i in range(len(discs)):
             x, y = discs[i, _X], discs[i, _Y]
             away = max(max(back - x, x - ahead), max(right - y, y - left))
-            if (
-                away < enough + discs[i, _RADIUS] + self._body.reach
-                or discs[i, _VX] != 0
-                or discs[i, _VY] != 0
-            ):
+            moves = discs[i, _VX] != 0 or discs[i, _VY] != 0
+            if moves or away < enough + discs[i, _RADIUS] + self._body.reach:
                 self._candidates[count] = i
                 count += 1
         return count
@@ -148,9 +138,8 @@ class SweptBody:
             last, span = k, min(rows[k, _HIGH] - rows[k, _LOW], _TURN) * (self._body.lever > 0)
             parts = int(span * self._body.lever / self._spacing + 1 - 1e-9)
             for j in range(parts + 1):
-                level = min(
-                    level, self._sight(picture, k, rows[k, _LOW] + span * j / max(parts, 1))
-                )
+                heading = rows[k, _LOW] + span * j / max(parts, 1)
+                level = min(level, self._sight(picture, k, heading))
                 if level == 0:
                     return level
         return level
@@ -161,16 +150,9 @@ class SweptBody:
         for n in range(len(self._outline)):
             x, y = self._outline[n, 0], self._outline[n, 1]
             out_x, out_y = self._outline[n, 2], self._outline[n, 3]
-            ahead = (
-                x * cos
-                - y * sin
-                + (rows[k, _AHEAD] if out_x * cos > out_y * sin else rows[k, _BACK])
-            )
-            aside = (
-                x * sin
-                + y * cos
-                + (rows[k, _LEFT] if out_x * sin > -out_y * cos else rows[k, _RIGHT])
-            )
+            ahead = rows[k, _AHEAD] if out_x * cos > out_y * sin else rows[k, _BACK]
+            aside = rows[k, _LEFT] if out_x * sin > -out_y * cos else rows[k, _RIGHT]
+            ahead, aside = x * cos - y * sin + ahead, x * sin + y * cos + aside
             x = self._x + ahead * self._cos - aside * self._sin
             level = min(level, picture.sight(x, self._y + ahead * self._sin + aside * self._cos))
             if level == 0:

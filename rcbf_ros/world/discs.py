@@ -104,8 +104,6 @@ def lifted(x: float, y: float, yaw: float) -> Array:
 
 def transformed(discs: Array, pose: Array) -> Array:
     moved, rotation = discs.copy(), pose[:2, :2].T
-    moved[:, :2], moved[:, 3:] = (
-        discs[:, :2].dot(rotation) + pose[:2, -1],
-        discs[:, 3:].dot(rotation),
-    )
+    moved[:, :2] = discs[:, :2].dot(rotation) + pose[:2, -1]
+    moved[:, 3:] = discs[:, 3:].dot(rotation)
     return moved

@@ -41,12 +41,8 @@ class Odometer:
 
     def put(self, child: Motion, stamp: float, now: float) -> None:
         """`child` is the child frame's motion, with the twist as the message has it."""
-        if (
-            not math.hypot(
-                child.x, child.y, child.yaw, child.forward, child.sideways, child.yaw_rate
-            )
-            < 1e9
-        ):
+        numbers = child.x, child.y, child.yaw, child.forward, child.sideways, child.yaw_rate
+        if not math.hypot(*numbers) < 1e9:
             raise Fault(Reason.STATE_INVALID, "the odometry has a number that is not finite")
         if self._settings.reversed:  # so it turned the wrong way too
             child = Motion(

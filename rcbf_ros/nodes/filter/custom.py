@@ -18,10 +18,8 @@ def codecs(p: Any, states: int, inputs: int) -> tuple[Codec, Codec]:
     """For the state and for the command. `p` is the filter's parameters or the simulator's."""
     check_count("state.fields", p.state.fields, states)
     check_count("command.fields", p.command.fields, inputs)
-    state, command = (
-        message_type(p.state.type, "state.type"),
-        message_type(p.command.type, "command.type"),
-    )
+    state = message_type(p.state.type, "state.type")
+    command = message_type(p.command.type, "command.type")
     if p.lockstep and not (stamp_field(state) and hasattr(state, "header")):
         raise ParameterError(f"state.type: lockstep needs a header, and {p.state.type} has none")
     lower, upper = (

@@ -62,11 +62,8 @@ class _MobileRig(Rig, ABC):
 class CarRig(_MobileRig):
     def __init__(self, p: SimulatorParameters) -> None:
         super().__init__(p)
-        self.simulation, self.codec, self._driver = (
-            Simulation(p),
-            SteeringCodec(p.command),
-            BaselineDriver(p),
-        )
+        self.simulation, self._driver = Simulation(p), BaselineDriver(p)
+        self.codec = SteeringCodec(p.command)
         if scanner := self.simulation.scanner:
             self._add_scan(scanner.angles, p.scanner.range, p.mount.frame or "base_link")
 

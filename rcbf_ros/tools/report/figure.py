@@ -60,7 +60,10 @@ def draw(
         line.set_label(label)
         if scene.close_up:
             scene.close_up.plot(*points, **style)
-        commands.plot(trace["time"], trace["command"], linewidth=1, **style)
+        inputs = commands.plot(trace["time"], trace["command"], linewidth=1, **style)
+        if isinstance(world, RobotWorld):
+            inputs[1].set_linestyle(":")
+            commands.legend(inputs, ["speed (m/s)", "turn (rad/s)"], frameon=False)
         barrier.plot(trace["time"], trace["barrier"], linewidth=1, **style)
 
     figure.suptitle(title)
@@ -104,7 +107,7 @@ def _set_scene(
             _draw_disc(paths, (x, y), radius, world.robot.radius)
         draw_knowledge(paths, world, list(results.values())[-1])
         paths.set(xlabel="x (m)", ylabel="y (m)")
-        commands.set_ylabel("speed (m/s) and turn (rad/s)")
+        commands.set_ylabel("command")
         return _Scene(itemgetter("x", "y"))
     paths.set(xlabel="time (s)", ylabel="states")
     commands.set_ylabel("inputs")
