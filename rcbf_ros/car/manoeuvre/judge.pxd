@@ -37,5 +37,6 @@ cdef class Judge:
     cpdef double shelter(self, Manoeuvre manoeuvre)
     cpdef double present(self)
     cpdef double steering(self, Guide guide, double share)
+    cpdef double left_of(self, Guide guide)
     @cython.locals(node=long)
-    cpdef double run_out(self, Guide guide, double stop)
+    cpdef bint is_barred(self, Guide guide, double last)

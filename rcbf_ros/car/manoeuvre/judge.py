@@ -130,18 +130,23 @@ class Judge:
         wanted = self._law.steer(guide.curve, start.state, start.way, braking, start.age)
         return min(max(wanted, -m.lock), m.lock)
 
-    def run_out(self, guide: Guide, stop: float) -> float:
-        """How much of the guide is left beyond that stop. Zero once it is seen to be barred."""
-        x, m, curve, box = self._start.state, self._start.model, guide.curve, self._box
-        curve.locate(x.x - m.b * math.cos(x.yaw), x.y - m.b * math.sin(x.yaw), 0)
-        rest, turned = curve.s + stop, 0.0 if self._start.way > 0 else _HALF_TURN
+    def left_of(self, guide: Guide) -> float:
+        """How much of the guide is still ahead."""
+        x, curve, b = self._start.state, guide.curve, self._start.model.b
+        curve.locate(x.x - b * math.cos(x.yaw), x.y - b * math.sin(x.yaw), 0)
+        return curve.length - curve.s
+
+    def is_barred(self, guide: Guide, last: float) -> bool:
+        """Whether something stands on that last length of it. It may have been hidden before."""
+        m, curve, box = self._start.model, guide.curve, self._box
+        turned = 0.0 if self._start.way > 0 else _HALF_TURN
         box.ahead, box.behind = m.nose + m.b, m.tail + m.b
         box.front = box.rear = m.half_width
         self._scene.wary, self._scene.node = False, self._scene.home
         for node in range(curve.last + 1):
-            if curve.nodes[node, _S] > rest:
+            if curve.nodes[node, _S] > curve.length - last:
                 heading = curve.nodes[node, _HEADING] + turned
                 box.place(curve.nodes[node, _X], curve.nodes[node, _Y], heading)
                 if self._scene.roughly_from_fixed(box) < 0:
-                    return 0.0
-        return curve.length - rest
+                    return True
+        return False

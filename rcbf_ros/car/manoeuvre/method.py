@@ -222,9 +222,12 @@ class StopManoeuvres:
         if self.stored is None:
             return None
         guide, run_out = self.stored.proposal.guide, RUN_OUT * self.model.wheelbase
-        left = self.judge.run_out(guide, self.stored.distance) / run_out if guide.leads_on else 0
+        left = (self.judge.left_of(guide) - self.stored.distance) / run_out if guide.leads_on else 0
         # A driver who steers at hazards would end in a dead end, so is held to it for longer.
         leads_on = left > (0.0 if self.judge.wariness.swerving else _LEADING_ON)
+        # One that is barred yields to any new way on, however harsh.
+        if leads_on and self.judge.is_barred(guide, left * run_out):
+            return Guide(guide.curve, guide.clear, True, False, False)
         return Guide(guide.curve, guide.clear, leads_on, guide.gentle, left > _FRESH)
 
     def _least_harm(self, options: Options, known: Guide | None) -> Manoeuvre | None:

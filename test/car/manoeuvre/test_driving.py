@@ -183,7 +183,7 @@ def test_a_reckless_driver_is_held_to_a_way_on_past_a_post_in_a_bend(posts):
     assert simulate(load_scenario("track").run("lookahead", changes)).trace["s"][-1] > 33.5
 
 
-def test_a_way_on_is_given_up_as_soon_as_it_is_seen_to_be_barred():
+def test_a_way_on_is_replaced_as_soon_as_it_is_seen_to_be_barred():
     safety, car = SafetyFilter(CARS["small"]), Car(CARS["small"], 2.0)
 
     def guide_among(discs):
