@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import Future, wait
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from rclpy.duration import Duration
@@ -16,11 +17,13 @@ from rcbf_ros.nodes.filter.clock import NodeClock
 from rcbf_ros.nodes.filter.inbox import Inbox, serve
 from rcbf_ros.nodes.filter.reporter import SWITCHED_OFF, Reporter
 from rcbf_ros.nodes.filter.shell import Shell, Topic
+from rcbf_ros.nodes.runtime import take
 from rcbf_ros.params.schema import ParameterError
 
 GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
 _PATIENCE = 2.0  # s of wall time for which lockstep waits for an optional input
 _POLLING = 0.0005  # s
+_BURST = 3  # further commands that are answered before the other inputs get their turn
 
 
 class Relay:
@@ -42,7 +45,7 @@ class Relay:
             self._inbox.add_input(name, partial(self._topic, name), self._lockstep)
         # Last, so that the executor takes in a state before a command that is ready with it.
         self._commands = self._inbox.add(
-            "cmd_nominal", shell.codec.type, self._on_command, commands
+            "cmd_nominal", shell.codec.type, self._on_commands, commands
         )
         self._reporter = Reporter(node, shell, self._inbox.subscriptions)
         self._timer = node.create_timer(1.0, self._on_timer)
@@ -137,6 +140,13 @@ class Relay:
             self._node.get_logger().warning(f"it goes on without {', '.join(awaited)}")
             self._given_up.update(awaited)
             self._on_command(self._waiting)
+
+    def _on_commands(self, first: Any) -> None:
+        """With a few that wait behind it, since a round of the executor costs more than a tick."""
+        self._on_command(first)
+        waiting = iter(partial(take, self._commands), None)
+        for message in islice(waiting, 0 if self._lockstep else _BURST):
+            self._on_command(message)
 
     def _on_command(self, message: Any) -> None:
         if not self._active:
