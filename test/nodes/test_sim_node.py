@@ -2,9 +2,11 @@ import subprocess
 import sys
 
 from rcbf_ros.cli.processes import MODULES
+from rcbf_ros.msg import FilterStatus
 from rcbf_ros.params.files import write_sections
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scenario import load_scenario
+from support.stack import Stack
 
 
 def test_in_real_time_it_runs_to_its_end_and_reports_leaving_the_sector(tmp_path):
@@ -29,3 +31,14 @@ def test_in_real_time_it_runs_to_its_end_and_reports_leaving_the_sector(tmp_path
     result = Result.load(tmp_path / "result.json")
     assert result.summary()["ticks"] == 75
     assert result.left_sector_at is not None
+
+
+def test_it_does_not_wait_for_ever_on_a_stop_that_its_waiting_prolongs(tmp_path):
+    write_sections(tmp_path / "sim", {"/**": load_scenario("bench").run(None).simulator})
+    status = FilterStatus(stop=True, reason=FilterStatus.STATE_STALE, detail="STATE_STALE")
+    with Stack(tmp_path, tmp_path / "sim", module="{}.sim.simulator") as stack:
+        stack.sources = {"cmd_safe": lambda: stack.command, "safety_filter/status": lambda: status}
+        stack.until(lambda: "asks for a stop: STATE_STALE" in stack.log.read_text())
+        assert "under way" not in stack.log.read_text()
+        status.reason = FilterStatus.ACTUATOR_MISMATCH
+        stack.until(lambda: "under way" in stack.log.read_text())

@@ -9,6 +9,7 @@ from rclpy.clock import Clock
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import Field, message_type
 from rcbf_ros.nodes.sim.loop import ALL, ALL_THAT_COME, Loop
@@ -104,7 +105,9 @@ class RealTime(Loop):
                 "the filter's status; check the addresses, the namespace and ROS_DOMAIN_ID, "
                 "and that no two hosts share an /etc/machine-id"
             )
-        if self._status.stop:
+        # A waiting vehicle reports its start speed and heeds no stop, which is such a mismatch.
+        # A filter that is left braking from an earlier run lets go only once the vehicle moves.
+        if self._status.stop and self._status.reason != FilterStatus.ACTUATOR_MISMATCH:
             return f"the filter, which asks for a stop: {self._status.detail}"
         if now - self._commanded > 2 * self._period:
             return "a command on cmd_safe"
