@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -184,7 +185,7 @@ def test_a_good_driver_who_gets_stuck_is_in_the_headline_and_fails_only_if_stric
 @pytest.mark.parametrize(("method", "status"), [("none", 1), ("recbf", 0)])
 def test_a_users_own_system_gets_a_campaign(tmp_path, monkeypatch, method, status):
     pytest.importorskip("sympy", reason="needs the `symbolic` extra")
-    examples = config_folder().parent / "examples"
+    examples = Path(__file__).parents[2] / "examples"
     monkeypatch.syspath_prepend(examples)
     monkeypatch.setenv("PYTHONPATH", str(examples), prepend=":")
     cart = read_node(examples / "cart.yaml", "safety_filter") | {"method": method}
