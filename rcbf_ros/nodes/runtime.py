@@ -4,7 +4,7 @@ import ctypes
 import signal
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
@@ -66,11 +66,14 @@ def run(make_node: Callable[[], Program], name: str) -> int:
     return status or (128 + signalled[0] if unusual else 0)
 
 
-def take(subscription: Any) -> Any:
-    """The next message in its queue, as the executor takes it, or None."""
-    with subscription.handle:
-        taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-    return taken and taken[0]
+def waiting(subscription: Any, most: int) -> Iterator[Any]:
+    """Takes up to so many messages from its queue, one at a time, as the executor does."""
+    for _ in range(most):
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]
 
 
 def steady_clock() -> Clock:

@@ -33,9 +33,7 @@ class Wariness:
         self._steering.follow(steering, elapsed)
         pressed = max(self._speed.value - _GRACE, 0.0) / (1 - _GRACE)
         self.swerving = self._steering.value > 0.5  # the driver keeps steering at a hazard
-        self.leaning = (
-            pressed > 0 or self.swerving or speed > _FAR_OVER
-        )  # on the filter, in either way
+        self.leaning = pressed > 0 or self.swerving or speed > _FAR_OVER  # on the filter
         self.grip_share = 1 - pressed / 3  # that a turn may use
         self.softness = 0.3 * pressed  # the share by which the tyres may slip more than linear ones
         # The share of `lookahead.reserve` that the driver's steering must leave.

@@ -11,7 +11,7 @@ from rclpy.qos import QoSProfile
 
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.filter.shell import Topic
-from rcbf_ros.nodes.runtime import take, trim_heap
+from rcbf_ros.nodes.runtime import trim_heap, waiting
 
 _AT_ONCE = 50_000  # bytes, or some 700 poses: a message that is digested within a few ms
 
@@ -81,7 +81,7 @@ class Inbox:
 def serve(subscriptions: Iterable[Any], timer: Any) -> None:
     """Do once what the executor would, from within a callback that keeps it waiting."""
     for subscription in list(subscriptions):
-        if (message := take(subscription)) is not None:
+        for message in waiting(subscription, 1):
             subscription.callback(message)
     if timer.is_ready():
         with timer.handle:

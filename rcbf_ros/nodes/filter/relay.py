@@ -3,7 +3,6 @@
 import time
 from concurrent.futures import Future, wait
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from rclpy.duration import Duration
@@ -17,7 +16,7 @@ from rcbf_ros.nodes.filter.clock import NodeClock
 from rcbf_ros.nodes.filter.inbox import Inbox, serve
 from rcbf_ros.nodes.filter.reporter import SWITCHED_OFF, Reporter
 from rcbf_ros.nodes.filter.shell import Shell, Topic
-from rcbf_ros.nodes.runtime import take
+from rcbf_ros.nodes.runtime import waiting
 from rcbf_ros.params.schema import ParameterError
 
 GRACE = 1.25  # periods that a command may take, so that jitter does not double the output
@@ -144,8 +143,7 @@ class Relay:
     def _on_commands(self, first: Any) -> None:
         """With a few that wait behind it, since a round of the executor costs more than a tick."""
         self._on_command(first)
-        waiting = iter(partial(take, self._commands), None)
-        for message in islice(waiting, 0 if self._lockstep else _BURST):
+        for message in waiting(self._commands, 0 if self._lockstep else _BURST):
             self._on_command(message)
 
     def _on_command(self, message: Any) -> None:

@@ -3,8 +3,7 @@
 import importlib.util
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -13,7 +12,7 @@ from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
-from rcbf_ros.nodes.runtime import take
+from rcbf_ros.nodes.runtime import waiting
 from rcbf_ros.nodes.sim.rigs import Rig
 from rcbf_ros.params.schema import ParameterError
 
@@ -67,7 +66,7 @@ class Loop(ABC):
             # The executor hands over one message a round. On a busy machine more than that come,
             # and the vehicle would act on ever older ones.
             more = 0 if self._p.lockstep else profile.depth
-            for each in chain([message], islice(iter(partial(take, subscription), None), more)):
+            for each in chain([message], waiting(subscription, more)):
                 self._record(topic, each)
                 then(each)
 
