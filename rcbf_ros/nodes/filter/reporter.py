@@ -90,7 +90,12 @@ class Reporter:
             m.command = array("d", answer.command[: shell.reported])
             m.barrier, m.margin = answer.barrier, answer.margin
             m.state_age, m.solve_time = now - shell.guard.state.stamp, solve_time
-            self._status.publish(m)
+            try:
+                self._status.publish(m)
+            except RuntimeError as error:  # DDS may refuse one while a listener's link is cut
+                self._node.get_logger().warning(
+                    f"a status was lost: {error}", throttle_duration_sec=_QUIET
+                )
 
         fine = reason is Reason.IDLE or (reason.guaranteed and not answer.stop)
         trouble = None if fine else reason
