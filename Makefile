@@ -38,6 +38,6 @@ $(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 	touch $@ $(VENV)/compiled
 
 # Python prefers an extension to its source, so one that is out of date must be built again.
-$(VENV)/compiled: $(TYPES) $(TYPES:.pxd=.py)
+$(VENV)/compiled: $(TYPES) $(wildcard $(TYPES:.pxd=.py))
 	$(BIN)/python compiling.py .
 	touch $@

@@ -8,9 +8,9 @@ import numpy as np
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import Path
-from rcbf_ros.world.picture import Picture
 
 
 class _Fields(NamedTuple):
@@ -38,7 +38,7 @@ class Plane(NamedTuple):
 
     motion: Motion
     still: Array  # rows of (x, y, radius)
-    picture: Picture | None = None
+    memory: OccupancyMemory | None = None
     frontier: Array = np.zeros((0, 3))  # discs from which something unknown may come
 
 

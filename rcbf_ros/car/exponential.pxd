@@ -1,4 +1,8 @@
 cimport cython
+from rcbf_ros cimport c_math as math
+
+cdef long _S, _E, _RADIUS, _S_DOT, _E_DOT
+cdef double STANDSTILL, _LEAST_GAIN
 
 @cython.final
 cdef class ExponentialBarrier:

@@ -6,6 +6,8 @@ poles -l1 and -l2 each hazard gives one constraint,
     p = h''(no steering) + (l1 + l2) h' + l1 l2 h,   p + g u >= theta |g| |u|.
 """
 
+import math
+
 import numpy as np
 
 from rcbf_ros.car.bicycle import lateral_model
@@ -21,7 +23,6 @@ from rcbf_ros.world.motion import STANDSTILL, LateralState
 from rcbf_ros.world.path import CurvedPath
 
 _S, _E, _RADIUS, _S_DOT, _E_DOT = range(5)
-_INFINITY = float("inf")
 _LEAST_GAIN = 1e-100  # so that p / |g| ranks the discs on which steering has no effect, too
 
 
@@ -34,13 +35,13 @@ class ExponentialBarrier:
         # A rectangle counts as the disc round it.
         self._body = p.vehicle.radius + p.vehicle.overhang
         ignored = (p.actuator.offset, p.actuator.delay, p.actuator.lag, p.estimate != Estimate())
-        self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < _INFINITY
+        self._unmodelled = sector != stated or any(ignored) or p.vehicle.grip < math.inf
         # In the row for e'', only the damping terms depend on the speed, and as 1 / speed.
         a, b = lateral_model(p.vehicle, 1.0)
         self._row = (*a[1, 1:].tolist(), sector.gain * float(b[1]))
         self._first, self._second = -p.barrier.poles[0], -p.barrier.poles[1]
         # Of this tick's hazards: the least h, and whether the state is in every invariant set.
-        self._least, self._inside = _INFINITY, True
+        self._least, self._inside = math.inf, True
         self._room = np.zeros(3)  # the discs' least p / |g|, where g is below, at and above zero
 
     def reset(self) -> None:
@@ -89,14 +90,14 @@ class ExponentialBarrier:
             drift = (slip * x.e_dot + turn * x.psi_dot) / x.speed + heading * x.psi
             drift += bend * (turn - x.speed * x.speed)
 
-        self._least, self._inside = _INFINITY, True
+        self._least, self._inside = math.inf, True
         rows = self._disc_rows(obstacles, x, drift, gain)
         discs = len(rows)
-        if left < _INFINITY:
+        if left < math.inf:
             rows.append(
                 (self._admit(left - self._body - x.e, -x.e_dot, -drift), -gain, self._theta)
             )
-        if right < _INFINITY:
+        if right < math.inf:
             rows.append((self._admit(right - self._body + x.e, x.e_dot, drift), gain, self._theta))
         return rows, discs
 
@@ -107,7 +108,7 @@ class ExponentialBarrier:
         s, e, speed, e_dot = x.s, x.e, x.speed, x.e_dot
         tightest: dict[int, interval.Row] = {}
         for sign in range(3):
-            self._room[sign] = _INFINITY
+            self._room[sign] = math.inf
         for k in range(len(obstacles)):
             ds, de = s - obstacles[k, _S], e - obstacles[k, _E]
             vs, ve = speed - obstacles[k, _S_DOT], e_dot - obstacles[k, _E_DOT]

@@ -1,5 +1,7 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef double _KEEP
 
 @cython.final
 cdef class CommandHistory:

@@ -1,5 +1,7 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef double _KEEP, _SMOOTHING, _INSTANT, _NEVER
 
 @cython.final
 cdef class SpeedLog:

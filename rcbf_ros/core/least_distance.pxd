@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _STEPS_PER_UNKNOWN
+cdef double _TOLERANCE, _DEPENDENT
 
 @cython.final
 cdef class LeastDistance:

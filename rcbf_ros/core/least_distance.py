@@ -13,7 +13,6 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 
-_INFINITY = float("inf")
 _TOLERANCE = 1e-7  # of 1 + |y|
 _DEPENDENT = 1e-10  # a row is in the active ones' span if no more than this share lies outside it
 _STEPS_PER_UNKNOWN = 12  # each step adds or drops one row
@@ -101,18 +100,18 @@ class LeastDistance:
         False if the rows contradict each other, or the steps run out.
         """
         excess, multiplier = self._values[row] - self._b[row], 0.0
-        while self.steps < self.max_steps and excess < _INFINITY:
+        while self.steps < self.max_steps and excess < math.inf:
             self.steps += 1
             outside, count = self._split(row), self._count
             for k in range(count):
                 self._shares[k] = self._l[count, k]
             self._back_substitute(self._shares)  # of each active row in this one
 
-            step, blocking = excess / (outside * outside) if outside > 0 else _INFINITY, -1
+            step, blocking = excess / (outside * outside) if outside > 0 else math.inf, -1
             for k in range(count):
                 if self._shares[k] > 0 and self._multipliers[k] < step * self._shares[k]:
                     step, blocking = self._multipliers[k] / self._shares[k], k
-            if not step < _INFINITY:
+            if not step < math.inf:
                 return False
 
             for k in range(count):

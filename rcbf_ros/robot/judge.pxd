@@ -1,8 +1,11 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.robot.reach cimport Reach
 from rcbf_ros.robot.swept cimport SweptBody
+
+cdef long SEEN, UNSEEN
+cdef double SLACK, STANDSTILL, _KEPT, _ROUNDING, _ENDLESS
 
 @cython.final
 cdef class Judge:

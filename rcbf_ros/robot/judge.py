@@ -10,9 +10,9 @@ from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.reach import Reach
 from rcbf_ros.robot.swept import SLACK, SweptBody
 from rcbf_ros.world.discs import after, planar, transformed
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import STANDSTILL, Motion
-from rcbf_ros.world.picture import Picture
-from rcbf_ros.world.view import SEEN, UNSEEN
+from rcbf_ros.world.sight import SEEN, UNSEEN
 
 _KEPT = 0.25  # of the reserve: the clearance that a command needs, against noise
 _ROUNDING, _ENDLESS = 1e-9, float("inf")
@@ -33,7 +33,7 @@ class Around(NamedTuple):
     solid: Array
     doubtful: Array  # where a remembered return may have drifted to
     frontier: Array  # from where something unknown may come
-    picture: Picture | None
+    memory: OccupancyMemory | None
 
 
 class Promise(NamedTuple):
@@ -116,13 +116,13 @@ class Judge:
 
     def _sight(self, command: Twist) -> int:
         around, swept = self._around, self._swept
-        if around.picture is None or (self.resting and not self.pace(command)):
+        if around.memory is None or (self.resting and not self.pace(command)):
             return SEEN
         self._reach.roll_out(command.speed, command.turn, command.sideways)
         for discs, growth in ((around.doubtful, 0.0), (around.frontier, self._unknown)):
             if len(discs) and _least_of(swept.gaps(discs, 0.0, growth)) < 0:
                 return UNSEEN
-        return swept.sight(around.picture, self._motion)
+        return swept.sight(around.memory, self._motion)
 
 
 def _least_of(values: Array) -> float:

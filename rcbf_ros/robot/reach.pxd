@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE
+cdef double _STEP
 
 @cython.final
 cdef class Span:

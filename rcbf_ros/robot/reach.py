@@ -17,7 +17,6 @@ MAX_STEPS = 600  # a longer stop cannot be verified, so the speed is capped shor
 _STEP = 0.04  # s
 # A step's bounds: on x, on y and on the heading, each from low to high; and its two times.
 _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)
-_HALF_TURN = 3.141592653589793
 
 
 class Span:
@@ -35,10 +34,10 @@ class Span:
     def set_cosine(self, low: float, high: float) -> None:
         """Of any angle between these."""
         self.low, self.high = min(math.cos(low), math.cos(high)), max(math.cos(low), math.cos(high))
-        crest = math.ceil(low / _HALF_TURN)
+        crest = math.ceil(low / math.pi)
         for _ in range(2):
-            if crest * _HALF_TURN <= high:
-                sign = math.cos(crest * _HALF_TURN)
+            if crest * math.pi <= high:
+                sign = math.cos(crest * math.pi)
                 self.low, self.high = min(self.low, sign), max(self.high, sign)
             crest += 1
 
@@ -121,7 +120,7 @@ class Reach:
         left = self._left + time * self._turning.mean.high
         low, high = min(right, self._right), max(left, self._left)
         self._cos.set_cosine(low, high)
-        self._sin.set_cosine(low - _HALF_TURN / 2, high - _HALF_TURN / 2)
+        self._sin.set_cosine(low - math.pi / 2, high - math.pi / 2)
 
         x, y, k = self._x, self._y, self.count
         back, ahead, starboard, port = x.low, x.high, y.low, y.high

@@ -1,9 +1,13 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.robot.reach cimport Reach
 from rcbf_ros.world.body cimport Body, squared_to_segment
-from rcbf_ros.world.picture cimport Picture
+from rcbf_ros.world.memory cimport OccupancyMemory
+
+cdef long SEEN, _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE, _X, _Y, _RADIUS, _VX
+cdef long _VY
+cdef double _SIGHTS
 
 @cython.final
 cdef class SweptBody:
@@ -24,6 +28,6 @@ cdef class SweptBody:
     @cython.locals(least=double, lowest=double, highest=double, inside=bint, corner=long)
     cdef double _to_box(self, long n) noexcept
     @cython.locals(rows='double[:, ::1]', level=long, last=long, k=long, j=long, parts=long, moved=double)
-    cpdef long sight(self, Picture picture, at)
+    cpdef long sight(self, OccupancyMemory memory, at)
     @cython.locals(rows='double[:, ::1]', level=long, n=long)
-    cdef long _sight(self, Picture picture, long k, double heading) noexcept
+    cdef long _sight(self, OccupancyMemory memory, long k, double heading) noexcept

@@ -1,4 +1,4 @@
-"""Holds the footprint, wherever a `Reach` can take it, against discs and against the picture."""
+"""Holds the footprint, wherever a `Reach` can take it, against discs and against the memory."""
 
 import math
 
@@ -7,15 +7,14 @@ import numpy as np
 from rcbf_ros.core.types import Array
 from rcbf_ros.robot.reach import Reach
 from rcbf_ros.world.body import Body, squared_to_segment
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.picture import Picture
-from rcbf_ros.world.view import SEEN
+from rcbf_ros.world.sight import SEEN
 
 SLACK = 0.002  # m that the footprint may stick out between two headings that are tried
 _SIGHTS = 0.05  # m between the places at which it must be seen
 _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)  # as in a Reach's rows
 _X, _Y, _RADIUS, _VX, _VY = range(5)  # of a disc
-_TURN = 6.283185307179586
 
 
 class SweptBody:
@@ -65,7 +64,9 @@ class SweptBody:
                     self._boxes[near, 4], self._near[near] = radius, i
                     near += 1
             if near > 0:
-                self._narrow(gaps, near, rows[k, _LOW], min(rows[k, _HIGH], rows[k, _LOW] + _TURN))
+                self._narrow(
+                    gaps, near, rows[k, _LOW], min(rows[k, _HIGH], rows[k, _LOW] + math.tau)
+                )
         return found
 
     def _gather(self, discs: Array, enough: float) -> int:
@@ -124,7 +125,7 @@ class SweptBody:
                 inside = not inside
         return 0.0 if inside else math.sqrt(least)
 
-    def sight(self, picture: Picture, at: Motion) -> int:
+    def sight(self, memory: OccupancyMemory, at: Motion) -> int:
         """How well the outline's way is known to be free."""
         reach, level, rows, last = self._reach, SEEN, self._reach.rows, 0
         self._x, self._y, self._cos, self._sin = at.x, at.y, math.cos(at.yaw), math.sin(at.yaw)
@@ -135,16 +136,16 @@ class SweptBody:
                 moved = max(moved, lever * abs(rows[k, column] - rows[last, column]))
             if moved < self._spacing / 2 and 0 < k < reach.count - 1:
                 continue
-            last, span = k, min(rows[k, _HIGH] - rows[k, _LOW], _TURN) * (self._body.lever > 0)
+            last, span = k, min(rows[k, _HIGH] - rows[k, _LOW], math.tau) * (self._body.lever > 0)
             parts = int(span * self._body.lever / self._spacing + 1 - 1e-9)
             for j in range(parts + 1):
                 heading = rows[k, _LOW] + span * j / max(parts, 1)
-                level = min(level, self._sight(picture, k, heading))
+                level = min(level, self._sight(memory, k, heading))
                 if level == 0:
                     return level
         return level
 
-    def _sight(self, picture: Picture, k: int, heading: float) -> int:
+    def _sight(self, memory: OccupancyMemory, k: int, heading: float) -> int:
         """Each point of the outline goes to the corner of the centre's box that it faces."""
         cos, sin, level, rows = math.cos(heading), math.sin(heading), SEEN, self._reach.rows
         for n in range(len(self._outline)):
@@ -154,7 +155,7 @@ class SweptBody:
             aside = rows[k, _LEFT] if out_x * sin > -out_y * cos else rows[k, _RIGHT]
             ahead, aside = x * cos - y * sin + ahead, x * sin + y * cos + aside
             x = self._x + ahead * self._cos - aside * self._sin
-            level = min(level, picture.sight(x, self._y + ahead * self._sin + aside * self._cos))
+            level = min(level, memory.sight(x, self._y + ahead * self._sin + aside * self._cos))
             if level == 0:
                 break
         return level
@@ -164,7 +165,7 @@ def _outline(corners: Array, radius: float, spacing: float) -> Array:
     """Rows of a point and the direction that it faces."""
     ring = corners @ [1, 1j]
     if len(ring) == 1:
-        facing = np.exp(1j * np.linspace(0, _TURN, int(_TURN * radius / spacing) + 8)[1:])
+        facing = np.exp(1j * np.linspace(0, math.tau, int(math.tau * radius / spacing) + 8)[1:])
         points = radius * facing
     else:
         edges = [edge for edge in zip(ring, np.roll(ring, -1), strict=True) if edge[0] != edge[1]]

@@ -9,7 +9,7 @@ from rcbf_ros.robot.history import History
 from rcbf_ros.robot.judge import Around, Judge, Promise, Twist
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.view import LEAST_SIGHT, SEEN, UNSEEN
+from rcbf_ros.world.sight import LEAST_SIGHT, SEEN, UNSEEN
 
 _HALVINGS = 6
 _IDLE = 0.005  # m/s; a slower command becomes a stop

@@ -26,7 +26,7 @@ from rcbf_ros.world.body import Body
 from rcbf_ros.world.discs import moving, seen_from
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import CurvedPath, Path, Ray
-from rcbf_ros.world.view import SEEN
+from rcbf_ros.world.sight import SEEN
 
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
 _MOST_REMEMBERED = 200  # returns, for a car that only steers: each adds rows to its program
@@ -166,7 +166,7 @@ class CarGuard(MobileGuard):
         """What a method that only steers leaves out: the unseen, and backing away."""
         if self.sensors and reason.guaranteed and (speed or abs(forward) > STANDSTILL):
             way = outline_of_way(self._p, self.filter, state)
-            if self.picture.sight_of(way) < SEEN:
+            if self.memory.sight_of(way) < SEEN:
                 reason, stop = Reason.UNSEEN, stop or self._p.unseen.policy == "stop"
         if stop and not reason.is_fault and speed < 0 and forward <= STANDSTILL:
             return Reason.REVERSING, False  # it is the only way out
@@ -178,22 +178,22 @@ class CarGuard(MobileGuard):
         """What goes by the path, in its coordinates. For stop manoeuvres, only what moves does."""
         p, path, discs = self._p, self.filter.path, self.discs(now)
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
-        picture = self.picture if self.sensors else None
-        if picture:
-            picture.prepare(motion.x, motion.y, motion.yaw, now)
+        memory = self.memory if self.sensors else None
+        if memory:
+            memory.prepare(motion.x, motion.y, motion.yaw, now)
         if not p.manoeuvres:
-            if picture:
+            if memory:
                 discs = np.concatenate([discs, self._sensed(motion, reach)])
             return path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach), None
         traffic = moving(discs)
         still = discs[~discs[:, 3:].any(1)] if len(traffic) else discs
         frontier = self.frontier(reach + p.unseen.speed * p.lookahead.horizon, now)
         traffic = path.place(traffic, state.s - 2 * reach, state.s + 2 * reach)
-        return traffic, Plane(motion, still, picture, frontier)
+        return traffic, Plane(motion, still, memory, frontier)
 
     def _sensed(self, motion: Motion, reach: float) -> Array:
         """As discs: the latest returns, and the nearest of those that are remembered."""
-        rows = self.picture.remembered(reach)
+        rows = self.memory.remembered(reach)
         rows[:, 2] += np.maximum(rows[:, 3] - self._p.reserve / 4, 0.0)
         order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
         return seen_from([*self.returns(), rows[order[:_MOST_REMEMBERED]]], 0.0, 0.0, 0.0)

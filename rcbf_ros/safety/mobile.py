@@ -15,8 +15,8 @@ from rcbf_ros.safety.sensors import SensorTopic
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.discs import NO_DISCS, after
 from rcbf_ros.world.frontier import frontier
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.odometry import Odometer
-from rcbf_ros.world.picture import Picture
 
 
 class MobileGuard(Guard, ABC):
@@ -25,8 +25,8 @@ class MobileGuard(Guard, ABC):
     def __init__(self, p: MobileParameters, body: Body, margin: float) -> None:
         super().__init__(p)
         self.body, self._unseen = body, p.unseen
-        self.picture = Picture(p.memory, body, margin, p.unseen.speed)
-        self.odometer = Odometer(p.odometry, self.state, self.picture)
+        self.memory = OccupancyMemory(p.memory, body, margin, p.unseen.speed)
+        self.odometer = Odometer(p.odometry, self.state, self.memory)
         timeouts = {"obstacles": p.timeout.obstacles}
         if p.detections.enabled:
             timeouts["detections"] = p.timeout.detections
@@ -39,7 +39,7 @@ class MobileGuard(Guard, ABC):
         sensors = p.all_sensors.values()
         self.sensors = {
             topic: SensorTopic(
-                topic, [s for s in sensors if s.topic == topic], body, self.odometer, self.picture
+                topic, [s for s in sensors if s.topic == topic], body, self.odometer, self.memory
             )
             for topic in dict.fromkeys(sensor.topic for sensor in sensors)
         }
@@ -49,12 +49,12 @@ class MobileGuard(Guard, ABC):
 
     def returns(self) -> list[Array]:
         """Rows of (x, y, radius, z), from each sensor's latest reading."""
-        return [rows for _, rows in self.picture.latest.values()]
+        return [rows for _, rows in self.memory.latest.values()]
 
     def frontier(self, reach: float, now: float) -> Array:
         """Rows of (x, y, radius) from which something unknown may come, if any is said to move."""
         speed = self._unseen.speed
-        return frontier(self.picture, reach, speed, now) if speed else NO_DISCS
+        return frontier(self.memory, reach, speed, now) if speed else NO_DISCS
 
     def discs(self, now: float) -> Array:
         """What is reported, where it is now. A stale one is still the best guess while stopping."""
@@ -74,9 +74,9 @@ class MobileGuard(Guard, ABC):
     def forget(self) -> None:
         super().forget()
         self.odometer.forget()
-        self.picture.clear()
+        self.memory.clear()
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.odometer.succeed(old.odometer)
-        self.picture.copy(old.picture)
+        self.memory.copy(old.memory)

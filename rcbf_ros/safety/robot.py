@@ -78,11 +78,11 @@ class RobotGuard(MobileGuard):
         speed, time = self._filter.bounds(motion, wish)
         reach = speed * (time + p.avoidance.preview)
         reach += self.body.reach + p.avoidance.margin + p.avoidance.reserve + _BEYOND
-        self.picture.prepare(*pose, now)
-        remembered = self.picture.remembered(reach)
+        self.memory.prepare(*pose, now)
+        remembered = self.memory.remembered(reach)
         return Around(
             seen_from([self.discs(now), *self.returns(), remembered], *pose),
             seen_from([drifted(remembered, p.avoidance.margin / 2)], *pose),
             seen_from([self.frontier(reach + p.unseen.speed * time, now)], *pose),
-            self.picture if self.sensors else None,
+            self.memory if self.sensors else None,
         )

@@ -1,4 +1,4 @@
-"""The range sensors on one topic, each behind its own watchdog, and how they feed the picture."""
+"""The range sensors on one topic, each behind its own watchdog, and how they feed the memory."""
 
 import math
 from collections.abc import Callable
@@ -12,8 +12,8 @@ from rcbf_ros.world.body import Body
 from rcbf_ros.world.cloud import Flattener
 from rcbf_ros.world.discs import lifted
 from rcbf_ros.world.dust import DustFilter
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.odometry import Odometer
-from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.scan import Reader
 from rcbf_ros.world.sweep import Place, Sweep
 
@@ -40,10 +40,15 @@ class SensorTopic(Input[bool]):
     """A sensor that states no frame stands for every other frame that turns up."""
 
     def __init__(
-        self, topic: str, sensors: list[Sensor], body: Body, odometer: Odometer, picture: Picture
+        self,
+        topic: str,
+        sensors: list[Sensor],
+        body: Body,
+        odometer: Odometer,
+        memory: OccupancyMemory,
     ) -> None:
         self._settings = {sensor.frame.lstrip("/"): sensor for sensor in sensors}
-        self._body, self._odometer, self._picture = body, odometer, picture
+        self._body, self._odometer, self._memory = body, odometer, memory
         self.type = sensors[0].type
         super().__init__("obstacles", math.inf, topic, required=True)
 
@@ -69,7 +74,7 @@ class SensorTopic(Input[bool]):
                 del self._feeds[frame]  # it never worked, and has gone
             elif fault := watchdog.fault(now):
                 return fault
-            elif (self.source, frame) not in self._picture.latest:
+            elif (self.source, frame) not in self._memory.latest:
                 return self._failure("MISSING", f"no {watchdog.source} since the pose jumped")
         if "" in self._settings and len(self._feeds) < len(self._settings):  # only named ones
             return self._fault or self._failure("MISSING", f"no {self.source} has arrived")
@@ -134,7 +139,7 @@ class SensorTopic(Input[bool]):
             reading = feed.dust.clean(reading, place.sensor)
         # A sonar misses much that a laser sees, and sees glass that a laser misses.
         view, returns = feed.reader.read(reading, place, stamp)
-        self._picture.put(key, view, returns, self.type == "range")
+        self._memory.put(key, view, returns, self.type == "range")
 
     def _swept(self, place: Place, end: float) -> Place:
         (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)

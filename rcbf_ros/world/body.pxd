@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 @cython.final
 cdef class Body:

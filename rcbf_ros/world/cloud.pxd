@@ -1,8 +1,12 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport bearing
+
+cdef long _BLOCK, _BETWEEN_PAUSES, _X, _Y, _Z, _DISTANCE, _SLOPE, _ANGLE, _FREE, _HEIGHT, _LOW
+cdef long _HIGH
+cdef double _BEAM, _DEPTH, _ASIDE, _NEAREST
 
 @cython.final
 cdef class Flattener:

@@ -13,8 +13,7 @@ from rcbf_ros.world.sweep import Place, Sweep
 from rcbf_ros.world.view import bearing
 
 MAX_POINTS = 1_000_000
-_TURN = 6.283185307179586
-_BEAM = _TURN / 720
+_BEAM = math.tau / 720
 _DEPTH = 0.15  # m behind the nearest point: those that give it its height
 _ASIDE = 3.0  # m beyond the body; a frame further off is no sensor's, and the centre stands in
 _NEAREST = 1e-3  # m
@@ -27,7 +26,7 @@ class Flattener:
     def __init__(self, settings: Sensor, body: Body) -> None:
         self._body, self._own, self._farthest = body, settings.min_range, settings.max_range
         self._floor, self._ceiling = settings.min_height, settings.max_height
-        self._beams = int(min(settings.field_of_view, _TURN) / _BEAM + 0.5)
+        self._beams = int(min(settings.field_of_view, math.tau) / _BEAM + 0.5)
         self._block, self._per_radian = np.zeros((_BLOCK, 6)), 1 / _BEAM
 
     def flatten(
@@ -49,7 +48,7 @@ class Flattener:
         level[:3, 3] = eye
         self._pose = np.ascontiguousarray(pose - level + np.eye(4))  # about the eye
         self._body_x, self._body_y = self._body_x - eye[0], self._body_y - eye[1]
-        self._first = math.remainder(facing - self._beams * _BEAM / 2, _TURN)
+        self._first = math.remainder(facing - self._beams * _BEAM / 2, math.tau)
 
         ranges, relief = np.full(self._beams, np.inf), np.zeros((self._beams, 4))
         relief[:, _LOW], relief[:, _HIGH] = 1e9, -1e9
@@ -94,7 +93,7 @@ class Flattener:
         if not (_NEAREST < distance <= self._farthest and distance >= self._own):
             return  # NaN too
         angle = self._block[k, _ANGLE] - self._first
-        beam = int((angle + _TURN if angle < 0 else angle) * self._per_radian)
+        beam = int((angle + math.tau if angle < 0 else angle) * self._per_radian)
         if beam >= self._beams:
             return
         if z + eye > self._ceiling:

@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _S, _X, _Y, _HEADING, _BEND, _LEFT, _RIGHT, _COS, _SIN, _SLOPE
+cdef double _LEAST_RADIUS
 
 @cython.final
 cdef class Curve:

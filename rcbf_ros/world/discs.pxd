@@ -1,5 +1,7 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long MAX_OBSTACLES, _X, _Y, _RADIUS, _VX, _VY, _DRIFT
 
 @cython.locals(k=long, column=long)
 cpdef bint are_sound(const double[:, :] discs, double limit)

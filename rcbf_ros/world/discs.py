@@ -12,7 +12,7 @@ from rcbf_ros.params.interface import MAX_OBSTACLES
 
 NO_DISCS = np.zeros((0, 5))
 _X, _Y, _RADIUS, _VX, _VY = range(5)
-_DRIFT = 3  # the last column of what a picture remembers
+_DRIFT = 3  # the last column of a remembered return
 
 
 def check_count(count: int, limit: int = MAX_OBSTACLES, what: str = "obstacles") -> None:

@@ -4,28 +4,29 @@ import numpy as np
 
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.body import Body
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.picture import Picture
-from rcbf_ros.world.view import SEEN, View
+from rcbf_ros.world.sight import SEEN
+from rcbf_ros.world.view import View
 
 _SPACING = 0.2  # m along the edge of a shadow
 
 
-def frontier(picture: Picture, reach: float, speed: float, now: float) -> Array:
+def frontier(memory: OccupancyMemory, reach: float, speed: float, now: float) -> Array:
     """Rows of (x, y, radius), grown by what `speed` allows since they were seen."""
     found = [np.zeros((0, 3))]
-    for view, returns in picture.latest.values():
+    for view, returns in memory.latest.values():
         rows = np.concatenate([returns[:, :3], _edges(view, reach)])
         rows[:, 2] += speed * max(now - view.time, 0.0)
         found.append(rows)
     return np.concatenate(found)
 
 
-def unseen_cells(picture: Picture, body: Body, at: Motion) -> tuple[Array, float]:
+def unseen_cells(memory: OccupancyMemory, body: Body, at: Motion) -> tuple[Array, float]:
     """For people to look at: the centres of those near the vehicle, and their size."""
     size = max(body.reach / 2, 0.1)
     xs, ys = ((np.arange(-12, 13) + round(middle / size)) * size for middle in (at.x, at.y))
-    cells = [(x, y) for x in xs.tolist() for y in ys.tolist() if picture.sight(x, y) < SEEN]
+    cells = [(x, y) for x in xs.tolist() for y in ys.tolist() if memory.sight(x, y) < SEEN]
     return np.reshape(cells, (-1, 2)), size
 
 

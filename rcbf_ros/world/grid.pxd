@@ -2,6 +2,9 @@ cimport cython
 
 from rcbf_ros.world.box cimport Box
 
+cdef long _MOST_CELLS, _X, _Y, _RADIUS
+cdef double _COARSER, _FURTHEST
+
 @cython.final
 cdef class Grid:
     cdef readonly long count

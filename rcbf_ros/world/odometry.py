@@ -6,8 +6,8 @@ from collections import deque
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Input
 from rcbf_ros.params.interface import Odometry
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.picture import Picture
 
 _MAX_TURN = 0.5  # rad beyond what the yaw rate explains
 _SLIP = 0.05  # m, or rad, beyond that: a smaller jump, which is taken for a correction
@@ -17,8 +17,8 @@ _DOUBTS = 10  # readings that must agree before the twist is blamed
 
 
 class Odometer:
-    def __init__(self, settings: Odometry, state: Input[Motion], picture: Picture) -> None:
-        self._settings, self._state, self._picture = settings, state, picture
+    def __init__(self, settings: Odometry, state: Input[Motion], memory: OccupancyMemory) -> None:
+        self._settings, self._state, self._memory = settings, state, memory
         self._poses: deque[tuple[float, Motion]] = deque(maxlen=4000)  # of the child frame
         self._jump: Fault | None = None
         self._jumped_at, self._doubts = -math.inf, 0
@@ -96,18 +96,18 @@ class Odometer:
             jump = Fault(Reason.POSE_JUMP, detail)
         else:
             self._compare_twist(new, dx, dy, step, speed)
-            self._carry_picture(old, new, step, speed)
+            self._carry_memory(old, new, step, speed)
             return True
         self._poses.clear()
-        self._picture.clear()
+        self._memory.clear()
         self._jump, self._jumped_at = jump, stamp
         return True
 
-    def _carry_picture(self, old: Motion, new: Motion, step: float, speed: float) -> None:
+    def _carry_memory(self, old: Motion, new: Motion, step: float, speed: float) -> None:
         """When the pose is corrected, what was seen stays where it was beside the vehicle."""
-        picture, turning = self._picture, max(abs(old.yaw_rate), abs(new.yaw_rate))
-        picture.driven += speed * step
-        picture.turned += turning * step
+        memory, turning = self._memory, max(abs(old.yaw_rate), abs(new.yaw_rate))
+        memory.driven += speed * step
+        memory.turned += turning * step
         was, slack = old.after(step), _SLIP + 5 * step**2
         turn = math.remainder(new.yaw - was.yaw, math.tau)
         if (
@@ -115,7 +115,7 @@ class Odometer:
             or abs(turn) > slack + turning * step
         ):
             cos, sin = math.cos(turn), math.sin(turn)
-            picture.move(new.x - cos * was.x + sin * was.y, new.y - sin * was.x - cos * was.y, turn)
+            memory.move(new.x - cos * was.x + sin * was.y, new.y - sin * was.x - cos * was.y, turn)
             self._poses.clear()
 
     def _compare_twist(self, new: Motion, dx: float, dy: float, step: float, speed: float) -> None:

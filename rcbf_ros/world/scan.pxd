@@ -1,8 +1,11 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
+
+cdef long _RETURN, _CLEAR, _SILENT, _BLANK, _OWN, _FREE, _HEIGHT, _LOW, _HIGH, _DROPOUT
+cdef double OVERSHOOT, _DROPOUT_ANGLE, _MAST, _EDGE, _TOO_NEAR
 
 @cython.final
 cdef class Reader:

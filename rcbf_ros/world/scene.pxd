@@ -1,10 +1,13 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.grid cimport Grid
-from rcbf_ros.world.picture cimport Picture
+from rcbf_ros.world.memory cimport OccupancyMemory
+
+cdef long SEEN, _STATIONS, _RUN
+cdef double _FAR, _SIGHTS, _FLANKS, _SAME_WAY
 
 @cython.final
 cdef class Scene:
@@ -16,14 +19,14 @@ cdef class Scene:
     cdef public double way, enough
     cdef Box _box
     cdef readonly Grid still, berths, frontier
-    cdef Picture _picture
+    cdef OccupancyMemory _memory
     cdef long _legs
     cdef double _radius, _padding, _deceleration, _interval, _speed
     cdef double[::1] _radii
     cdef double[:, :, ::1] _tracks
 
     cpdef void set_road(self, Curve road, bint edged, long node)
-    cpdef void set_picture(self, Picture picture, double speed)
+    cpdef void set_memory(self, OccupancyMemory memory, double speed)
     cpdef bint is_empty(self) noexcept
     @cython.locals(level=long, along=double, wide=double)
     cpdef long sight_ahead(self, Box box) noexcept

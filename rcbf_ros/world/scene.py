@@ -8,8 +8,8 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.grid import Grid
-from rcbf_ros.world.picture import Picture
-from rcbf_ros.world.view import SEEN
+from rcbf_ros.world.memory import OccupancyMemory
+from rcbf_ros.world.sight import SEEN
 
 _FAR = 1e9
 _STATIONS = 4  # along a body, at which it is held against the road's edges and the unseen
@@ -36,7 +36,7 @@ class Scene:
         # The berths count only while it is `wary`. Unknown things may come from the frontier.
         self.still, self.berths, self.frontier = Grid(size / 4), Grid(size), Grid(size)
         self.set_moving(np.zeros((0, 2, 2)), np.zeros(0), 1.0)
-        self.set_picture(None, 0.0)
+        self.set_memory(None, 0.0)
 
     def set_road(self, road: Curve | None, edged: bool, node: int) -> None:
         """`node` is near the vehicle."""
@@ -48,16 +48,16 @@ class Scene:
         self._tracks, self._radii = np.ascontiguousarray(tracks), np.ascontiguousarray(radii)
         self.movers, self._legs, self._interval = len(radii), tracks.shape[1] - 1, interval
 
-    def set_picture(self, picture: Picture | None, speed: float) -> None:
+    def set_memory(self, memory: OccupancyMemory | None, speed: float) -> None:
         """With none, all counts as seen. Things may come from the frontier, at that speed."""
-        self._picture, self._speed, self.met_unseen = picture, speed, False
+        self._memory, self._speed, self.met_unseen = memory, speed, False
 
     def is_empty(self) -> bool:
-        return not (self.still.count or self.movers or self.edged or self._picture is not None)
+        return not (self.still.count or self.movers or self.edged or self._memory is not None)
 
     def sight_ahead(self, box: Box) -> int:
         """How well its leading end is known to be free. Below `least_sight`, that is noted."""
-        if self._picture is None:
+        if self._memory is None:
             return SEEN
         along, wide = (box.ahead, box.front) if self.way > 0 else (box.behind, box.rear)
         level = self._sight_at(box, along + self.way * self._radius, 0.0, SEEN)
@@ -71,7 +71,7 @@ class Scene:
 
     def sight_of(self, tube: Tube) -> int:
         """Likewise for all that it sweeps: a tail swings out, and a flank cuts the corner."""
-        if self._picture is None:
+        if self._memory is None:
             return SEEN
         level, box, x, y, moved = SEEN, self._box, _FAR, _FAR, 0.0
         for k in range(tube.count):
@@ -100,10 +100,10 @@ class Scene:
 
     def _sight_at(self, box: Box, along: float, aside: float, most: int) -> int:
         """Of a point in the box's frame, but no better than `most`."""
-        if most == 0 or self._picture is None:
+        if most == 0 or self._memory is None:
             return most
         x, y = box.x + along * box.cos - aside * box.sin, box.y + along * box.sin + aside * box.cos
-        return min(most, self._picture.sight(x, y))
+        return min(most, self._memory.sight(x, y))
 
     def from_fixed(self, box: Box) -> float:
         """From the still discs and the road's edges."""

@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _STEPS
+cdef double _SETTLED
 
 @cython.final
 cdef class Table:

@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long PRESUMED, SEEN, UNSEEN
+cdef double _NOISE, _THIN, _LEVEL
 
 @cython.locals(angle=double)
 cpdef double bearing(double x, double y) noexcept
@@ -8,7 +11,7 @@ cpdef double bearing(double x, double y) noexcept
 cdef class View:
     cdef readonly double[::1] known, hoped, through, blind, low, high
     cdef readonly long count
-    cdef public double time, first, step, x, y, z, dx, dy, limit, doubt
+    cdef public double time, first, step, x, y, z, dx, dy, limit, error
     cdef public double body_x, body_y, body_yaw, driven, turned
     cdef public long owner
     cdef long _left, _right
@@ -17,7 +20,7 @@ cdef class View:
     @cython.locals(level=long, spread=long)
     cpdef long sight(self, double x, double y) noexcept
     @cython.locals(spread=long)
-    cpdef bint outdates(self, double x, double y, double radius, double z) noexcept
+    cpdef bint clears(self, double x, double y, double radius, double z) noexcept
     cpdef void move(self, double cos, double sin, double x, double y) noexcept
     @cython.locals(above=long, below=long, index=double)
     cdef bint _find(self, double x, double y) noexcept

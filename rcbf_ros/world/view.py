@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-UNSEEN, PRESUMED, SEEN = range(3)  # how well a place is known to be free
-LEAST_SIGHT = {"go": UNSEEN, "creep": PRESUMED, "stop": SEEN}  # for each `unseen.policy`
-_TURN = 6.283185307179586
+from rcbf_ros.world.sight import PRESUMED, SEEN, UNSEEN
+
 _NOISE = 0.03  # m within which a beam counts as having reached a return
 _THIN = 0.003  # m within which it must pass by one, or it may have missed a thin pole
 _LEVEL = 0.05  # m, likewise in height, for a level beam
@@ -18,8 +17,8 @@ def bearing(x: float, y: float) -> float:
     z = min(wide, tall) / (max(wide, tall) + 1e-300)
     q = z * z
     angle = z * (0.999866 + q * (-0.3302995 + q * (0.180141 + q * (-0.085133 + q * 0.0208351))))
-    angle = _TURN / 4 - angle if tall > wide else angle
-    return math.copysign(_TURN / 2 - angle if x < 0 else angle, y)
+    angle = math.tau / 4 - angle if tall > wide else angle
+    return math.copysign(math.tau / 2 - angle if x < 0 else angle, y)
 
 
 class View:
@@ -30,27 +29,27 @@ class View:
         # return has gone, and within which range it does not; and its lowest and highest slope.
         self.known, self.hoped, self.through, self.blind, self.low, self.high = np.zeros((6, count))
         self.count, self.time, self.owner = count, time, 0
-        self.first, self.step = math.remainder(first, _TURN), step if abs(step) > 1e-9 else 1e-9
+        self.first, self.step = math.remainder(first, math.tau), step if abs(step) > 1e-9 else 1e-9
         self._per_radian = 1 / self.step
         self.x = self.y = self.z = self.dx = self.dy = 0.0
         # The vehicle's own place, which was free too, and how far it had driven and turned.
         self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
-        self.limit, self.doubt = 1e300, 0.0  # how far it still counts, and how far off it may be
+        self.limit, self.error = 1e300, 0.0  # how far it still counts, and how far off it may be
         self._left = self._right = 0
         self._distance = self._aside = 0.0
 
     def sight(self, x: float, y: float) -> int:
         if not self._find(x, y) or self._distance > self.limit:
             return UNSEEN
-        needed = self._distance + self.doubt
+        needed = self._distance + self.error
         level = min(self._level(self._left, needed), self._level(self._right, needed))
-        if level > UNSEEN and self.doubt > _NOISE / 2:
-            spread = int(min(self.doubt / (needed * abs(self.step)), 1.0 * self.count))
+        if level > UNSEEN and self.error > _NOISE / 2:
+            spread = int(min(self.error / (needed * abs(self.step)), 1.0 * self.count))
             level = min(level, self._level(self._wrapped(self._left - spread), needed))
             level = min(level, self._level(self._wrapped(self._right + spread), needed))
         return level
 
-    def outdates(self, x: float, y: float, radius: float, z: float) -> bool:
+    def clears(self, x: float, y: float, radius: float, z: float) -> bool:
         """Whether it saw through this return, or saw it afresh."""
         if not self._find(x, y):
             return False
@@ -79,7 +78,7 @@ class View:
         self.dx, self.dy = cos * self.dx - sin * self.dy, sin * self.dx + cos * self.dy
         east, north = self.body_x, self.body_y
         self.body_x, self.body_y = x + cos * east - sin * north, y + sin * east + cos * north
-        self.first = math.remainder(self.first + math.atan2(sin, cos), _TURN)
+        self.first = math.remainder(self.first + math.atan2(sin, cos), math.tau)
         self.body_yaw += math.atan2(sin, cos)
 
     def _find(self, x: float, y: float) -> bool:
@@ -99,7 +98,7 @@ class View:
 
     def _index(self, x: float, y: float, beam: float) -> float:
         x, y = x - self.x - beam * self.dx, y - self.y - beam * self.dy
-        self._distance, around = math.sqrt(x * x + y * y), _TURN * abs(self._per_radian)
+        self._distance, around = math.sqrt(x * x + y * y), math.tau * abs(self._per_radian)
         index = (bearing(x, y) - self.first) * self._per_radian + 0.51
         while index < 0:
             index += around
@@ -108,7 +107,7 @@ class View:
         return index - 0.51
 
     def is_round(self) -> bool:
-        return (self.count + 1.5) * abs(self.step) >= _TURN
+        return (self.count + 1.5) * abs(self.step) >= math.tau
 
     def _wrapped(self, beam: int) -> int:
         """-1 if there is no such beam."""

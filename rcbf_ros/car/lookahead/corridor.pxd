@@ -1,5 +1,8 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _S, _E, _RADIUS, _S_DOT, _E_DOT, _LEFT, _RIGHT
+cdef double _LEAST_CLOSING
 
 @cython.locals(kept='double[:, ::1]', count=long, k=long)
 cpdef on_the_road(const double[:, :] obstacles, double left, double right, double here, double time_scale)

@@ -18,7 +18,6 @@ ON_LEFT, UNDECIDED, ON_RIGHT = 1, 0, -1  # where an obstacle is as the vehicle p
 SIDES = np.array([[ON_LEFT], [ON_RIGHT]], dtype=float)
 _S, _E, _RADIUS, _S_DOT, _E_DOT = range(5)
 _LEFT, _RIGHT = range(2)
-_INFINITY = float("inf")
 _LEAST_CLOSING = 1e-9  # m/s, since times are found by dividing by it
 
 
@@ -132,7 +131,7 @@ class Corridor:
             ahead = s - closing * time
             gap = abs(ahead - closing * (after - before) / 2) - abs(closing) * (after + before) / 2
             if gap > radius + extent:
-                self._bounds[index, _LEFT, k] = self._bounds[index, _RIGHT, k] = _INFINITY
+                self._bounds[index, _LEFT, k] = self._bounds[index, _RIGHT, k] = math.inf
                 continue
             if self._end[index] == 0:
                 self._first[index] = k
@@ -164,7 +163,7 @@ class Corridor:
         found = np.empty(self.count, np.intp)
         sides = found
         for index in range(self.count):
-            left = right = _INFINITY
+            left = right = math.inf
             for k in range(self._first[index], self._end[index]):
                 left = min(left, self._bounds[index, _LEFT, k] - reach[_LEFT, k])
                 right = min(right, self._bounds[index, _RIGHT, k] - reach[_RIGHT, k])
@@ -246,7 +245,7 @@ class Corridor:
 
 def narrowest(bounds: Array) -> float:
     """The least width between the two sides; negative if they cross."""
-    least = _INFINITY
+    least = math.inf
     for k in range(bounds.shape[1]):
         least = min(least, bounds[_LEFT, k] + bounds[_RIGHT, k])
     return least

@@ -1,5 +1,9 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef long _E, _E_DOT, _HEADING, _YAW_RATE, _WHEEL, _CHEAP_OVERLAP
+cdef double FAR, MAX_HEADING, AGE_PIECE, AGE_STEP, _RELEASE, _NO_CHANGE, _LIMIT_TOLERANCE
+cdef double _RELAXED_EFFORT, _RELAXED_RESERVE, _LIKELY_ERROR, _SPARE_HEADING
 
 @cython.final
 cdef class Program:

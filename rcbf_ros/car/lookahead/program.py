@@ -18,7 +18,6 @@ from rcbf_ros.core.least_distance import LeastDistance
 from rcbf_ros.core.types import Array
 
 _E, _E_DOT, _HEADING, _YAW_RATE, _WHEEL = range(5)  # the model's state
-_INFINITY = float("inf")
 _RELEASE = 0.25  # s; an intervention fades with about this time constant
 _NO_CHANGE = 1e-7  # rad; the solver's rounding must not alter a command
 _LIMIT_TOLERANCE = 1e-4  # on the rows of the angle, the rate and the heading
@@ -265,7 +264,7 @@ class Program:
             certified = certified and values[row] <= _LIMIT_TOLERANCE
 
         found = np.empty((2, samples))
-        reach, edges, clearance = found, bounds, _INFINITY
+        reach, edges, clearance = found, bounds, math.inf
         for side in range(2):
             for k in range(samples):
                 reach[side, k] = values[side * ends * samples + k]

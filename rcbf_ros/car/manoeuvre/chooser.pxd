@@ -5,6 +5,9 @@ from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
 from rcbf_ros.car.manoeuvre.search cimport Search
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 
+cdef long WIDTH, _NARROW, _KEPT_ROLLOUTS, _WIDE_WORK, _LONG_STOP
+cdef double _ENDLESS, _HARD
+
 @cython.final
 cdef class Chooser:
     cdef readonly object objection

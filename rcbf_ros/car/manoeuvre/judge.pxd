@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.manoeuvre.law cimport Law
 from rcbf_ros.car.manoeuvre.proposal cimport Guide, Manoeuvre, Proposal
@@ -9,6 +9,9 @@ from rcbf_ros.car.manoeuvre.verifier cimport Verifier
 from rcbf_ros.car.manoeuvre.wariness cimport Wariness
 from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.scene cimport Scene
+
+cdef long SEEN, _S, _X, _Y, _HEADING
+cdef double SOFTENING, _ENDLESS, _HALF_TURN
 
 @cython.final
 cdef class Judge:

@@ -11,7 +11,7 @@ from rcbf_ros.car.manoeuvre.wariness import SOFTENING, Wariness
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.scene import Scene
-from rcbf_ros.world.view import SEEN
+from rcbf_ros.world.sight import SEEN
 
 ROLLING = 0.1  # m/s; the sign of a slower reading may be noise
 _ENDLESS, _HALF_TURN = float("inf"), 3.141592653589793

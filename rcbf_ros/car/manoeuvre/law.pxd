@@ -1,8 +1,10 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.manoeuvre.model cimport Model, State
 from rcbf_ros.world.curve cimport Curve
+
+cdef double _DAMPING, _YAW_DAMPING, _PREVIEW, _TURN
 
 @cython.final
 cdef class Law:

@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.history cimport CommandHistory
 from rcbf_ros.car.manoeuvre.chooser cimport Chooser
@@ -13,6 +13,10 @@ from rcbf_ros.car.manoeuvre.stations cimport Stations
 from rcbf_ros.car.manoeuvre.surroundings cimport Surroundings
 from rcbf_ros.car.speed_log cimport SpeedLog
 from rcbf_ros.world.scene cimport Scene
+
+cdef long WIDTH, UNSEEN
+cdef double ROLLING, RUN_OUT, _KEPT, _RELEASE, _FRESH, _LEADING_ON, _ENDLESS, _UNKNOWN, _ROUNDING
+cdef double _LETTING_GO, _LETTING_GO_GROWTH
 
 @cython.final
 cdef class StopManoeuvres:

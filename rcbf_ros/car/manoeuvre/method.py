@@ -16,7 +16,7 @@ from rcbf_ros.car.manoeuvre.surroundings import Surroundings
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.speed_log import SpeedLog
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.world.view import LEAST_SIGHT, UNSEEN
+from rcbf_ros.world.sight import LEAST_SIGHT, UNSEEN
 
 _KEPT = 0.25  # of the reserve: the clearance that a new manoeuvre needs, against noise
 _RELEASE = 1.0  # s for which a vehicle that was stopped must be able to go, or it would chatter

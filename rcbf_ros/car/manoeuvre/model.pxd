@@ -1,5 +1,7 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
+
+cdef double _GRAVITY, _LOCK, _LEAST_LOAD, _STABLE, _STEADY, _BRAKING_GRIP, _REACH
 
 @cython.final
 cdef class Model:

@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.manoeuvre.model cimport Model
 from rcbf_ros.car.manoeuvre.proposal cimport Guide
@@ -8,6 +8,10 @@ from rcbf_ros.car.manoeuvre.stations cimport Stations
 from rcbf_ros.world.box cimport Box
 from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.scene cimport Scene
+
+cdef long MAX_NODES, _X, _Y, _HEADING, _BEND, _STRAY, _NODE, _COST, _STRAIN, _LANE, _WANTED
+cdef long _PARENT, _CHOICE, _COLUMNS, _CARRY_ON, _MIDDLE, _SCORING
+cdef double _CROWDING, _HARSHNESS, _EFFORT, _CHANGE, _WAY_ON, _HALF_TURN, _OUT
 
 @cython.final
 cdef class Search:

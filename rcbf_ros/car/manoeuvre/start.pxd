@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.history cimport CommandHistory
 from rcbf_ros.car.manoeuvre.model cimport Model, State

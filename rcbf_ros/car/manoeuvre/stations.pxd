@@ -1,8 +1,11 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 from rcbf_ros.car.manoeuvre.start cimport Start
+
+cdef long _BRAKING_STEPS, _RUN_OUT_STEPS
+cdef double _LEAST_STEP, _HEADROOM, _GRIP
 
 @cython.final
 cdef class Stations:

@@ -1,11 +1,14 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.grid cimport Grid
-from rcbf_ros.world.picture cimport Picture
+from rcbf_ros.world.memory cimport OccupancyMemory
 from rcbf_ros.world.scene cimport Scene
 from rcbf_ros.world.view cimport View
+
+cdef long _X, _Y, _RADIUS, _DRIFT
+cdef double _NO_EDGE, _PASSING, _NEARING, _LONE, _GAP, _SLOWING, _BEYOND
 
 @cython.final
 cdef class Surroundings:
@@ -21,7 +24,7 @@ cdef class Surroundings:
     cdef _set_road(self, path, double s)
     cdef _set_still(self, plane)
     @cython.locals(view=View, returns='double[:, ::1]', rows='double[:, ::1]', k=long)
-    cdef _add_sensed(self, Picture picture, double x, double y, double speed)
+    cdef _add_sensed(self, OccupancyMemory memory, double x, double y, double speed)
     @cython.locals(first=long, end=long, k=long)
     cdef _add_berths(self, View view, double[:, ::1] returns, double x, double y, double speed)
     cdef bint _is_lone(self, View view, double[:, ::1] returns, long first, long last) noexcept

@@ -10,8 +10,8 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.discs import moving
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.path import CurvedPath, Path
-from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.scene import Scene
 from rcbf_ros.world.view import View
 
@@ -56,7 +56,7 @@ class Surroundings:
             still = np.column_stack([now.path.points(s, e), radius])
             plane, traffic = Plane(now.path.motion(now.state), still), moving(rows)
         self._set_still(plane)
-        scene.set_picture(plane.picture, self._unknown)
+        scene.set_memory(plane.memory, self._unknown)
         if len(traffic):
             tracks, radii, interval, self.tailgated = predict(self._p, now, traffic, plane, way)
             scene.set_moving(tracks, radii, interval)
@@ -83,19 +83,19 @@ class Surroundings:
             still.extend(plane.still)
         if len(plane.frontier):
             frontier.extend(plane.frontier)
-        if plane.picture is not None:
+        if plane.memory is not None:
             at = plane.motion
-            self._add_sensed(plane.picture, at.x, at.y, abs(at.forward))
+            self._add_sensed(plane.memory, at.x, at.y, abs(at.forward))
         still.sort()
         berths.sort()
         frontier.sort()
 
-    def _add_sensed(self, picture: Picture, x: float, y: float, speed: float) -> None:
-        for view, returns in picture.latest.values():
+    def _add_sensed(self, memory: OccupancyMemory, x: float, y: float, speed: float) -> None:
+        for view, returns in memory.latest.values():
             self.scene.still.extend(returns)
             self._add_berths(view, returns, x, y, speed)
         stop = speed * (self._delay + _SLOWING + speed / self._deceleration)
-        rows = picture.remembered(stop + _BEYOND * self._wheelbase)
+        rows = memory.remembered(stop + _BEYOND * self._wheelbase)
         for k in range(len(rows)):
             drift = max(rows[k, _DRIFT] - self._reserve / 4, 0.0)  # a manoeuvre keeps that much
             self.scene.still.add(rows[k, _X], rows[k, _Y], rows[k, _RADIUS] + drift)

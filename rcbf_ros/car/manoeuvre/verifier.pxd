@@ -1,5 +1,5 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.manoeuvre.law cimport Law
 from rcbf_ros.car.manoeuvre.model cimport Model, State, Step
@@ -7,6 +7,9 @@ from rcbf_ros.car.manoeuvre.speeds cimport Speeds
 from rcbf_ros.car.manoeuvre.start cimport Start
 from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
+
+cdef long MAX_STEPS, _X, _Y, _YAW, _SLIP, _TURN, _WHEEL, _RESPONSES, _MEMORY
+cdef double _SOFTENED, _STEEPEST
 
 @cython.final
 cdef class Verifier:

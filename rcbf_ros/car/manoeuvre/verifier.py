@@ -36,13 +36,13 @@ class Verifier:
         # builds up along the manoeuvre; and a share of the grip that a turn must keep within.
         self.softness, self.softening, self.grip_share = 0.0, 0.0, 1.0
         # Compiled, these lists are C arrays, and a loop over the responses is vectorised.
-        self._responses, self._count = [[0.0] * _RESPONSES for _ in range(6)], 0
-        self._wanted, self._targets = [0.0] * _RESPONSES, [0.0] * _RESPONSES
+        self._responses, self._count = [_zeros(_RESPONSES) for _ in range(6)], 0
+        self._wanted, self._targets = _zeros(_RESPONSES), _zeros(_RESPONSES)
         # For recent steps: the command; each response's part in it; a bound on the rest of its
         # deviation; and a bound on its whole size.
-        self._command = [0.0] * _MEMORY
-        self._feedback = [[0.0] * _RESPONSES for _ in range(_MEMORY)]
-        self._loose, self._size = [0.0] * _MEMORY, [0.0] * _MEMORY
+        self._command = _zeros(_MEMORY)
+        self._feedback = [_zeros(_RESPONSES) for _ in range(_MEMORY)]
+        self._loose, self._size = _zeros(_MEMORY), _zeros(_MEMORY)
 
     def roll_out(self, guide: Curve, steering: float, latest: bool, grip: float) -> bool:
         """`steering` is sent now, and from then on the law follows the guide, to rest.
@@ -219,3 +219,7 @@ class Verifier:
         box.behind = m.tail - along - (start.rollback if start.way > 0 else 0.0)
         self.tube.append(box)
         return step.rear_load * sliding
+
+
+def _zeros(count: int) -> list[float]:
+    return [0.0] * count

@@ -1,5 +1,7 @@
 cimport cython
 
+cdef double _GRACE, _FAR_OVER
+
 @cython.final
 cdef class Level:
     cdef readonly double value

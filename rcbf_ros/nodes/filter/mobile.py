@@ -103,8 +103,8 @@ class MobileShell(Shell, ABC):
         if motion:
             found.append(partial(markers.footprint, guard.body, motion))
         if motion and guard.sensors:
-            unseen = unseen_cells(guard.picture, guard.body, motion)
-            found.append(partial(markers.discs, "remembered", guard.picture.remembered(math.inf)))
+            unseen = unseen_cells(guard.memory, guard.body, motion)
+            found.append(partial(markers.discs, "remembered", guard.memory.remembered(math.inf)))
             found.append(partial(markers.cells, "unseen", *unseen))
         return found
 
@@ -150,7 +150,7 @@ class MobileShell(Shell, ABC):
         if names != (frames.world, frames.child):
             frames.world, frames.child = names
             self._unresolved |= self._latest.keys()
-            self.guard.picture.clear()
+            self.guard.memory.clear()
         frames.height = message.pose.pose.position.z
         self.guard.odometer.put(convert.read_odometry(message), stamp, now)
         for key in sorted(self._unresolved):

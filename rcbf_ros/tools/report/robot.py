@@ -10,11 +10,11 @@ from rcbf_ros.sim.robot import RANGE, RobotWorld
 from rcbf_ros.sim.scanner import scan
 from rcbf_ros.tools.report.style import BLACK, BLUE
 from rcbf_ros.world.discs import lifted
+from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
-from rcbf_ros.world.picture import Picture
 from rcbf_ros.world.scan import Reader
+from rcbf_ros.world.sight import SEEN
 from rcbf_ros.world.sweep import Place, Sweep
-from rcbf_ros.world.view import SEEN
 
 _SHOWN = 0.4  # of the run
 _UNSEEN = "#DDDDDD"
@@ -24,26 +24,29 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
     """The scans are taken again along the trace, and shown as they stood part of the way."""
     trace, body, angles = result.trace, world.robot.body, world.scanner.angles
     poses = list(zip(trace["x"], trace["y"], trace["yaw"], strict=True))
-    picture, reader = Picture(Memory(), body, 0.02, 0.0), Reader(Readings(resolution=0.05), body)
+    memory, reader = (
+        OccupancyMemory(Memory(), body, 0.02, 0.0),
+        Reader(Readings(resolution=0.05), body),
+    )
     shown = int(_SHOWN * len(poses))
     for pose, time in zip(poses[: shown + 1], trace["time"], strict=False):
         ranges = scan(world.discs(), Motion(*pose, 0.0, 0.0, 0.0), angles, RANGE)
         sweep = Sweep(ranges, angles[0], angles[1] - angles[0], 0.0, RANGE)
         view, returns = reader.read(sweep, Place(lifted(*pose), pose), time)
-        picture.put("scan", view, returns, False)
-        picture.prepare(*pose, time)
+        memory.put("scan", view, returns, False)
+        memory.prepare(*pose, time)
 
     places = np.concatenate([np.array(poses)[:, :2], world.discs()[:, :2]])
     (left, bottom), (right, top) = places.min(0) - 1.5, places.max(0) + 0.8
     xs, ys = np.linspace(left, right, 400), np.linspace(bottom, top, 200)
-    unseen = [[picture.sight(x, y) < SEEN for x in xs.tolist()] for y in ys.tolist()]
+    unseen = [[memory.sight(x, y) < SEEN for x in xs.tolist()] for y in ys.tolist()]
     colours, extent = ListedColormap(["white", _UNSEEN]), (left, right, bottom, top)
     axes.imshow(unseen, colours, origin="lower", extent=extent, vmin=0, vmax=1, zorder=0)
     axes.fill([], [], color=_UNSEEN, label="unseen")
-    _, in_view = picture.latest["scan"]
+    _, in_view = memory.latest["scan"]
     for rows, colour, label in (
         (in_view, BLACK, "in view"),
-        (picture.remembered(RANGE), BLUE, "remembered"),
+        (memory.remembered(RANGE), BLUE, "remembered"),
     ):
         axes.plot(*rows[:, :2].T, ".", color=colour, markersize=3, label=label)
     for pose in poses[:: max(len(poses) // 14, 1)]:

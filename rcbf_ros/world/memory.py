@@ -1,7 +1,7 @@
-"""One picture of the surroundings: what is occupied, what was seen to be free, and the rest.
+"""One memory of the surroundings: what is occupied, what was seen to be free, and the rest.
 
 Each sensor has its latest view, and the returns of that. When the next comes, the returns that it
-does not outdate are remembered, and now and then the old view is kept too. A place is seen if any
+does not clear are remembered, and now and then the old view is kept too. A place is seen if any
 view shows it. All that is kept grows less sure as the odometry drifts.
 """
 
@@ -13,18 +13,18 @@ import numpy as np
 from rcbf_ros.core.types import Array
 from rcbf_ros.params.sensing import Memory
 from rcbf_ros.world.body import Body
-from rcbf_ros.world.view import SEEN, View
+from rcbf_ros.world.sight import SEEN
+from rcbf_ros.world.view import View
 
 MAX_RETURNS, MAX_VIEWS = 4000, 128  # that are remembered
 _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER = range(8)  # of a remembered return
-_TURN = 6.283185307179586
 _KEEP_TURN = 0.25  # rad between the views that are kept
 _SAME = 0.01  # m by which a return may stick out of a remembered one, and be the same
 _BERTH = 60.0  # s
 _VAGUE = 0.5  # m; a view that may be further off shows nothing
 
 
-class Picture:
+class OccupancyMemory:
     def __init__(self, settings: Memory, body: Body, margin: float, speed: float) -> None:
         """Unknown things move at up to `speed`.
 
@@ -48,13 +48,13 @@ class Picture:
         self._count, self.latest, self._kept, self.views = 0, {}, [], []
         self._berth.time = -np.inf
 
-    def copy(self, other: "Picture") -> None:
+    def copy(self, other: "OccupancyMemory") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
         self._berth, self._owners = other._berth, other._owners
 
     def put(self, sensor: Hashable, view: View, returns: Array, private: bool) -> None:
-        """A `private` sensor outdates no other's returns, and no other outdates its own."""
+        """A `private` sensor clears no other's returns, and no other clears its own."""
         view.owner = self._owners.setdefault(sensor, len(self._owners) + 1) if private else 0
         view.driven, view.turned, count = self.driven, self.turned, 0
         for k in range(self._count):
@@ -62,7 +62,7 @@ class Picture:
             if view.time - self._rows[k, _TIME] > self._time or not self._is_near(x, y, view):
                 continue
             radius, z = self._rows[k, _RADIUS], self._rows[k, _Z]
-            if not (self._rows[k, _OWNER] == view.owner and view.outdates(x, y, radius, z)):
+            if not (self._rows[k, _OWNER] == view.owner and view.clears(x, y, radius, z)):
                 for column in range(8):
                     self._rows[count, column] = self._rows[k, column]
                 count += 1
@@ -89,15 +89,15 @@ class Picture:
         if not 0 <= now - berth.time <= _BERTH:
             berth.body_x, berth.body_y, berth.body_yaw, berth.time = x, y, yaw, now
             berth.driven, berth.turned = self.driven, self.turned
-        berth.doubt = self._doubt(berth.driven, berth.turned, self._body.reach) - self._margin
+        berth.error = self._error_bound(berth.driven, berth.turned, self._body.reach) - self._margin
         self.views, kept = [view for view, _ in self.latest.values()], []
         for entry in self._kept:
             view = entry[1]
             away = math.sqrt((view.x - x) * (view.x - x) + (view.y - y) * (view.y - y))
             view.limit = self._range / 2
-            view.doubt = self._doubt(view.driven, view.turned, away + self._body.reach)
-            view.doubt += self._speed * (now - view.time)
-            if away <= view.limit and now - view.time <= self._time and view.doubt < _VAGUE:
+            view.error = self._error_bound(view.driven, view.turned, away + self._body.reach)
+            view.error += self._speed * (now - view.time)
+            if away <= view.limit and now - view.time <= self._time and view.error < _VAGUE:
                 kept.append(entry)
         self._kept = kept
         self.views += [entry[1] for entry in reversed(kept)]
@@ -130,7 +130,7 @@ class Picture:
         if abs(dx) + abs(dy) > 2 * (self._body.reach + self._margin):
             return False
         cos, sin = math.cos(view.body_yaw), math.sin(view.body_yaw)
-        return self._body.covers(dx, dy, cos, sin, -view.doubt)
+        return self._body.covers(dx, dy, cos, sin, -view.error)
 
     def remembered(self, reach: float) -> Array:
         """Rows of (x, y, radius, how far off it may be by now), within this of the vehicle."""
@@ -141,11 +141,13 @@ class Picture:
             away = math.sqrt((x - self._x) * (x - self._x) + (y - self._y) * (y - self._y))
             if away - radius <= reach and self._now - self._rows[k, _TIME] <= self._time:
                 rows[count, 0], rows[count, 1], rows[count, 2] = x, y, radius
-                rows[count, 3] = self._doubt(self._rows[k, _DRIVEN], self._rows[k, _TURNED], away)
+                rows[count, 3] = self._error_bound(
+                    self._rows[k, _DRIVEN], self._rows[k, _TURNED], away
+                )
                 count += 1
         return found[:count]
 
-    def _doubt(self, driven: float, turned: float, away: float) -> float:
+    def _error_bound(self, driven: float, turned: float, away: float) -> float:
         return self._drift * (self.driven - driven + (self.turned - turned) * away)
 
     def _is_near(self, x: float, y: float, view: View) -> bool:
@@ -156,8 +158,8 @@ class Picture:
         for name, last in reversed(self._kept):
             if name == sensor:
                 moved = math.hypot(view.body_x - last.body_x, view.body_y - last.body_y)
-                turned = abs(math.remainder(view.first - last.first, _TURN))
-                stale = view.time - last.time > self._time / 4 or last.doubt > _VAGUE / 4
+                turned = abs(math.remainder(view.first - last.first, math.tau))
+                stale = view.time - last.time > self._time / 4 or last.error > _VAGUE / 4
                 if moved < self._spacing and turned < _KEEP_TURN and not stale:
                     return
                 break
@@ -167,7 +169,7 @@ class Picture:
     def _remember(self, old: View, discs: Array, view: View) -> None:
         for k in range(len(discs)):
             x, y, radius, z = discs[k, 0], discs[k, 1], discs[k, 2], discs[k, 3]
-            if not self._is_near(x, y, view) or view.outdates(x, y, radius, z):
+            if not self._is_near(x, y, view) or view.clears(x, y, radius, z):
                 continue
             row = self._covering(x, y, radius, z, view.owner)
             if row < 0:

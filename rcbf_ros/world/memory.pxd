@@ -1,11 +1,14 @@
 cimport cython
-from libc cimport math
+from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
+cdef long SEEN, _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER
+cdef double _KEEP_TURN, _SAME, _BERTH, _VAGUE
+
 @cython.final
-cdef class Picture:
+cdef class OccupancyMemory:
     cdef readonly dict latest
     cdef readonly list views
     cdef public double driven, turned
@@ -17,7 +20,7 @@ cdef class Picture:
     cdef double _time, _range, _drift, _margin, _speed, _spacing, _x, _y, _cos, _sin, _now
     cdef double[:, ::1] _rows
 
-    cpdef copy(self, Picture other)
+    cpdef copy(self, OccupancyMemory other)
     @cython.locals(k=long, count=long, column=long)
     cpdef put(self, sensor, View view, returns, bint private)
     @cython.locals(view=View, berth=View)
@@ -29,7 +32,7 @@ cdef class Picture:
     @cython.locals(k=long, count=long, rows='double[:, ::1]')
     cpdef remembered(self, double reach)
     cdef bint _stood_on(self, View view, double x, double y) noexcept
-    cdef double _doubt(self, double driven, double turned, double away) noexcept
+    cdef double _error_bound(self, double driven, double turned, double away) noexcept
     cdef bint _is_near(self, double x, double y, View view) noexcept
     @cython.locals(last=View)
     cdef _keep(self, sensor, View view)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rcbf_ros import Motion, ParameterError, Reason, SafetyFilter
-from rcbf_ros.world.picture import MAX_RETURNS, MAX_VIEWS
+from rcbf_ros.world.memory import MAX_RETURNS, MAX_VIEWS
 from support.planar import CARS, Car
 from support.robots import JACKAL, ROUND, SCAN, Robot, room
 
@@ -26,8 +26,8 @@ def camera(robot):
     robot.scan(60, nearest=0.6)
 
 
-def picture(robot):
-    return robot.safety._guard.picture
+def memory(robot):
+    return robot.safety._guard.memory
 
 
 @pytest.mark.parametrize("blind", [math.nan, 0.0, math.inf])
@@ -72,16 +72,16 @@ def test_someone_who_walks_by_leaves_no_ghost():
 def test_memory_is_bounded_in_time_and_in_size():
     robot = Robot(ROUND | SCAN | {"memory.time": 2.0}, room(), camera)
     robot.drive(1, (0, 1.5))
-    assert len(picture(robot).remembered(9)) > 20
+    assert len(memory(robot).remembered(9)) > 20
     robot.drive(3, (0, 0))
-    assert len(picture(robot).remembered(9)) < 10
+    assert len(memory(robot).remembered(9)) < 10
 
     rng, safety = np.random.default_rng(0), SafetyFilter(ROUND | SCAN)
     for k in range(300):  # every scan hides the one before
         safety.see_scan(rng.uniform(0.9, 1, 90) * (19 - k / 20), 0, 0.01, 0.1, 30, k / 20)
         safety.step(Motion(0, 0, k * 0.3, 0, 0, 6.0), (0, 0), k / 20)
-    assert 1000 < len(safety._guard.picture.remembered(99)) <= MAX_RETURNS
-    assert len(safety._guard.picture.views) <= MAX_VIEWS + 1
+    assert 1000 < len(safety._guard.memory.remembered(99)) <= MAX_RETURNS
+    assert len(safety._guard.memory.views) <= MAX_VIEWS + 1
 
 
 def test_drift_wears_old_views_out():
@@ -100,7 +100,7 @@ def test_a_corrected_pose_takes_the_memory_along_and_a_jump_clears_it():
     assert reasons(robot.drive(2, (0.3, 0))) == {Reason.BLOCKED}
     robot.error = 5j
     assert not any(answer.guaranteed for answer in robot.drive(1, (0.3, 0))[-5:])
-    assert len(picture(robot).remembered(0.6)) == 0
+    assert len(memory(robot).remembered(0.6)) == 0
 
 
 @pytest.mark.parametrize(("width", "reason"), [(1, Reason.NOMINAL), (10, Reason.UNSEEN)])
@@ -190,7 +190,7 @@ def test_a_range_sensor_clears_only_its_own_returns():
         safety.see_range(2.0, 0.01, 0.02, 2.0, tick / 20, sensor=names[0])
         safety.see_range(2.0, 0.5, 0.02, 2.0, tick / 20, sensor=names[1])
         safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 0), tick / 20)
-    assert len(safety._guard.picture.remembered(2)) >= 2
+    assert len(safety._guard.memory.remembered(2)) >= 2
 
 
 def lidar(height):
