@@ -19,7 +19,7 @@ safety_filter:
       {sector: [0.85, 1.1], delay: 0.24, lag: 0.27, max_angle: 0.6, max_rate: 0.8, max_jerk: 6.5}
     # The delay includes the gate's ramp of 5 m/s^3, from +1 m/s^2.
     braking: {deceleration: 2.4, delay: 0.7, acceleration: 3.0}
-    lookahead: {horizon: 8.0, margin: 0.1, reserve: 0.6}
+    lookahead: {horizon: 8.0, margin: 0.1, reserve: 0.6, prefer: brake}
     objects: {type: autoware_perception_msgs/msg/PredictedObjects}
     # The lane's bounds are road edges while they come. They stop coming in a car park.
     path: {topic: true, type: autoware_planning_msgs/msg/Path, timeout: 1.0, follow_heading: true}

@@ -17,7 +17,7 @@ safety_filter:
     # CARLA steers less at speed, which the low end of the sector allows for.
     actuator: {sector: [0.6, 1.05], delay: 0.05, lag: 0.05, max_angle: 0.7}
     braking: {deceleration: 5.0, delay: 0.15, acceleration: 5.0}   # at full brake and throttle
-    lookahead: {margin: 0.1, reserve: 0.6}
+    lookahead: {margin: 0.1, reserve: 0.6, prefer: brake}
     path: {follow_heading: true}
     objects: {type: derived_object_msgs/msg/ObjectArray}
     sensors:   # the lidar of carla_spawn_objects' objects.json

@@ -21,14 +21,14 @@ safety_filter:
       rear_stiffness: 104200.0
       length: 4.5
       width: 1.8
-      grip: 7.0
+      grip: 8.0
     actuator: {sector: [0.8, 1.15], delay: 0.06, lag: 0.05, max_angle: 0.5, max_rate: 0.8}
     braking: {deceleration: 6.0, delay: 0.1}
     path: {file: circuit.csv}
 
 simulator:
   ros__parameters:
-    start: {speed: 12.0}
+    start: {speed: 0.0}
     end: 620.0
     duration: 90.0
     obstacles: {s: [110.0, 250.0, 400.0, 540.0], e: [0.5, -1.0, 1.0, 0.0], radius: [0.8, 0.8, 0.8, 0.8]}

@@ -3,7 +3,6 @@
 # ruff: noqa: F401
 
 from rcbf_ros.car.decision import Decision
-from rcbf_ros.car.steering import SteeringFilter
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
@@ -13,5 +12,6 @@ from rcbf_ros.custom.symbolic import derive
 from rcbf_ros.custom.system import Barrier, System
 from rcbf_ros.params.schema import ParameterError
 from rcbf_ros.safety.filter import SafetyFilter
+from rcbf_ros.safety.steering import SteeringFilter
 from rcbf_ros.world.motion import LateralState, Motion, Obstacle
 from rcbf_ros.world.path import Path

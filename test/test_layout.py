@@ -4,7 +4,20 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "rcbf_ros"
-FOLDERS = ["params", "core", "world", "car", "robot", "custom", "safety", "sim", "nodes", "tools"]
+FOLDERS = [
+    "params",
+    "core",
+    "world",
+    "kernel",
+    "car",
+    "robot",
+    "custom",
+    "propose",
+    "safety",
+    "sim",
+    "nodes",
+    "tools",
+]
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

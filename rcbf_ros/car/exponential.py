@@ -11,8 +11,9 @@ import math
 import numpy as np
 
 from rcbf_ros.car.bicycle import lateral_model
-from rcbf_ros.car.decision import Decision, Situation
+from rcbf_ros.car.decision import Decision
 from rcbf_ros.car.parameters import Estimate, FilterParameters
+from rcbf_ros.car.situation import Situation
 from rcbf_ros.core import interval
 from rcbf_ros.core.constraint import RobustConstraint
 from rcbf_ros.core.reason import Reason
@@ -43,9 +44,6 @@ class ExponentialBarrier:
         # Of this tick's hazards: the least h, and whether the state is in every invariant set.
         self._least, self._inside = math.inf, True
         self._room = np.zeros(3)  # the discs' least p / |g|, where g is below, at and above zero
-
-    def reset(self) -> None:
-        """It remembers nothing."""
 
     def decide(self, now: Situation) -> Decision:
         rows, discs = self._constraints(now)

@@ -2,18 +2,19 @@
 
 import math
 
-from rcbf_ros.car.history import CommandHistory
+from rcbf_ros.car.braking.vehicle import SPEED_NOISE, SPEED_SHARE
 from rcbf_ros.car.parameters import Actuator, Braking, Estimate, Wheel
-from rcbf_ros.car.speed_log import SpeedLog
+from rcbf_ros.car.situation import SPEED
+from rcbf_ros.car.speedometer import Speedometer
+from rcbf_ros.kernel.history import History
 
 _OUTLIERS = 3  # in a row, so that one bad reading is not enough
 _DISTRUST = 1.0  # s for which the guarantee stays withdrawn after the last of them
-_SPEED_NOISE, _SPEED_SHARE = 0.25, 0.1  # m/s, and of the speed: what a reading may be off by
 _PATIENCE = 0.25  # s for which the speed must disagree
 
 
 class ActuatorMonitor:
-    def __init__(self, actuator: Actuator, wheel: Wheel, history: CommandHistory) -> None:
+    def __init__(self, actuator: Actuator, wheel: Wheel, history: History) -> None:
         self._actuator, self._wheel, self._history = actuator, wheel, history
         self._heard, self._outliers = -math.inf, 0
         self._complaint, self._complained = "", -math.inf
@@ -47,26 +48,31 @@ class ActuatorMonitor:
 class DriveMonitor:
     """Watches the odometry's speed, for a vehicle that is meant to follow the commanded one."""
 
-    def __init__(self, braking: Braking, estimate: Estimate, log: SpeedLog) -> None:
-        self._braking, self._noise, self._log = braking, _SPEED_NOISE + estimate.speed, log
+    def __init__(
+        self, braking: Braking, estimate: Estimate, history: History, speedometer: Speedometer
+    ) -> None:
+        self._braking, self._noise = braking, SPEED_NOISE + estimate.speed
+        self._history, self._speedometer = history, speedometer
         self._contrary_since = self._fast_since = math.inf
         self._complained, self._complaint = -math.inf, ""
         self._contrary_speed = 0.0
-        self._doubted = 0.0  # the direction of the commands that the odometry contradicted
+        self._contradicted = 0.0  # the direction of the commands that the odometry contradicted
 
-    def measure(self, speed: float, stamp: float) -> None:
-        log, delay = self._log, self._braking.delay
-        way = log.way(stamp - delay)
+    def measure(self, speed: float, stamp: float, requested: float) -> None:
+        excess, delay = self._speedometer.excess, self._braking.delay
+        direction = self._history.direction(stamp - delay, SPEED)
+        if not direction and requested:  # a request to go the other way is waiting for rest
+            direction = math.copysign(1.0, requested)
         # A car that is still braking from the other direction gets slower, and starts this again.
-        contrary = -way * speed
+        contrary = -direction * speed
         if contrary < self._noise or contrary < self._contrary_speed - self._noise:
             self._contrary_since = math.inf
         elif stamp < self._contrary_since:
             self._contrary_since, self._contrary_speed = stamp, contrary
         elif stamp - self._contrary_since > delay + _PATIENCE:
-            self._doubted = way
+            self._contradicted = direction
 
-        if log.excess < self._noise + _SPEED_SHARE * abs(speed):
+        if excess < self._noise + SPEED_SHARE * abs(speed):
             self._fast_since = math.inf
         elif stamp - (since := min(self._fast_since, stamp)) < _PATIENCE:
             self._fast_since = since
@@ -74,15 +80,15 @@ class DriveMonitor:
             self._complained = stamp
             self._complaint = (
                 f"the vehicle does {abs(speed):.2f} m/s, but its commands and the stated braking "
-                f"allow {abs(speed) - log.excess:.2f}"
+                f"allow {abs(speed) - excess:.2f}"
             )
 
-    def contradiction(self, wish: float) -> str:
+    def contradiction(self, requested: float) -> str:
         """A fault, until the controller stops asking to go that way."""
-        if wish * self._doubted <= 0:
-            self._doubted = 0.0
+        if requested * self._contradicted <= 0:
+            self._contradicted = 0.0
             return ""
-        told, seen = ("forward", "backward")[:: int(self._doubted)]
+        told, seen = ("forward", "backward")[:: int(self._contradicted)]
         return f"the odometry runs {seen} while the command is {told}; check its sign"
 
     def complaint(self, now: float) -> str:

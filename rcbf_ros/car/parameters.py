@@ -138,6 +138,12 @@ class Lookahead:
     reserve: float = parameter(
         0.0, "m", NON_NEGATIVE, "More to aim for, against jitter. At least 7 % of the wheelbase."
     )
+    prefer: str = parameter(
+        "steer",
+        "",
+        one_of("steer", "brake"),
+        "With `brake` it stops in its lane where that is enough, and does not swerve by itself.",
+    )
 
 
 @dataclass(frozen=True)
@@ -179,6 +185,21 @@ class FilterParameters(MobileParameters):
     def reserve(self) -> float:
         """The clearance that `lookahead` aims for, beyond what it must prove."""
         return max(self.lookahead.reserve, 0.07 * self.vehicle.wheelbase)
+
+    @property
+    def longest_tick(self) -> float:
+        """The longest that a command may stand, in s. A later tick has no guarantee."""
+        return max(1.5 / self.rate, 1 / self.rate + 0.02)
+
+    @property
+    def grip_contradiction(self) -> str:
+        """Why the stated brakes and the stated grip cannot both be right, or nothing."""
+        if self.manoeuvres and self.braking.deceleration > 0.95 * self.vehicle.grip:
+            return (
+                "braking.deceleration is over 95 % of vehicle.grip, which leaves the tyres nothing "
+                "to turn with; nothing is guaranteed until one of the two is corrected"
+            )
+        return ""
 
     @property
     def manoeuvres(self) -> bool:

@@ -4,10 +4,9 @@ The driver's acceleration becomes the highest speed that it could lead to. A cap
 its own rate of change, corrected by how far the vehicle is from following it.
 """
 
-from collections import deque
-
 from rcbf_ros.car.parameters import Braking
-from rcbf_ros.car.speed_log import SpeedLog
+from rcbf_ros.car.situation import ACCELERATION, SPEED, STEERING
+from rcbf_ros.kernel.history import History
 
 _CORRECTION = 1.0  # per delay of the brakes, or per _QUICKEST
 _QUICKEST = 0.4  # s
@@ -17,32 +16,24 @@ _JUST_BEFORE = 1e-5  # s, when the last tick's cap still stood
 class Pedals:
     """Speeds have no sign, and an acceleration is positive to speed up."""
 
-    def __init__(self, braking: Braking, log: SpeedLog, period: float) -> None:
-        self._braking, self._log, self._period = braking, log, period
-        self._sent: deque[tuple[float, float]] = deque()
+    def __init__(self, braking: Braking, history: History, period: float) -> None:
+        self._braking, self._history, self._period = braking, history, period
 
     def speed_for(self, acceleration: float, speed: float, stamp: float, now: float) -> float:
         """Braking that is in flight earns no credit: it may have been delivered already."""
-        since, until = stamp - self._braking.delay, now
-        while len(self._sent) > 1 and self._sent[1][0] < since:
-            self._sent.popleft()
-        for time, sent in reversed(self._sent):
-            speed += max(sent, 0.0) * max(until - max(time, since), 0.0)
-            until = time
+        for *command, held in self._history.spans(stamp - self._braking.delay, now).tolist():
+            speed += max(command[ACCELERATION], 0.0) * held
         return max(speed + min(acceleration, self._braking.acceleration) * self._period, 0.0)
 
     def acceleration_for(self, cap: float, speed: float, stamp: float, now: float) -> float:
-        braking, before = self._braking, abs(self._log.at(now - _JUST_BEFORE))
+        braking, before = self._braking, abs(self._history.at(now - _JUST_BEFORE, SPEED))
         if cap == 0:
             return -braking.deceleration
-        excess = max(speed - abs(self._log.at(stamp - braking.delay)), 0.0)
+        excess = max(speed - abs(self._history.at(stamp - braking.delay, SPEED)), 0.0)
         correction = _CORRECTION * excess / max(braking.delay, _QUICKEST)
         return max((cap - before) / self._period - correction, -braking.deceleration)
 
     def record(self, now: float, acceleration: float) -> None:
-        while self._sent and self._sent[-1][0] >= now:
-            self._sent.pop()
-        self._sent.append((now, min(acceleration, self._braking.acceleration)))
-
-    def copy(self, other: "Pedals") -> None:
-        self._sent = other._sent
+        """Add the acceleration to the command that was sent at this time."""
+        history, most = self._history, self._braking.acceleration
+        history.append(now, history.last(STEERING), history.last(SPEED), min(acceleration, most))

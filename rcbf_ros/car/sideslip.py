@@ -7,7 +7,7 @@ Eliminating the front tyres' force from the bicycle model leaves, for z = slip -
 
 import math
 
-from rcbf_ros.car.manoeuvre.model import Model
+from rcbf_ros.car.braking.model import Model
 from rcbf_ros.world.motion import Motion
 
 

@@ -9,6 +9,7 @@ from rcbf_ros.kinds import KINDS, Kind, kind_of
 from rcbf_ros.params.files import read_node, spell
 from rcbf_ros.params.interface import MobileParameters, NodeParameters
 from rcbf_ros.params.schema import Leaf, build, leaves, value_of
+from rcbf_ros.safety.hosted import HostedFilter
 from rcbf_ros.sim.parameters import RunParameters
 
 _PAGE = """\
@@ -40,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     values = read_node(options.file, "safety_filter")
     kind = kind_of(values)
     parameters = build(kind.load("parameters"), values)
-    doubts = kind.load("guard")(parameters).doubts() + _wiring(kind, parameters)
+    doubts = HostedFilter(parameters).guard.doubts() + _wiring(kind, parameters)
     print(f"# {spell(str(options.file))} is valid", *(f"# but {x}" for x in doubts), sep="\n")
     for leaf in leaves(type(parameters), values):
         print(f"{leaf.name}: {spell(value_of(parameters, leaf.name))}")

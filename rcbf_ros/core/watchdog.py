@@ -63,3 +63,14 @@ class Input(Generic[T]):
 
     def _failure(self, how: str, detail: str) -> Fault:
         return Fault(Reason[f"{self._kind.upper()}_{how}"], detail)
+
+
+class Report(Input[T]):
+    """A list of obstacles. One that was overtaken on its way does not replace a newer one."""
+
+    def __init__(self, timeout: float, source: str) -> None:
+        super().__init__("obstacles", timeout, source)
+
+    def put(self, value: T, stamp: float, now: float) -> None:
+        if stamp >= self.stamp:
+            super().put(value, stamp, now)

@@ -87,13 +87,21 @@ class Codec:
     def publish(self, publisher: Any, message: Any, answer: Answer) -> None:
         """Send the message as the answer has it, and leave it as it was."""
         changes = self._changes(answer)
-        changes += self._override * bool(changes) + self._stop * answer.stop
+        changes += self._override * bool(changes)
+        if answer.stop:
+            changes += [
+                (field, self._stopping(field, value, message)) for field, value in self._stop
+            ]
         before = [(field, field.get(message)) for field, _ in changes]
         for field, value in changes:
             field.set(message, value)
         publisher.publish(message)
         for field, value in before:
             field.set(message, value)
+
+    def _stopping(self, field: Field, value: Any, message: Any) -> Any:
+        """What a stop writes into one of its fields."""
+        return value
 
     def _changes(self, answer: Answer) -> list[tuple[Field, Any]]:
         triples = zip(self.channels, answer.command, answer.nominal, strict=False)
@@ -143,6 +151,12 @@ class SteeringCodec(Codec):
             changes = [(f, abs(value) if f is field else value) for f, value in changes]
             changes.append((self._reverse, speed < 0))
         return changes
+
+    def _stopping(self, field: Field, value: Any, message: Any) -> Any:
+        """A stop never brakes less than the driver does."""
+        if field.path == self._spec.acceleration_field:
+            return min(value, field.get(message))
+        return max(value, field.get(message)) if field.path == self._spec.brake_field else value
 
     def _pedal_changes(self, answer: Answer) -> list[tuple[Field, Any]]:
         changes = super()._changes(replace(answer, command=answer.command[:1]))

@@ -1,7 +1,7 @@
 cimport cython
 from rcbf_ros cimport c_math as math
 
-cdef long _BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE
+cdef long AHEAD, BACK, COLUMNS, EARLY, HIGH, LATE, LEFT, LOW, PACE, RIGHT, TURNING, _MOST_STEPS
 cdef double _STEP
 
 @cython.final
@@ -15,25 +15,26 @@ cdef class Span:
 @cython.final
 cdef class Channel:
     cdef public double low, high
+    cdef readonly double most
     cdef readonly Span mean
     cdef double _weakest, _strongest, _deceleration, _mean
 
-    cpdef void advance(self, double command, double time) noexcept
+    cpdef bint rests(self) noexcept
+    cpdef void advance(self, double command, bint surely, double time) noexcept
     cdef double _bound(self, double rate, double target, double time) noexcept
 
 @cython.final
 cdef class Reach:
+    cdef readonly object origin
     cdef readonly double[:, ::1] rows
     cdef readonly long count, nested
     cdef readonly double duration
-    cdef bint _omnidirectional
-    cdef double _hold, _speed, _slide, _turn, _age, _left, _right
-    cdef double[:, ::1] _in_flight
+    cdef double _left, _right
     cdef Channel _forward, _sideways, _turning
     cdef Span _x, _y, _cos, _sin
 
-    @cython.locals(sent='double[:, ::1]', k=long)
-    cpdef bint roll_out(self, double speed, double turn, double sideways) noexcept
+    @cython.locals(k=long)
+    cpdef bint roll_out(self, double[:, ::1] in_flight, bint known, double speed, double turn, double sideways, double hold) noexcept
     @cython.locals(steps=long)
-    cdef void _command(self, double time, double speed, double turn, double sideways) noexcept
-    cdef void _step(self, double time, double speed, double turn, double sideways) noexcept
+    cdef void _command(self, double time, double speed, double turn, double sideways, bint surely) noexcept
+    cdef void _step(self, double time, double speed, double turn, double sideways, bint surely) noexcept

@@ -1,4 +1,4 @@
-"""Everywhere that a robot can get to, from one command to rest. The guarantee rests on this.
+"""Everywhere that a robot can get to, from one command to rest.
 
 Each channel's rate is an interval. It may widen at once toward anything that a command's sector
 allows, and narrows no faster than the stated deceleration. Summed up, step by step, that gives an
@@ -10,13 +10,24 @@ import math
 import numpy as np
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.robot.columns import (
+    AHEAD,
+    BACK,
+    COLUMNS,
+    EARLY,
+    HIGH,
+    LATE,
+    LEFT,
+    LOW,
+    PACE,
+    RIGHT,
+    TURNING,
+)
 from rcbf_ros.robot.parameters import Robot
 from rcbf_ros.world.motion import Motion
 
-MAX_STEPS = 600  # a longer stop cannot be verified, so the speed is capped short of that
+_MOST_STEPS = 600  # a longer stop cannot be verified, so the speed is capped short of that
 _STEP = 0.04  # s
-# A step's bounds: on x, on y and on the heading, each from low to high; and its two times.
-_BACK, _AHEAD, _RIGHT, _LEFT, _LOW, _HIGH, _EARLY, _LATE = range(8)
 
 
 class Span:
@@ -43,15 +54,21 @@ class Span:
 
 
 class Channel:
-    """One rate. After `advance`, `mean` bounds it over that step."""
+    """One rate. After `advance`, `mean` bounds its mean over that step, and `most` its size."""
 
-    def __init__(self, sector: tuple[float, ...], deceleration: float) -> None:
+    def __init__(self, sector: tuple[float, ...], deceleration: float, rate: float) -> None:
         (self._weakest, self._strongest), self._deceleration = sector, min(deceleration, 1e9)
-        self.low = self.high = self._mean = 0.0
+        self.low = self.high = self._mean = rate
+        self.most = abs(rate)
         self.mean = Span()
 
-    def advance(self, command: float, time: float) -> None:
-        weak, strong = self._weakest * command, self._strongest * command
+    def rests(self) -> bool:
+        return self.low == 0 and self.high == 0
+
+    def advance(self, command: float, surely: bool, time: float) -> None:
+        """Unless the command `surely` stands for all that time, zero may stand in its place."""
+        weak, strong = self._weakest * command if surely else 0.0, self._strongest * command
+        self.most = max(self.high, -self.low, abs(strong))
         self.high = self._bound(self.high, max(weak, strong), time)
         self.mean.high = self._mean
         self.low = -self._bound(-self.low, -min(weak, strong), time)
@@ -68,54 +85,50 @@ class Channel:
 
 
 class Reach:
-    """Row k bounds step k."""
+    """Row k bounds step k, in the frame that the robot had when it was measured."""
 
-    def __init__(self, robot: Robot, hold: float) -> None:
-        self._hold, self._omnidirectional = hold, bool(robot.sideways_sector)
-        self._forward = Channel(robot.speed_sector, robot.deceleration)
-        self._sideways = Channel(robot.sideways_sector or (1.0, 1.0), robot.deceleration)
-        self._turning = Channel(robot.turn_sector, robot.turn_deceleration)
-        self._x, self._y, self._cos, self._sin = Span(), Span(), Span(), Span()
-        self.rows, self.count = np.zeros((MAX_STEPS, 8)), 0
+    def __init__(self, robot: Robot, motion: Motion, age: float) -> None:
+        self.origin, self.duration, self.count = motion, -age, 0
         self.nested = 0  # from this step on, each holds the one before
-        self.begin(Motion(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, np.zeros((0, 4)))
+        self.rows = np.empty((_MOST_STEPS, COLUMNS))
+        slide = motion.sideways if robot.sideways_sector else 0.0
+        self._forward = Channel(robot.speed_sector, robot.deceleration, motion.forward)
+        self._sideways = Channel(robot.sideways_sector or (1.0, 1.0), robot.deceleration, slide)
+        self._turning = Channel(robot.turn_sector, robot.turn_deceleration, motion.yaw_rate)
+        self._x, self._y, self._cos, self._sin = Span(), Span(), Span(), Span()
+        self._right = self._left = 0.0
 
-    def begin(self, motion: Motion, age: float, in_flight: Array) -> None:
-        """Rows of (how long, speed, turn rate, sideways), from when `motion` was measured."""
-        self._speed, self._turn, self._age = motion.forward, motion.yaw_rate, age
-        self._slide, self._in_flight = motion.sideways * self._omnidirectional, in_flight
+    def roll_out(
+        self, in_flight: Array, known: bool, speed: float, turn: float, sideways: float, hold: float
+    ) -> bool:
+        """After the commands in flight, this one stands for up to `hold`, and then zero does.
 
-    def roll_out(self, speed: float, turn: float, sideways: float) -> bool:
-        """This command is held, and then zero. False if the stop takes too long."""
-        self._forward.low = self._forward.high = self._speed
-        self._sideways.low = self._sideways.high = self._slide
-        self._turning.low = self._turning.high = self._turn
-        self._x.low = self._x.high = self._y.low = self._y.high = self._right = self._left = 0.0
-        self.count, self.duration, sent = 0, -self._age, self._in_flight
-        for k in range(len(sent)):
-            self._command(sent[k, 0], sent[k, 1], sent[k, 2], sent[k, 3])
-        self._command(self._hold, speed, turn, sideways)
+        `in_flight` has rows of a command and how long it stands. Unless they are `known`, they are
+        only a guess at the most. It returns False if the stop takes too long.
+        """
+        for k in range(len(in_flight)):
+            self._command(in_flight[k, 3], in_flight[k, 0], in_flight[k, 1], in_flight[k, 2], known)
         self.nested = self.count
-        while self.count < len(self.rows):
-            self._step(_STEP, 0.0, 0.0, 0.0)
-            forward, aside, turning = self._forward, self._sideways, self._turning
-            if (
-                forward.low == forward.high
-                and aside.low == aside.high
-                and turning.low == turning.high
-            ):
+        self._command(hold, speed, turn, sideways, False)
+        while self.count < _MOST_STEPS:
+            self._step(_STEP, 0.0, 0.0, 0.0, True)
+            if self._forward.rests() and self._sideways.rests() and self._turning.rests():
                 return True
         return False
 
-    def _command(self, time: float, speed: float, turn: float, sideways: float) -> None:
-        steps = int(time / _STEP + 1 - 1e-6)
-        for _ in range(min(steps, len(self.rows) - self.count)):
-            self._step(time / steps, speed, turn, sideways)
+    def _command(
+        self, time: float, speed: float, turn: float, sideways: float, surely: bool
+    ) -> None:
+        steps = int(min(time / _STEP + 1 - 1e-6, 1e6))
+        for _ in range(min(steps, _MOST_STEPS - self.count)):
+            self._step(time / steps, speed, turn, sideways, surely)
 
-    def _step(self, time: float, speed: float, turn: float, sideways: float) -> None:
-        self._forward.advance(speed, time)
-        self._sideways.advance(sideways, time)
-        self._turning.advance(turn, time)
+    def _step(self, time: float, speed: float, turn: float, sideways: float, surely: bool) -> None:
+        self._forward.advance(speed, surely, time)
+        self._sideways.advance(sideways, surely, time)
+        self._turning.advance(turn, surely, time)
+        self.rows[self.count, PACE] = math.hypot(self._forward.most, self._sideways.most)
+        self.rows[self.count, TURNING] = self._turning.most
         right = self._right + time * self._turning.mean.low
         left = self._left + time * self._turning.mean.high
         low, high = min(right, self._right), max(left, self._left)
@@ -128,9 +141,9 @@ class Reach:
         x.add_product(self._sideways.mean, self._sin, -time)
         y.add_product(self._forward.mean, self._sin, time)
         y.add_product(self._sideways.mean, self._cos, time)
-        self.rows[k, _BACK], self.rows[k, _AHEAD] = min(back, x.low), max(ahead, x.high)
-        self.rows[k, _RIGHT], self.rows[k, _LEFT] = min(starboard, y.low), max(port, y.high)
-        self.rows[k, _LOW], self.rows[k, _HIGH] = low, high
-        self.rows[k, _EARLY], self.rows[k, _LATE] = self.duration, self.duration + time
+        self.rows[k, BACK], self.rows[k, AHEAD] = min(back, x.low), max(ahead, x.high)
+        self.rows[k, RIGHT], self.rows[k, LEFT] = min(starboard, y.low), max(port, y.high)
+        self.rows[k, LOW], self.rows[k, HIGH] = low, high
+        self.rows[k, EARLY], self.rows[k, LATE] = self.duration, self.duration + time
         self._right, self._left, self.count = right, left, k + 1
         self.duration += time

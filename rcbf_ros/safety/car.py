@@ -6,28 +6,30 @@ from typing import Any
 import numpy as np
 
 from rcbf_ros.car.bicycle import cornering_gain, steady_slip
-from rcbf_ros.car.decision import Plane, Wish
-from rcbf_ros.car.lookahead.method import AGES
-from rcbf_ros.car.manoeuvre.judge import ROLLING
-from rcbf_ros.car.manoeuvre.model import Model
+from rcbf_ros.car.braking.model import Model
+from rcbf_ros.car.ground import ground_ahead
+from rcbf_ros.car.lookahead.vehicle import AGES
 from rcbf_ros.car.monitor import ActuatorMonitor, DriveMonitor
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.pedals import Pedals
 from rcbf_ros.car.route import doubts
 from rcbf_ros.car.sideslip import Sideslip
-from rcbf_ros.car.steering import Steering
-from rcbf_ros.car.way import outline_of_way
+from rcbf_ros.car.situation import ROLLING, SPEED, STEERING, Request
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
+from rcbf_ros.kernel.contract import Withdrawal
 from rcbf_ros.safety.mobile import MobileGuard
+from rcbf_ros.safety.steering import Steering
 from rcbf_ros.world.body import Body
-from rcbf_ros.world.discs import moving, seen_from
+from rcbf_ros.world.discs import NO_DISCS, drifted, seen_from
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import CurvedPath, Path, Ray
 from rcbf_ros.world.sight import SEEN
+from rcbf_ros.world.snapshot import Snapshot
 
+_RECKONED = Withdrawal(Reason.OUTSIDE_MODEL, "this stop was planned without odometry")
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
 _MOST_REMEMBERED = 200  # returns, for a car that only steers: each adds rows to its program
 
@@ -42,13 +44,15 @@ class CarGuard(MobileGuard):
         ends, side = (min(p.vehicle.ends), max(p.vehicle.ends)), p.vehicle.width / 2
         corners = [(ends[0], side), (ends[0], -side), (ends[1], -side), (ends[1], side)]
         error = math.hypot(p.estimate.s, p.estimate.e) + p.estimate.psi * p.vehicle.overhang
-        margin = p.lookahead.margin + p.reserve / 4 + error
-        super().__init__(p, Body(corners, p.vehicle.radius), margin)
+        body, margin = Body(corners, p.vehicle.radius), p.lookahead.margin
+        super().__init__(p, body, margin=margin, leeway=margin + p.reserve / 4 + error)
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
-        self._drive = DriveMonitor(p.braking, p.estimate, self.filter.speeds)
-        self._pedals = Pedals(p.braking, self.filter.speeds, 1 / p.rate)
+        self._drive = DriveMonitor(
+            p.braking, p.estimate, self.filter.history, self.filter.speedometer
+        )
+        self._pedals = Pedals(p.braking, self.filter.history, 1 / p.rate)
         self._sideslip = Sideslip(Model(p)) if p.manoeuvres else None
         required = p.path.topic and not p.path.follow_heading
         self.route: Input[Path] = Input("path", math.inf, required=required)
@@ -62,43 +66,48 @@ class CarGuard(MobileGuard):
             found.append(
                 "the body is taken for a point: give vehicle.radius, or its length and width"
             )
-        return found
+        return found + ([self._p.grip_contradiction] if self._p.grip_contradiction else [])
 
     def halt(self, now: float) -> Answer:
-        self.filter.method.reset()
-        self.filter.speeds.append(now, 0.0)
+        steering = self.filter.history.last(STEERING)
+        self.filter.forget()
+        if self.filter.history.time is not None:
+            self.filter.overrule(now, steering, 0.0)
         nominal = self.command.value or (0.0, 0.0)
-        command = self.filter.history.last, 0.0, -self._p.braking.deceleration
+        command = steering, 0.0, -self._p.braking.deceleration
         return Answer(nominal, command[: len(nominal)], Reason.INACTIVE, stop=True)
 
     def forget(self) -> None:
         route = self.route.value  # a path has no time in it, and is seldom sent twice
         super().forget()
         self.route.value, self.located, self._reckoned = route, None, None
-        self.filter.speeds.clear()
+        self.filter.speedometer.clear()
+        self.filter.forget()
 
     def overrule(self, now: float, command: Values) -> None:
-        self.filter.history.append(now, command[0])
-        speed = command[1] if self._capped else math.copysign(math.inf, command[1])
-        if self._capped and len(command) > 2:
-            speed = self._wished(command, now)
+        speed = (
+            self._requested_speed(command, now)
+            if self._capped
+            else math.copysign(math.inf, command[1])
+        )
+        self.filter.overrule(now, command[0], speed)
+        if len(command) > 2:
             self._pedals.record(now, command[2])
-        self.filter.speeds.append(now, speed)
 
-    def _wished(self, command: Values, now: float) -> float:
+    def _requested_speed(self, command: Values, now: float) -> float:
         """The speed that a command asks for."""
         if not (self._capped and len(command) > 2 and (motion := self.state.value)):
             return command[1]
-        way = math.copysign(1.0, command[1])
+        direction = math.copysign(1.0, command[1])
         if abs(motion.forward) > ROLLING and not command[1]:
-            way = math.copysign(1.0, motion.forward)
-        pace = max(way * motion.forward, 0.0)
-        return way * self._pedals.speed_for(command[2], pace, self.state.stamp, now)
+            direction = math.copysign(1.0, motion.forward)
+        pace = max(direction * motion.forward, 0.0)
+        return direction * self._pedals.speed_for(command[2], pace, self.state.stamp, now)
 
-    def _pedalled(self, command: Values, wish: float, sent: float, now: float) -> Values:
+    def _pedalled(self, command: Values, requested: float, sent: float, now: float) -> Values:
         """The speed and the acceleration to send, for that cap."""
         _, speed, asked = command
-        if self._capped and (abs(sent) < abs(wish) or sent == 0 < asked):
+        if self._capped and (abs(sent) < abs(requested) or sent == 0 < asked):
             pace = abs(self.state.value.forward) if self.state.value else 0.0
             most = self._pedals.acceleration_for(abs(sent), pace, self.state.stamp, now)
             if most < asked:
@@ -110,15 +119,13 @@ class CarGuard(MobileGuard):
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
-        self.filter.history.copy(old.filter.history)
-        self.filter.speeds.copy(old.filter.speeds)
-        self._pedals.copy(old._pedals)
+        self.filter.succeed(old.filter)
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
             return self.halt(now)
         p, command = self._p, self.command.value or (0.0, 0.0)
-        nominal, speed = command[0], self._wished(command, now)
+        nominal, speed = command[0], self._requested_speed(command, now)
         motion, age = self._motion(now)
         route = self.route.value if now - self.route.stamp <= p.path.timeout else None
         if route is not None and route is not self.filter.path:
@@ -131,21 +138,35 @@ class CarGuard(MobileGuard):
             self.route.reject(Fault(Reason.PATH_MISSING, "the path is past its timeout"))
         near = self.located.s if self.located else None
         self.located = state = self.filter.path.locate(motion, near)
-        discs, plane = self._around(motion, state, now)
+        snapshot = self.snapshot(now)
+        if snapshot.memory:
+            snapshot.memory.prepare(motion.x, motion.y, motion.yaw, now)
 
         contradiction = self._drive.contradiction(speed)
-        wish = Wish(speed, self._capped, len(command) < 3, stopping or bool(contradiction))
-        decision = self.filter.step(state, nominal, discs, now, age, wish, plane)
-        reason, stop, detail = decision.reason, decision.stop, ""
+        stopping = stopping or bool(contradiction)
+        decision = self.filter.step(
+            state,
+            nominal,
+            Request(speed, capped=self._capped, eased=len(command) < 3, stopping=stopping),
+            time=now,
+            age=age,
+            obstacles=NO_DISCS if p.manoeuvres else self._along_the_path(snapshot, motion, state),
+            motion=motion,
+            snapshot=snapshot,
+            withdrawal=_RECKONED if self._reckoned else None,
+        )
+        reason, stop, detail = decision.reason, decision.stop, self.filter.detail
         if not p.manoeuvres:
             reason, stop = self._without_brakes(reason, stop, state, motion.forward, speed)
-        sent = self.filter.speeds.last if self._capped else 0.0 if stop or wish.stopping else speed
+        sent = 0.0 if stop or stopping else speed
+        if self._capped:
+            sent = self.filter.history.last(SPEED)
         rest = self._pedalled(command, speed, sent, now) if len(command) > 2 else (sent,)
         if p.shadow:
             self.overrule(now, command)
 
         if self._capped and not self._reckoned:
-            self._drive.measure(motion.forward, now - age)
+            self._drive.measure(motion.forward, now - age, speed)
         if contradiction:
             reason, stop, detail = Reason.STATE_INVALID, True, contradiction
         elif reason.guaranteed and (detail := self._complaint(now)):
@@ -165,38 +186,28 @@ class CarGuard(MobileGuard):
     ) -> tuple[Reason, bool]:
         """What a method that only steers leaves out: the unseen, and backing away."""
         if self.sensors and reason.guaranteed and (speed or abs(forward) > STANDSTILL):
-            way = outline_of_way(self._p, self.filter, state)
-            if self.memory.sight_of(way) < SEEN:
+            ground = ground_ahead(self._p, self.filter.method, self.filter.path, state)
+            if self.memory.sight_of(ground) < SEEN:
                 reason, stop = Reason.UNSEEN, stop or self._p.unseen.policy == "stop"
         if stop and not reason.is_fault and speed < 0 and forward <= STANDSTILL:
             return Reason.REVERSING, False  # it is the only way out
         return reason, stop
 
-    def _around(
-        self, motion: Motion, state: LateralState, now: float
-    ) -> tuple[Array, Plane | None]:
-        """What goes by the path, in its coordinates. For stop manoeuvres, only what moves does."""
-        p, path, discs = self._p, self.filter.path, self.discs(now)
+    def _along_the_path(self, snapshot: Snapshot, motion: Motion, state: LateralState) -> Array:
+        """For a car that only steers: all the discs, in the path's coordinates."""
+        p, discs = self._p, snapshot.discs()
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
-        memory = self.memory if self.sensors else None
-        if memory:
-            memory.prepare(motion.x, motion.y, motion.yaw, now)
-        if not p.manoeuvres:
-            if memory:
-                discs = np.concatenate([discs, self._sensed(motion, reach)])
-            return path.place(discs, state.s - 0.3 * reach, state.s + 1.7 * reach), None
-        traffic = moving(discs)
-        still = discs[~discs[:, 3:].any(1)] if len(traffic) else discs
-        frontier = self.frontier(reach + p.unseen.speed * p.lookahead.horizon, now)
-        traffic = path.place(traffic, state.s - 2 * reach, state.s + 2 * reach)
-        return traffic, Plane(motion, still, memory, frontier)
-
-    def _sensed(self, motion: Motion, reach: float) -> Array:
-        """As discs: the latest returns, and the nearest of those that are remembered."""
-        rows = self.memory.remembered(reach)
-        rows[:, 2] += np.maximum(rows[:, 3] - self._p.reserve / 4, 0.0)
-        order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
-        return seen_from([*self.returns(), rows[order[:_MOST_REMEMBERED]]], 0.0, 0.0, 0.0)
+        if snapshot.memory:
+            rows = drifted(snapshot.memory.remembered(reach), -math.inf)
+            order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
+            sensed = [*snapshot.return_discs(), rows[order[:_MOST_REMEMBERED]]]
+            discs = np.concatenate([discs, seen_from(sensed, 0.0, 0.0, 0.0)])
+        # Traffic may come from beyond what the car itself can reach.
+        coming = 1.5 * p.lookahead.horizon * np.hypot(*discs[:, 3:].T).max(initial=0.0)
+        path = self.filter.path
+        if isinstance(path, CurvedPath) and path.closed:
+            coming = min(coming, max(path.length - 2 * reach, 0.0) / 2)
+        return path.place(discs, state.s - 0.3 * reach - coming, state.s + 1.7 * reach + coming)
 
     def _complaint(self, now: float) -> str:
         steering = self.monitor.complaint(now) if self._p.wheel.type else ""
@@ -214,7 +225,7 @@ class CarGuard(MobileGuard):
                 slip = steady_slip(p.vehicle, motion.forward) * motion.yaw_rate
                 if self._sideslip:
                     slip = self._sideslip.estimate(
-                        motion, self.state.stamp, self.filter.speeds.push
+                        motion, self.state.stamp, self.filter.speedometer.push
                     )
                 motion = Motion(
                     motion.x, motion.y, motion.yaw, motion.forward, slip, motion.yaw_rate

@@ -15,7 +15,7 @@ class CustomGuard(Guard):
     def __init__(self, p: CustomParameters) -> None:
         super().__init__(p)
         self.system = system = load_system(p.system)
-        self._filter = SystemFilter(system, p)
+        self._filter, self.command_sizes = SystemFilter(system, p), (system.inputs,)
         zero = np.clip(
             np.zeros(system.inputs), p.actuator.lower or -np.inf, p.actuator.upper or np.inf
         )

@@ -33,11 +33,17 @@ class SafetyFilter:
     def __init__(self, parameters: Mapping[str, Any]) -> None:
         """Takes what a parameter file holds below `ros__parameters`."""
         kind = kind_of(parameters)
-        self._p = build(kind.load("parameters"), parameters)
-        self._guard: MobileGuard = kind.load("guard")(self._p)
+        self._set_up(build(kind.load("parameters"), parameters))
         if not isinstance(self._guard, MobileGuard):
             raise ParameterError("system: expected a car or a robot; SystemFilter guards your own")
-        self._sensors = self._p.all_sensors
+
+    def _set_up(self, p: Any) -> None:
+        self._p, self._guard = p, kind_of({"system": p.system}).load("guard")(p)
+        self._sensors = getattr(p, "all_sensors", {})
+        self._mounts = {
+            sensor: discs.spatial(*(sensor.mount or p.mount.pose))
+            for sensor in self._sensors.values()
+        }
         self._unplaced: dict[str, tuple[Callable[[], Sweep | Cloud], float]] = {}  # by sensor
 
     @classmethod
@@ -92,11 +98,11 @@ class SafetyFilter:
             raise ParameterError("scan.enabled: expected true, for a filter that is given scans")
         if name not in self._sensors or self._sensors[name].type != kind:
             raise ParameterError(f"sensors.{name}.type: expected {kind}, for it to be given one")
-        self._unplaced[name] = decode, _finite(time)
+        if _finite(time) >= self._unplaced.get(name, (decode, time))[1]:
+            self._unplaced[name] = decode, time
 
     def _locate(self, stamp: float, sensor: Sensor) -> Array:
-        mount = discs.spatial(*(sensor.mount or self._p.mount.pose))
-        return discs.lifted(*self._guard.odometer.pose_at(stamp)) @ mount
+        return discs.lifted(*self._guard.odometer.pose_at(stamp)) @ self._mounts[sensor]
 
     def see_discs(self, obstacles: ArrayLike, time: float) -> None:
         """Rows of (x, y, radius, vx, vy) in the fixed frame. They replace the last ones."""
@@ -122,7 +128,7 @@ class SafetyFilter:
         guard.set_clock(_finite(time))
         if motion is not None:
             with _reporting_to(guard.state):
-                guard.odometer.put(motion, time - _finite(age), time)
+                guard.see_state(motion, time - _finite(age), time)
         if command is not None:
             values = tuple(map(float, command))
             if len(values) not in guard.command_sizes:
@@ -137,8 +143,11 @@ class SafetyFilter:
             (decode, stamp), sensor = self._unplaced.pop(name), self._sensors[name]
             locate, frame = partial(self._locate, stamp), sensor.frame.lstrip("/")
             guard.sensors[sensor.topic].see(frame, decode, locate, stamp, time)
-        answer = guard.tick(time)
-        if guard.command.value is None:  # a robot's stop has a sideways speed, for the node's sake
+        return self._answer(time)
+
+    def _answer(self, time: float) -> Answer:
+        answer = self._guard.tick(time)
+        if self._guard.command.value is None:  # a robot's stop has a sideways speed, for a node
             answer.nominal, answer.command = answer.nominal[:2], answer.command[:2]
         return answer
 

@@ -12,6 +12,7 @@ from rcbf_ros.params.interface import NodeParameters
 
 class Guard(ABC):
     is_silent = False  # the last tick's command is not to be sent, so that a mux can move on
+    command_sizes: tuple[int, ...] = (2,)  # how many values a command may have
 
     def __init__(self, parameters: NodeParameters) -> None:
         self.state: Input[Any] = Input("state", parameters.timeout.state)
@@ -19,6 +20,10 @@ class Guard(ABC):
         self.inputs: list[Input[Any]] = [self.state, self.command]  # faults rank in this order
         self._last_tick = -math.inf
         self._rewound: Fault | None = None
+
+    def see_state(self, state: Any, stamp: float, now: float) -> None:
+        """It may raise Fault."""
+        self.state.put(state, stamp, now)
 
     def set_clock(self, now: float) -> None:
         """A clock that goes back starts another run, to which nothing received so far belongs."""

@@ -8,24 +8,22 @@ import numpy as np
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.core.watchdog import Input
+from rcbf_ros.core.watchdog import Input, Report
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.safety.sensors import SensorTopic
 from rcbf_ros.world.body import Body
-from rcbf_ros.world.discs import NO_DISCS, after
-from rcbf_ros.world.frontier import frontier
+from rcbf_ros.world.discs import NO_DISCS, moving
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.odometry import Odometer
+from rcbf_ros.world.snapshot import NO_TRAFFIC, Snapshot
 
 
 class MobileGuard(Guard, ABC):
-    command_sizes: tuple[int, ...] = (2,)
-
-    def __init__(self, p: MobileParameters, body: Body, margin: float) -> None:
+    def __init__(self, p: MobileParameters, body: Body, margin: float, leeway: float) -> None:
         super().__init__(p)
-        self.body, self._unseen = body, p.unseen
-        self.memory = OccupancyMemory(p.memory, body, margin, p.unseen.speed)
+        self.body = body
+        self.memory = OccupancyMemory(p.memory, body, margin, leeway, p.unseen.speed)
         self.odometer = Odometer(p.odometry, self.state, self.memory)
         timeouts = {"obstacles": p.timeout.obstacles}
         if p.detections.enabled:
@@ -34,7 +32,7 @@ class MobileGuard(Guard, ABC):
             timeouts["objects"] = p.timeout.objects
         # Rows of (x, y, radius, vx, vy) in the odometry's frame, by topic.
         self.sources: dict[str, Input[Array]] = {
-            name: Input("obstacles", timeout, name) for name, timeout in timeouts.items()
+            name: Report(timeout, name) for name, timeout in timeouts.items()
         }
         sensors = p.all_sensors.values()
         self.sensors = {
@@ -47,22 +45,25 @@ class MobileGuard(Guard, ABC):
         fixed = np.transpose([p.obstacles.x, p.obstacles.y, p.obstacles.radius])
         self._fixed = [np.pad(fixed, ((0, 0), (0, 2)))] if len(fixed) else []
 
-    def returns(self) -> list[Array]:
-        """Rows of (x, y, radius, z), from each sensor's latest reading."""
-        return [rows for _, rows in self.memory.latest.values()]
+    def see_state(self, state: Any, stamp: float, now: float) -> None:
+        self.odometer.put(state, stamp, now)
 
-    def frontier(self, reach: float, now: float) -> Array:
-        """Rows of (x, y, radius) from which something unknown may come, if any is said to move."""
-        speed = self._unseen.speed
-        return frontier(self.memory, reach, speed, now) if speed else NO_DISCS
-
-    def discs(self, now: float) -> Array:
-        """What is reported, where it is now. A stale one is still the best guess while stopping."""
-        found = list(self._fixed)
+    def snapshot(self, now: float) -> Snapshot:
+        """A stale report is still the best guess while stopping."""
+        still, traffic = list(self._fixed), []
         for source in self.sources.values():
-            if (rows := source.value) is not None and len(rows):
-                found.append(after(rows, now - source.stamp))
-        return np.concatenate(found) if len(found) > 1 else found[0] if found else NO_DISCS
+            if (rows := source.value) is None or not len(rows):
+                continue
+            if len(movers := moving(rows)):
+                ages = np.full(len(movers), max(now - source.stamp, 0.0))
+                traffic.append(np.column_stack([movers, ages]))
+                rows = rows[~rows[:, 3:].any(1)]
+            still.append(rows)
+        return Snapshot(
+            still=np.concatenate(still) if still else NO_DISCS,
+            traffic=np.concatenate(traffic) if traffic else NO_TRAFFIC,
+            memory=self.memory if self.sensors else None,
+        )
 
     def tick(self, now: float) -> Answer:
         answer = super().tick(now)

@@ -1,19 +1,21 @@
-"""The velocity filter behind its watchdogs."""
+"""A robot's kernel behind its watchdogs."""
 
 import math
 from typing import Any
 
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.robot.judge import Around, Twist
+from rcbf_ros.kernel.history import History
+from rcbf_ros.kernel.kernel import Kernel
+from rcbf_ros.propose.robot import RobotProposer
 from rcbf_ros.robot.parameters import RobotParameters
-from rcbf_ros.robot.velocity import VelocityFilter
+from rcbf_ros.robot.situation import Inputs, Twist
+from rcbf_ros.robot.vehicle import Robot, is_stop
 from rcbf_ros.safety.mobile import MobileGuard
-from rcbf_ros.world.discs import drifted, seen_from
-from rcbf_ros.world.motion import STANDSTILL, Motion
+from rcbf_ros.world.motion import STANDSTILL
 
 _NO_COMMAND = Reason.COMMAND_MISSING, Reason.COMMAND_STALE
-_BEYOND = 0.5  # m past all that it can reach, within which remembered returns count
+_OLDEST_STATE = 60.0  # s for which commands are kept, where the state has no timeout
 
 
 class RobotGuard(MobileGuard):
@@ -22,18 +24,19 @@ class RobotGuard(MobileGuard):
     command_sizes = (2, 3)
 
     def __init__(self, p: RobotParameters) -> None:
-        super().__init__(p, p.robot.body, max(p.avoidance.margin, 0.01))
-        self._p, self._filter = p, VelocityFilter(p)
+        margin = p.avoidance.margin
+        super().__init__(p, p.robot.body, margin=margin, leeway=max(margin, 0.01))
+        self._p, self._robot = p, Robot(p)
+        self.kernel = Kernel(self._robot, RobotProposer(p))
+        self._history = History(keep=p.robot.delay + min(p.timeout.state, _OLDEST_STATE))
 
     def tick(self, now: float) -> Answer:
         answer = super().tick(now)
-        if answer.reason.is_fault:
-            answer.command = (0.0,) * len(answer.nominal)
         if self._is_idle(answer, now):
             answer = Answer(answer.nominal, answer.command, Reason.IDLE)
-        self._filter.sent.append(
-            now, *Twist(*(answer.nominal if self._p.shadow else answer.command))
-        )
+        self._history.append(now, *Twist(*answer.command))
+        if self._p.shadow:
+            self.overrule(now, answer.nominal)
         return answer
 
     def _is_idle(self, answer: Answer, now: float) -> bool:
@@ -56,33 +59,44 @@ class RobotGuard(MobileGuard):
         return Answer(nominal, (0.0,) * len(nominal), Reason.INACTIVE, stop=True)
 
     def overrule(self, now: float, command: Values) -> None:
-        self._filter.sent.pop()
-        self._filter.sent.append(now, *Twist(*command))
+        if Twist(*command) != tuple(map(self._history.last, range(3))):
+            self.kernel.forget()
+        self._history.append(now, *Twist(*command))
+
+    def forget(self) -> None:
+        super().forget()
+        self.kernel.forget()
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)
-        self._filter.sent.copy(old._filter.sent)
+        self._history.copy(old._history)
         self.is_silent = old.is_silent
+        if self._p.method == "lookahead":
+            self.kernel.succeed(old.kernel)
 
     def _decide(self, now: float, stopping: bool) -> Answer:
-        motion, command = self.state.value, self.command.value
+        motion, command, margin = self.state.value, self.command.value, self._p.avoidance.margin
         if motion is None or command is None or self.state.fault(now):
             return self.halt(now)
-        wish, age = Twist(*command), max(now - self.state.stamp, 0.0)
-        answer = self._filter.step(motion, age, wish, self._around(motion, wish, now), now)
-        answer.nominal, answer.command = command, tuple(answer.command)[: len(command)]
-        return answer
+        if self._history.time is None:  # it was presumably told to do what it is doing
+            for channel, rate in enumerate((motion.forward, motion.yaw_rate, motion.sideways)):
+                self._history.assume(channel, rate if abs(rate) > STANDSTILL else 0.0)
+        nominal, age = Twist() if stopping else Twist(*command), max(now - self.state.stamp, 0.0)
+        inputs = Inputs(now, motion, age, nominal, self.snapshot(now), self._history)
+        if self._p.method == "none":
+            sent = self._robot.observe(inputs).request._replace(sideways=nominal.sideways)
+            return Answer(
+                command, sent[: len(command)], Reason.DISABLED, barrier=self._robot.gap - margin
+            )
 
-    def _around(self, motion: Motion, wish: Twist, now: float) -> Around:
-        p, pose = self._p, (motion.x, motion.y, motion.yaw)
-        speed, time = self._filter.bounds(motion, wish)
-        reach = speed * (time + p.avoidance.preview)
-        reach += self.body.reach + p.avoidance.margin + p.avoidance.reserve + _BEYOND
-        self.memory.prepare(*pose, now)
-        remembered = self.memory.remembered(reach)
-        return Around(
-            seen_from([self.discs(now), *self.returns(), remembered], *pose),
-            seen_from([drifted(remembered, p.avoidance.margin / 2)], *pose),
-            seen_from([self.frontier(reach + p.unseen.speed * time, now)], *pose),
-            self.memory if self.sensors else None,
+        verdict = self.kernel.tick(inputs)
+        sent = Twist(*verdict.command)
+        return Answer(
+            command,
+            sent[: len(command)],
+            verdict.reason,
+            stop=is_stop(sent, self._robot.limited(nominal)) or not self.kernel.certificate,
+            barrier=self._robot.gap - margin,
+            margin=verdict.clearance,
+            detail=verdict.detail,
         )

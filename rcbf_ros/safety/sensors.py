@@ -97,6 +97,8 @@ class SensorTopic(Input[bool]):
         self._fault, feed.heard = None, now
         try:
             feed.watchdog.check(stamp, now)
+            if stamp < feed.watchdog.stamp:  # it was overtaken on its way
+                return
             self._read(feed, frame, decode(), locate, stamp, pause)
             feed.watchdog.put(True, stamp, now)
         except Fault as fault:

@@ -1,7 +1,9 @@
 """A closed loop of any system in one process, with no ROS."""
 
-from rcbf_ros.safety.custom import CustomGuard
+from typing import Any
+
 from rcbf_ros.safety.filter import SafetyFilter
+from rcbf_ros.safety.hosted import HostedFilter
 from rcbf_ros.sim.custom import CustomSimulation, CustomWorld
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.plant import Plant
@@ -14,40 +16,38 @@ from rcbf_ros.sim.simulation import Simulation
 def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> Result:
     """`plant` takes the place of the one that the parameters name."""
     parameters, world = run.check()
+    safety = HostedFilter(parameters)
     if isinstance(world, CustomWorld):
-        return _simulate_custom(CustomGuard(parameters), world)
-    guard = SafetyFilter(run.safety_filter)
+        return _simulate_custom(safety, world)
     if isinstance(world, RobotWorld):
-        return _simulate_robot(guard, world)
+        return _simulate_robot(safety, world)
     simulation, driver = Simulation(world), BaselineDriver(world)
     simulation.plant = plant or simulation.plant
     while not (simulation.done or (until_hit and simulation.result.clearance < 0)):
         now = simulation.time
         age, motion = simulation.measure() or (0.0, None)
-        guard.see_discs(simulation.visible(), now)
+        safety.see_discs(simulation.visible(), now)
         if scanner := simulation.scanner:
             first, second = scanner.angles[:2]
-            guard.see_scan(simulation.scan(), first, second - first, 0.0, world.scanner.range, now)
+            safety.see_scan(simulation.scan(), first, second - first, 0.0, world.scanner.range, now)
         nominal = driver.command(motion, now - age) if motion else None
-        simulation.advance(guard.step(motion, nominal, now, age))
+        simulation.advance(safety.step(motion, nominal, now, age))
     return simulation.result
 
 
-def _simulate_robot(guard: SafetyFilter, world: RobotWorld) -> Result:
+def _simulate_robot(safety: SafetyFilter, world: RobotWorld) -> Result:
     simulation = RobotSimulation(world)
     first, second = simulation.angles[:2]
     while not simulation.done:
         now, motion = simulation.time, simulation.motion
-        guard.see_scan(simulation.scan(), first, second - first, 0.0, RANGE, now)
-        simulation.advance(guard.step(motion, drive(world, motion), now))
+        safety.see_scan(simulation.scan(), first, second - first, 0.0, RANGE, now)
+        simulation.advance(safety.step(motion, drive(world, motion), now))
     return simulation.result
 
 
-def _simulate_custom(guard: CustomGuard, world: CustomWorld) -> Result:
+def _simulate_custom(safety: SafetyFilter, world: CustomWorld) -> Result:
     simulation = CustomSimulation(world)
     while not simulation.done:
-        now = simulation.time
-        guard.state.put(tuple(simulation.state.tolist()), now, now)
-        guard.command.put(world.nominal, now, now)
-        simulation.advance(guard.tick(now))
+        state: Any = tuple(simulation.state.tolist())
+        simulation.advance(safety.step(state, world.nominal, simulation.time))
     return simulation.result

@@ -39,6 +39,21 @@ class Body:
             return False
         return self.gap(dx * cos + dy * sin, dy * cos - dx * sin) <= grown
 
+    def rim(self, spacing: float, grown: float) -> Array:
+        """Points round the outline, grown by that much: rows of (x, y) and where it faces."""
+        ring = np.asarray(self.corners) @ [1, 1j]
+        edges = [edge for edge in zip(ring, np.roll(ring, -1), strict=True) if edge[0] != edge[1]]
+        if edges:
+            sides = [np.linspace(a, b, int(abs(b - a) / spacing) + 2) for a, b in edges]
+            points = np.concatenate(sides)
+            facing = np.concatenate([0 * side - 1j * (side[1] - side[0]) for side in sides])
+            facing /= abs(facing)
+        else:
+            count = int(math.tau * self.radius / spacing) + 8
+            points, facing = ring[0], np.exp(1j * np.linspace(0, math.tau, count)[1:])
+        points = points + (self.radius + grown) * facing
+        return np.column_stack([points.real, points.imag, facing.real, facing.imag])
+
     def outline(self, x: float, y: float, yaw: float) -> Array:
         """A closed line to draw, at that pose."""
         points = corners = np.asarray(self.corners) @ [1, 1j]

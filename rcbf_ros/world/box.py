@@ -7,6 +7,7 @@ import numpy as np
 from rcbf_ros.core.types import Array
 
 _X, _Y, _YAW, _COS, _SIN, _AHEAD, _BEHIND, _FRONT, _REAR, _EARLY, _LATE, _COLUMNS = range(12)
+_CORNERS = 4  # of a box: the first two are at its front
 
 
 class Box:
@@ -17,6 +18,8 @@ class Box:
         self.ahead = self.behind = 0.0  # where its ends are, along the axis
         self.front = self.rear = 0.0  # half its width at each end
         self.early = self.late = 0.0
+        self.node = 0  # of the road, near it: where a search for its place on the road begins
+        self._xs, self._ys = [0.0] * 8, [0.0] * 8  # the corners of two boxes
 
     def place(self, x: float, y: float, yaw: float) -> None:
         self.x, self.y, self.yaw, self.cos, self.sin = x, y, yaw, math.cos(yaw), math.sin(yaw)
@@ -62,6 +65,49 @@ class Box:
             least = min(least, self.to_point(x0 + share * dx, y0 + share * dy))
         return least
 
+    def cover(self, other: "Box") -> None:
+        """Grow, and shift its axis, until it holds another box that points much the same way."""
+        self._note_corners(self, 0)
+        self._note_corners(other, _CORNERS)
+        front, rear = self._middle_of_end(0), self._middle_of_end(2)
+        length = max(self.ahead - self.behind, self.front + self.rear)
+        slope, middle = (front - rear) / (length + 1e-12), (self.ahead + self.behind) / 2
+        shift, cos = (front + rear) / 2 - slope * middle, 1 / math.sqrt(1 + slope * slope)
+        sin = slope * cos
+        self.x, self.y = self.x - shift * self.sin, self.y + shift * self.cos
+        self.cos, self.sin = self.cos * cos - self.sin * sin, self.sin * cos + self.cos * sin
+        self.yaw += math.atan(slope)
+
+        self.ahead, self.behind, self.front, self.rear = -math.inf, math.inf, 0.0, 0.0
+        for k in range(2 * _CORNERS):
+            along, aside = self._xs[k], self._ys[k] - shift
+            self._xs[k], self._ys[k] = along * cos + aside * sin, abs(aside * cos - along * sin)
+            self.ahead, self.behind = max(self.ahead, self._xs[k]), min(self.behind, self._xs[k])
+            if k % _CORNERS < 2:
+                self.front = max(self.front, self._ys[k])
+            else:
+                self.rear = max(self.rear, self._ys[k])
+        excess = 0.0  # of a corner that is short of its end, over a side that tapers
+        for k in range(2 * _CORNERS):
+            excess = max(excess, self._ys[k] - self.half_width(self._xs[k]))
+        self.front, self.rear = self.front + excess, self.rear + excess
+
+    def _note_corners(self, box: "Box", first: int) -> None:
+        """Put a box's corners, in this one's frame, into `_xs` and `_ys`."""
+        dx, dy = box.x - self.x, box.y - self.y
+        x, y = dx * self.cos + dy * self.sin, dy * self.cos - dx * self.sin
+        cos, sin = box.cos * self.cos + box.sin * self.sin, box.sin * self.cos - box.cos * self.sin
+        for corner in range(_CORNERS):
+            along = box.ahead if corner < 2 else box.behind
+            aside = (box.front if corner < 2 else box.rear) * (1 - 2 * (corner % 2))
+            self._xs[first + corner] = x + along * cos - aside * sin
+            self._ys[first + corner] = y + along * sin + aside * cos
+
+    def _middle_of_end(self, left: int) -> float:
+        """Halfway between the outermost corners at one end of the two noted boxes."""
+        leftmost = max(self._ys[left], self._ys[left + _CORNERS])
+        return (leftmost + min(self._ys[left + 1], self._ys[left + 1 + _CORNERS])) / 2
+
 
 class Tube:
     """Boxes, one after another, that hold a body for as long as it moves."""
@@ -70,7 +116,10 @@ class Tube:
         self._rows, self.count = np.empty((capacity, _COLUMNS)), 0
 
     def append(self, box: Box) -> None:
-        k, self.count = self.count, self.count + 1
+        self.count += 1
+        self.write(self.count - 1, box)
+
+    def write(self, k: int, box: Box) -> None:
         self._rows[k, _X], self._rows[k, _Y], self._rows[k, _YAW] = box.x, box.y, box.yaw
         self._rows[k, _COS], self._rows[k, _SIN] = box.cos, box.sin
         self._rows[k, _AHEAD], self._rows[k, _BEHIND] = box.ahead, box.behind
@@ -101,13 +150,30 @@ class Tube:
             half = long * abs(sin) + wide * abs(cos)
             box.front = box.rear = max(box.front, abs(aside + middle * sin) + half)
 
-    def copy(self) -> "Tube":
-        tube = Tube(self.count)
-        tube.count = self.count
+    def nearest(self, x: float, y: float) -> int:
+        """The first of the boxes whose origin is nearest to a point."""
+        found, least = 0, math.inf
         for k in range(self.count):
-            for column in range(_COLUMNS):
-                tube._rows[k, column] = self._rows[k, column]
-        return tube
+            dx, dy = self._rows[k, _X] - x, self._rows[k, _Y] - y
+            if dx * dx + dy * dy < least:
+                found, least = k, dx * dx + dy * dy
+        return found
+
+    def protrusion(self, body: Box) -> float:
+        """How far a body sticks out of the box that holds it best. It is negative inside."""
+        box, least = Box(), math.inf
+        for k in range(self.count):
+            self.read(k, box)
+            most = -math.inf
+            for corner in range(_CORNERS):
+                along = body.ahead if corner < 2 else body.behind
+                aside = (body.front if corner < 2 else body.rear) * (1 - 2 * (corner % 2))
+                x = body.x + along * body.cos - aside * body.sin
+                most = max(most, box.to_point(x, body.y + along * body.sin + aside * body.cos))
+                if most >= least:
+                    break
+            least = min(least, most)
+        return least
 
     def corners(self, radius: float = 0.0) -> Array:
         """(boxes, 4, 2), each from its front left corner, clockwise, and grown by `radius`."""

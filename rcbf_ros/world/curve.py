@@ -5,14 +5,19 @@ import math
 import numpy as np
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.world.box import Box
 
 _S, _X, _Y, _HEADING, _BEND, _LEFT, _RIGHT = range(7)  # the columns of the nodes
 _COS, _SIN, _SLOPE = range(3)  # of the heading; and of the curvature, up to the next node
 _LEAST_RADIUS = 0.3  # as a share of the curve's own; nearer its centre a point has no clear foot
+_MOST_TURN = 1.0  # rad from one node to the next, beyond which `locate` cannot be trusted
 
 
 class Curve:
-    """`locate` leaves its findings in `s`, `offset`, `heading`, `bend`, `left` and `right`."""
+    """`locate` leaves its findings in `s`, `offset`, `heading`, `bend`, `left` and `right`.
+
+    It also leaves `cos` and `sin`, of the heading, which are good to a few parts in a thousand.
+    """
 
     def __init__(self, nodes: Array, closed: bool = False, derived: Array | None = None) -> None:
         """A row for each node: s, x, y, heading, curvature, and the width to the left and right.
@@ -22,8 +27,10 @@ class Curve:
         self.nodes, self.closed, self.last = nodes, closed, len(nodes) - 1
         self.length = self.nodes[self.last, _S]
         self.s = self.offset = self.heading = self.bend = self.left = self.right = 0.0
+        self.cos, self.sin = 1.0, 0.0
         self._x = self._y = self._yaw = self._sin = 0.0
         self._cos, self._most_left, self._most_right = 1.0, 1e300, 1e300
+        self._box = Box()  # in the frame of the nodes
         if derived is None:
             self._derive()
         else:
@@ -67,11 +74,67 @@ class Curve:
         along = ahead / max(1 - bend * aside, _LEAST_RADIUS)
         self.s = self.nodes[node, _S] + along
         self.offset = aside - along * (bend * ahead / 2 + slope * along * along * (1.0 / 6))
-        self.heading = self._yaw + self.nodes[node, _HEADING] + along * (bend + slope * along / 2)
+        turned = along * (bend + slope * along / 2)
+        self.heading = self._yaw + self.nodes[node, _HEADING] + turned
+        cos, sin = 1 - turned * turned / 2, turned - turned * turned * turned * (1.0 / 6)
+        cos, sin = cos * self._cos - sin * self._sin, sin * self._cos + cos * self._sin
+        self.cos = cos * self._derived[node, _COS] - sin * self._derived[node, _SIN]
+        self.sin = sin * self._derived[node, _COS] + cos * self._derived[node, _SIN]
         self.bend = bend + slope * along
         self.left = min(min(self.nodes[node, _LEFT], self.nodes[other, _LEFT]), self._most_left)
         self.right = min(min(self.nodes[node, _RIGHT], self.nodes[other, _RIGHT]), self._most_right)
         return node
+
+    def narrowing(self, box: Box, reach: float, left: float, right: float, least: float) -> float:
+        """From a box to where an edge steps in, within `reach` of its node. Exact up to `least`.
+
+        The box extends to `left` and to `right` of the curve.
+        """
+        x, y = box.x - self._x, box.y - self._y
+        local = self._box
+        local.x, local.y = x * self._cos + y * self._sin, y * self._cos - x * self._sin
+        local.cos = box.cos * self._cos + box.sin * self._sin
+        local.sin = box.sin * self._cos - box.cos * self._sin
+        local.ahead, local.behind, local.front, local.rear = (
+            box.ahead,
+            box.behind,
+            box.front,
+            box.rear,
+        )
+        count = int(min(reach * self.last / self.length + 1, 1.0 * self.last))
+        for direction in range(-1, 2, 2):
+            here = box.node
+            for _ in range(count):
+                other = self._neighbour(here, direction)
+                for side in range(_LEFT, _RIGHT + 1):
+                    width = min(self.nodes[here, side], self.nodes[other, side])
+                    is_near = width - (left if side == _LEFT else right) < least
+                    if is_near and self.nodes[here, side] != self.nodes[other, side]:
+                        width = width if side == _LEFT else -width
+                        least = min(least, self._to_edge(here, width), self._to_edge(other, width))
+                here = other
+        return least
+
+    def _to_edge(self, node: int, offset: float) -> float:
+        x = self.nodes[node, _X] - offset * self._derived[node, _SIN]
+        return self._box.to_point(x, self.nodes[node, _Y] + offset * self._derived[node, _COS])
+
+    def flaw(self) -> float:
+        """How far any node is, in m, from where the last one's heading and curvature lead."""
+        most = 0.0
+        for node in range(self.last):
+            length = self.nodes[node + 1, _S] - self.nodes[node, _S]
+            before, after = self.nodes[node, _BEND], self.nodes[node + 1, _BEND]
+            heading, turned = self.nodes[node, _HEADING], length * (before + after) / 2
+            chord, share = heading + length * (2 * before + after) / 6, 1 - turned * turned / 24
+            dx = self.nodes[node + 1, _X] - self.nodes[node, _X] - length * share * math.cos(chord)
+            dy = self.nodes[node + 1, _Y] - self.nodes[node, _Y] - length * share * math.sin(chord)
+            kink = self.nodes[node + 1, _HEADING] - heading - turned
+            error = abs(dx) + abs(dy) + abs(kink) * max(length, 1.0)
+            if not (length > 0 and abs(turned) < _MOST_TURN and error < math.inf):
+                return math.inf
+            most = max(most, error)
+        return most
 
     def curvature_at(self, s: float, node: int) -> float:
         """At or beyond that node."""
@@ -87,16 +150,16 @@ class Curve:
         share = max(s - begins, 0.0) / (self.nodes[node + 1, _S] - begins)
         return bend + share * (self.nodes[node + 1, _BEND] - bend)
 
-    def _descend(self, x: float, y: float, node: int, way: int, least: float) -> int:
+    def _descend(self, x: float, y: float, node: int, direction: int, least: float) -> int:
         while True:
-            other = self._neighbour(node, way)
+            other = self._neighbour(node, direction)
             squared = self._squared(x, y, other)
             if not squared < least:
                 return node
             node, least = other, squared
 
-    def _neighbour(self, node: int, way: int) -> int:
-        other = node + way
+    def _neighbour(self, node: int, direction: int) -> int:
+        other = node + direction
         if other < 0:
             return self.last - 1 if self.closed else 0
         if other >= self.last:

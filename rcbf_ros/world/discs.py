@@ -64,6 +64,11 @@ def drifted(remembered: Array, least: float) -> Array:
     return found[:count]
 
 
+def stacked(parts: list[Array]) -> Array:
+    """The first three columns of all of them: (x, y, radius)."""
+    return np.concatenate([part[:, :3] for part in parts])
+
+
 def seen_from(parts: list[Array], x: float, y: float, yaw: float) -> Array:
     """All together, in the frame that has this pose. Rows with no velocity are still."""
     count = sum([len(part) for part in parts])

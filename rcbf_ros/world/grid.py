@@ -16,62 +16,41 @@ _X, _Y, _RADIUS = range(3)
 
 
 class Grid:
-    """`clear` it, `add` the discs, and `sort` them. It keeps its memory from tick to tick."""
+    """Holds rows that begin with (x, y, radius). `cell` is the side of its finest cells."""
 
-    def __init__(self, cell: float) -> None:
-        self._cell, self._scale = cell, 1 / cell
-        self._added, self._sorted = np.empty((2, 64, 3))
-        self._starts = np.zeros(_MOST_CELLS * _MOST_CELLS + 2, "i")  # of each cell, row by row
+    def __init__(self, discs: Array, cell: float) -> None:
+        self.count, self._scale, self._widest, self._own = len(discs), 1 / cell, 0.0, 0
         self._coarse: Grid | None = None
-        self.clear()
+        if self.count:
+            self._sort(discs, cell / 2)
+        if self._own < self.count:
+            large = np.minimum(discs[:, _RADIUS], _FURTHEST) > cell / 2
+            self._coarse = Grid(discs[large], _COARSER * cell)
 
-    def clear(self) -> None:
-        self.count, self._own, self._widest = 0, 0, 0.0
-        if self._coarse is not None:
-            self._coarse.clear()
-
-    def add(self, x: float, y: float, radius: float) -> None:
-        self.count += 1
-        if min(radius, _FURTHEST) > self._cell / 2:
-            if self._coarse is None:
-                self._coarse = Grid(_COARSER * self._cell)
-            self._coarse.add(x, y, radius)
-            return
-        k, self._own, self._widest = self._own, self._own + 1, max(self._widest, radius)
-        if k == len(self._added):
-            self._added, self._sorted = np.tile(self._added, (2, 1)), np.empty((2 * k, 3))
-        self._added[k, _X], self._added[k, _Y], self._added[k, _RADIUS] = x, y, radius
-
-    def extend(self, discs: Array) -> None:
-        """Rows that begin with (x, y, radius)."""
-        for k in range(len(discs)):
-            self.add(discs[k, _X], discs[k, _Y], discs[k, _RADIUS])
-
-    def sort(self) -> None:
-        side, starts = 1, self._starts
-        while side < _MOST_CELLS and side * side < 8 * self._own:
+    def _sort(self, discs: Array, largest: float) -> None:
+        """A counting sort of those that fit the cells."""
+        side = 1
+        while side < _MOST_CELLS and side * side < 8 * self.count:
             side *= 2
-        self._side = side
-        for cell in range(side * side + 2):
-            starts[cell] = 0
-        for k in range(self._own):
-            starts[self._cell_of(k) + 2] += 1
+        self._side, self._sorted = side, np.empty((self.count, 3))
+        self._starts = starts = np.zeros(side * side + 2, "i")  # of each cell, row by row
+        for k in range(self.count):
+            if not min(discs[k, _RADIUS], _FURTHEST) > largest:
+                starts[self._cell_of(discs[k, _X], discs[k, _Y]) + 2] += 1
+                self._own, self._widest = self._own + 1, max(self._widest, discs[k, _RADIUS])
         for cell in range(side * side + 1):
             starts[cell + 1] += starts[cell]
-        for k in range(self._own):
-            cell = self._cell_of(k)
-            for column in range(3):
-                self._sorted[starts[cell + 1], column] = self._added[k, column]
-            starts[cell + 1] += 1
-        if self._coarse is not None:
-            self._coarse.sort()
+        for k in range(self.count):
+            if not min(discs[k, _RADIUS], _FURTHEST) > largest:
+                cell = self._cell_of(discs[k, _X], discs[k, _Y])
+                for column in range(3):
+                    self._sorted[starts[cell + 1], column] = discs[k, column]
+                starts[cell + 1] += 1
 
     def distance(self, box: Box, enough: float) -> float:
-        """Exact up to `enough`."""
+        """From a box to the nearest disc. It is exact up to `enough`."""
         least = self._nearest(box, enough) if self._own else enough
-        if self.count > self._own and self._coarse is not None:
-            return self._coarse.distance(box, least)
-        return least
+        return least if self._coarse is None else self._coarse.distance(box, least)
 
     def _nearest(self, box: Box, least: float) -> float:
         middle, long = (box.ahead + box.behind) / 2, (box.ahead - box.behind) / 2
@@ -103,9 +82,9 @@ class Grid:
                 least = min(least, box.to_point(x, y) - radius)
         return least
 
-    def _cell_of(self, k: int) -> int:
-        row = self._index(self._added[k, _Y]) & (self._side - 1)
-        return row * self._side + (self._index(self._added[k, _X]) & (self._side - 1))
+    def _cell_of(self, x: float, y: float) -> int:
+        row = self._index(y) & (self._side - 1)
+        return row * self._side + (self._index(x) & (self._side - 1))
 
     def _index(self, place: float) -> int:
         cells = place * self._scale + _FURTHEST

@@ -5,7 +5,7 @@ from rcbf_ros.world.body cimport Body
 from rcbf_ros.world.view cimport View
 
 cdef long SEEN, _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER
-cdef double _KEEP_TURN, _SAME, _BERTH, _VAGUE
+cdef double _KEEP_TURN, _SAME, _RENEWAL, _VAGUE
 
 @cython.final
 cdef class OccupancyMemory:
@@ -13,18 +13,20 @@ cdef class OccupancyMemory:
     cdef readonly list views
     cdef public double driven, turned
     cdef Body _body
-    cdef View _berth
+    cdef View _start
     cdef dict _owners
     cdef list _kept
     cdef long _count
-    cdef double _time, _range, _drift, _margin, _speed, _spacing, _x, _y, _cos, _sin, _now
-    cdef double[:, ::1] _rows
+    cdef double _time, _range, _drift, _margin, _leeway, _tried, _speed, _spacing, _x, _y, _cos, _sin, _now
+    cdef double[:, ::1] _rows, _rim
 
     cpdef copy(self, OccupancyMemory other)
     @cython.locals(k=long, count=long, column=long)
     cpdef put(self, sensor, View view, returns, bint private)
-    @cython.locals(view=View, berth=View)
+    @cython.locals(view=View, start=View)
     cpdef prepare(self, double x, double y, double yaw, double now)
+    @cython.locals(k=long)
+    cdef bint _may_renew(self, double now) noexcept
     @cython.locals(view=View, best=long)
     cpdef long sight(self, double x, double y) noexcept
     @cython.locals(level=long)

@@ -1,4 +1,4 @@
-"""One memory of the surroundings: what is occupied, what was seen to be free, and the rest.
+"""The occupancy memory: what is occupied, what was seen to be free, and the rest.
 
 Each sensor has its latest view, and the returns of that. When the next comes, the returns that it
 does not clear are remembered, and now and then the old view is kept too. A place is seen if any
@@ -20,19 +20,24 @@ MAX_RETURNS, MAX_VIEWS = 4000, 128  # that are remembered
 _X, _Y, _RADIUS, _Z, _TIME, _DRIVEN, _TURNED, _OWNER = range(8)  # of a remembered return
 _KEEP_TURN = 0.25  # rad between the views that are kept
 _SAME = 0.01  # m by which a return may stick out of a remembered one, and be the same
-_BERTH = 60.0  # s
+_RENEWAL = 0.5  # s between tries at moving the starting footprint
 _VAGUE = 0.5  # m; a view that may be further off shows nothing
 
 
 class OccupancyMemory:
-    def __init__(self, settings: Memory, body: Body, margin: float, speed: float) -> None:
-        """Unknown things move at up to `speed`.
+    def __init__(
+        self, settings: Memory, body: Body, margin: float, leeway: float, speed: float
+    ) -> None:
+        """The body keeps `margin` from the unseen, where things may move at up to `speed`.
 
-        Within `margin` of where the body first stands counts as seen, or a blind corner could
-        not move at all. That is granted afresh only seldom, or it could inch on for ever.
+        The *starting footprint* is the body where it first stands, grown by the margin and by
+        `leeway`. It counts as seen, or a blind corner could not move at all. It moves along with
+        the vehicle only to a place where all of it has been seen, so nothing can inch onward.
         """
         self._time, self._range, self._drift = settings.time, settings.range, settings.drift
         self._body, self._margin, self._speed = body, margin, speed
+        self._leeway, self._tried = leeway, -math.inf
+        self._rim = body.rim(max(body.reach / 8, 0.02), margin + leeway)
         self._spacing = max(0.25, body.reach / 2, settings.range / 64)
         self._rows, self._count = np.empty((MAX_RETURNS, 8)), 0
         self.latest: dict[Hashable, tuple[View, Array]] = {}
@@ -40,18 +45,18 @@ class OccupancyMemory:
         self._kept: list[tuple[Hashable, View]] = []  # oldest first
         self.views: list[View] = []  # all that count, newest first
         self.driven = self.turned = 0.0  # by the vehicle, ever
-        self._berth = View(0, 0.0, 0.0, -np.inf)  # it has no beams, only the body's place
+        self._start = View(0, 0.0, 0.0, -np.inf)  # it has no beams, only the body's place
         self._x = self._y = self._sin = self._now = 0.0
         self._cos = 1.0
 
     def clear(self) -> None:
         self._count, self.latest, self._kept, self.views = 0, {}, [], []
-        self._berth.time = -np.inf
+        self._start.time = -np.inf
 
     def copy(self, other: "OccupancyMemory") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
-        self._berth, self._owners = other._berth, other._owners
+        self._start, self._owners = other._start, other._owners
 
     def put(self, sensor: Hashable, view: View, returns: Array, private: bool) -> None:
         """A `private` sensor clears no other's returns, and no other clears its own."""
@@ -79,17 +84,12 @@ class OccupancyMemory:
         for rows in (np.asarray(self._rows)[: self._count], *[r for _, r in self.latest.values()]):
             rows[:, :2] = rows[:, :2] @ [[cos, sin], [-sin, cos]] + (x, y)
         latest = [view for view, _ in self.latest.values()]
-        for view in (self._berth, *latest, *[view for _, view in self._kept]):
+        for view in (self._start, *latest, *[view for _, view in self._kept]):
             view.move(cos, sin, x, y)
 
     def prepare(self, x: float, y: float, yaw: float, now: float) -> None:
         """For a tick on which the vehicle is here."""
         self._x, self._y, self._cos, self._sin, self._now = x, y, math.cos(yaw), math.sin(yaw), now
-        berth = self._berth
-        if not 0 <= now - berth.time <= _BERTH:
-            berth.body_x, berth.body_y, berth.body_yaw, berth.time = x, y, yaw, now
-            berth.driven, berth.turned = self.driven, self.turned
-        berth.error = self._error_bound(berth.driven, berth.turned, self._body.reach) - self._margin
         self.views, kept = [view for view, _ in self.latest.values()], []
         for entry in self._kept:
             view = entry[1]
@@ -102,10 +102,28 @@ class OccupancyMemory:
         self._kept = kept
         self.views += [entry[1] for entry in reversed(kept)]
 
+        start = self._start
+        start.error = self._error_bound(start.driven, start.turned, self._body.reach) - self._leeway
+        if start.time == -math.inf or self._may_renew(now):
+            start.body_x, start.body_y, start.body_yaw, start.time = x, y, yaw, now
+            start.driven, start.turned, start.error = self.driven, self.turned, -self._leeway
+
+    def _may_renew(self, now: float) -> bool:
+        """Whether all of a starting footprint at the present place has been seen."""
+        if 0 <= now - self._tried < _RENEWAL:
+            return False
+        self._tried = now
+        for k in range(len(self._rim)):
+            x = self._x + self._rim[k, 0] * self._cos - self._rim[k, 1] * self._sin
+            y = self._y + self._rim[k, 0] * self._sin + self._rim[k, 1] * self._cos
+            if self.sight(x, y) < SEEN:
+                return False
+        return True
+
     def sight(self, x: float, y: float) -> int:
-        """UNSEEN, PRESUMED or SEEN."""
+        """UNSEEN, PRESUMED or SEEN. The margin round where the body is or was counts as seen."""
         best = 0
-        if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, 1e-6):
+        if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, self._margin + 1e-6):
             return SEEN
         for view in self.views:
             best = max(best, view.sight(x, y))
@@ -114,7 +132,7 @@ class OccupancyMemory:
         for view in self.views:
             if self._stood_on(view, x, y):
                 return SEEN
-        return SEEN if self._stood_on(self._berth, x, y) else best
+        return SEEN if self._stood_on(self._start, x, y) else best
 
     def sight_of(self, points: Array) -> int:
         """The worst of these rows of (x, y)."""
@@ -127,10 +145,10 @@ class OccupancyMemory:
 
     def _stood_on(self, view: View, x: float, y: float) -> bool:
         dx, dy = x - view.body_x, y - view.body_y
-        if abs(dx) + abs(dy) > 2 * (self._body.reach + self._margin):
+        if abs(dx) + abs(dy) > 2 * (self._body.reach + self._margin + self._leeway):
             return False
         cos, sin = math.cos(view.body_yaw), math.sin(view.body_yaw)
-        return self._body.covers(dx, dy, cos, sin, -view.error)
+        return self._body.covers(dx, dy, cos, sin, self._margin - view.error)
 
     def remembered(self, reach: float) -> Array:
         """Rows of (x, y, radius, how far off it may be by now), within this of the vehicle."""

@@ -67,7 +67,7 @@ class Path:
         return Motion(x, y, heading + state.psi, forward, sideways, yaw_rate)
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
-        """Rows of (x, y, radius, vx, vy) as seen from the stretch between two values of s."""
+        """Rows that begin with (x, y, radius, vx, vy), as seen from between two values of s."""
         return obstacles
 
     def points(self, s: Array, e: Array) -> Array:
@@ -116,7 +116,8 @@ class Ray(Path):
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin
 
     def place(self, obstacles: Array, start: float, end: float) -> Array:
-        return seen_from([obstacles], self._x, self._y, self._yaw)
+        placed = seen_from([obstacles], self._x, self._y, self._yaw)
+        return np.column_stack([placed, obstacles[:, 5:]]) if obstacles.shape[1] > 5 else placed
 
     def _frame(self, s: Any) -> tuple[Any, Any, Any]:
         return self._x + s * self._cos, self._y + s * self._sin, self._yaw
@@ -137,7 +138,7 @@ class CurvedPath(Path):
             at = int(np.abs(np.diff(self._heading)).argmax())
             raise ValueError(f"the path doubles back near ({self._x[at]:.2f}, {self._y[at]:.2f})")
         self._curvature = np.gradient(self._heading, self._s)
-        self.length = float(self._s[-1])
+        self.length, self._sharpest = float(self._s[-1]), float(np.abs(self._curvature).max())
         self._table = Table(self._s, self._x, self._y, self._heading, self._curvature, self.closed)
         self.edged = bool(np.isfinite(rows[:, 2:]).any())
         self._widths = [np.interp(along, chord, side) for side in np.minimum(rows[:, 2:].T, 1e6)]
@@ -251,7 +252,8 @@ class CurvedPath(Path):
         """An obstacle that the stretch passes twice, as in a hairpin, is listed twice."""
         if not len(obstacles):
             return obstacles
-        stations = np.linspace(start, end, 64)
+        count = (end - start) * self._sharpest  # so that the path turns little between two
+        stations = np.linspace(start, end, int(min(max(2 * count, 64), 1024)))
         x, y, heading = self._frame(stations)
         cos, sin = np.cos(heading), np.sin(heading)
         along = obstacles[:, :2] @ [cos, sin] - (x * cos + y * sin)
@@ -263,7 +265,12 @@ class CurvedPath(Path):
             e = dy * cos - dx * sin
             s = s + (dx * cos + dy * sin) / np.maximum(1 - self.curvature(s) * e, 0.5)
         vx, vy = rows[:, 3], rows[:, 4]
-        return np.column_stack([s, e, rows[:, 2], vx * cos + vy * sin, vy * cos - vx * sin])
+        s_dot = (vx * cos + vy * sin) / self.stretch(s, e)
+        return np.column_stack([s, e, rows[:, 2], s_dot, vy * cos - vx * sin, rows[:, 5:]])
+
+    def stretch(self, s: Array, e: Array) -> Array:
+        """The metres along the parallel curve at that offset, for each metre of s."""
+        return np.maximum(1 - self.curvature(s) * e, 0.3)
 
 
 def _placed(x: Any, y: Any, yaw: Any, frame: tuple[float, float, float]) -> tuple[Any, Any, Any]:

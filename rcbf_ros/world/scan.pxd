@@ -11,11 +11,11 @@ cdef double OVERSHOOT, _DROPOUT_ANGLE, _MAST, _EDGE, _TOO_NEAR
 cdef class Reader:
     cdef Body _body
     cdef bint _blank_is_clear, _tells_near
-    cdef long _count
+    cdef long _count, _returns
     cdef double _resolution, _own, _overshoot, _xx, _xy, _yx, _yy, _x, _y
     cdef double _start, _step, _nearest, _farthest, _turn, _width, _left, _right, _bottom, _top
     cdef long[::1] _kinds
-    cdef double[:, ::1] _discs, _relief
+    cdef double[:, ::1] _discs, _points, _relief
 
     cdef void _aim(self, long beam) noexcept
     @cython.locals(k=long, kind=long, distance=double, free=double, x=double, y=double, z=double)

@@ -42,9 +42,11 @@ class Reader:
         view.body_x, view.body_y, view.body_yaw = place.vehicle
 
         self._kinds, self._discs, self._count = np.empty(count, "l"), np.empty((count, 4)), 0
+        self._points, self._returns = (points := np.zeros((count, 3))), 0
         self._relief = np.zeros((0, 4)) if sweep.relief is None else sweep.relief
         self._read(view, np.ascontiguousarray(sweep.ranges, dtype=float))
         self._bridge(view)
+        view.returns = points[: self._returns]
         return view, np.array(self._discs[: self._count])
 
     def _aim(self, beam: int) -> None:
@@ -100,6 +102,9 @@ class Reader:
 
     def _add(self, x: float, y: float, z: float, width: float) -> None:
         """A return joins the last disc if the box round them all stays within the resolution."""
+        self._points[self._returns, 0], self._points[self._returns, 1] = x, y
+        self._points[self._returns, 2] = width
+        self._returns += 1
         left, right = min(self._left, x), max(self._right, x)
         bottom, top = min(self._bottom, y), max(self._top, y)
         size = math.sqrt((right - left) * (right - left) + (top - bottom) * (top - bottom))

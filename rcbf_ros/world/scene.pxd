@@ -2,48 +2,36 @@ cimport cython
 from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.box cimport Box, Tube
-from rcbf_ros.world.curve cimport Curve
 from rcbf_ros.world.grid cimport Grid
 from rcbf_ros.world.memory cimport OccupancyMemory
+from rcbf_ros.world.road cimport Road
+from rcbf_ros.world.traffic cimport Traffic
 
-cdef long SEEN, _STATIONS, _RUN
-cdef double _FAR, _SIGHTS, _FLANKS, _SAME_WAY
+cdef long SEEN, UNSEEN, _RUN, _FLANK_POINTS
+cdef double _SIGHTS, _FLANKS, _DIAGONAL
 
 @cython.final
-cdef class Scene:
-    cdef readonly Curve road
-    cdef readonly bint has_road, edged, edge_is_nearest, met_unseen
-    cdef readonly long home, movers
-    cdef public bint wary
-    cdef public long node, least_sight
-    cdef public double way, enough
-    cdef Box _box
-    cdef readonly Grid still, berths, frontier
-    cdef OccupancyMemory _memory
-    cdef long _legs
-    cdef double _radius, _padding, _deceleration, _interval, _speed
-    cdef double[::1] _radii
-    cdef double[:, :, ::1] _tracks
+cdef class Hazards:
+    cdef readonly Grid still
+    cdef readonly Road road
+    cdef readonly Traffic traffic
+    cdef readonly double padding
 
-    cpdef void set_road(self, Curve road, bint edged, long node)
-    cpdef void set_memory(self, OccupancyMemory memory, double speed)
-    cpdef bint is_empty(self) noexcept
-    @cython.locals(level=long, along=double, wide=double)
+    @cython.locals(box=Box, start=Box, least=double, is_edge=bint, moves=bint, is_far=bint, k=long)
+    cpdef tuple clearance(self, Tube tube, long first, double elapsed, double at_least, double enough, bint surely)
+
+@cython.final
+cdef class Unseen:
+    cdef OccupancyMemory _memory
+    cdef Grid _frontier
+    cdef double _speed, _radius, _margin, _direction
+
+    @cython.locals(level=long, box=Box, k=long, x=double, y=double, moved=double)
+    cpdef long sight(self, Tube tube)
     cpdef long sight_ahead(self, Box box) noexcept
-    @cython.locals(level=long, x=double, y=double, moved=double)
-    cpdef long sight_of(self, Tube tube) noexcept
-    @cython.locals(stations=long, station=long)
-    cdef long _sight_beside(self, Box box, long level) noexcept
-    cdef long _sight_at(self, Box box, double along, double aside, long most) noexcept
-    cpdef double from_fixed(self, Box box) noexcept
-    cpdef double roughly_from_fixed(self, Box box) noexcept
-    cdef double _from_discs(self, Box box, double enough) noexcept
-    cdef double _with_edges(self, Box box, double least) noexcept
-    cpdef double from_moving(self, Box box) noexcept
-    @cython.locals(least=double, edge=bint, far=bint, k=long)
-    cpdef double clearance(self, Tube tube, long first, double elapsed, double needed) noexcept
-    @cython.locals(least=double, facing=double)
-    cdef double _from_edges(self, Box box) noexcept
-    @cython.locals(leg=long)
-    cdef double _from_mover(self, Box box, long mover, double least) noexcept
-    cdef long _leg_at(self, double time) noexcept
+    cdef bint _may_be_reached(self, Box box) noexcept
+    @cython.locals(along=double, wide=double)
+    cdef long _of_leading_end(self, Box box, long level) noexcept
+    @cython.locals(points=long, point=long)
+    cdef long _of_flanks(self, Box box, long level) noexcept
+    cdef long _at(self, Box box, double along, double aside, long most) noexcept

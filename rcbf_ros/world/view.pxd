@@ -14,6 +14,7 @@ cdef class View:
     cdef public double time, first, step, x, y, z, dx, dy, limit, error
     cdef public double body_x, body_y, body_yaw, driven, turned
     cdef public long owner
+    cdef public object returns
     cdef long _left, _right
     cdef double _distance, _aside, _per_radian
 
@@ -21,7 +22,7 @@ cdef class View:
     cpdef long sight(self, double x, double y) noexcept
     @cython.locals(spread=long)
     cpdef bint clears(self, double x, double y, double radius, double z) noexcept
-    cpdef void move(self, double cos, double sin, double x, double y) noexcept
+    cpdef move(self, double cos, double sin, double x, double y)
     @cython.locals(above=long, below=long, index=double)
     cdef bint _find(self, double x, double y) noexcept
     cdef double _index(self, double x, double y, double beam) noexcept

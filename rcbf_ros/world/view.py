@@ -9,6 +9,7 @@ from rcbf_ros.world.sight import PRESUMED, SEEN, UNSEEN
 _NOISE = 0.03  # m within which a beam counts as having reached a return
 _THIN = 0.003  # m within which it must pass by one, or it may have missed a thin pole
 _LEVEL = 0.05  # m, likewise in height, for a level beam
+_NO_RETURNS = np.zeros((0, 3))
 
 
 def bearing(x: float, y: float) -> float:
@@ -35,6 +36,7 @@ class View:
         # The vehicle's own place, which was free too, and how far it had driven and turned.
         self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
         self.limit, self.error = 1e300, 0.0  # how far it still counts, and how far off it may be
+        self.returns = _NO_RETURNS  # rows of (x, y, radius): each as it was measured, in no group
         self._left = self._right = 0
         self._distance = self._aside = 0.0
 
@@ -80,6 +82,7 @@ class View:
         self.body_x, self.body_y = x + cos * east - sin * north, y + sin * east + cos * north
         self.first = math.remainder(self.first + math.atan2(sin, cos), math.tau)
         self.body_yaw += math.atan2(sin, cos)
+        self.returns = self.returns @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] + (x, y, 0)
 
     def _find(self, x: float, y: float) -> bool:
         """Set the beams on each side of a point, its range, and its distance from the nearer."""

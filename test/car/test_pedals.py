@@ -14,10 +14,11 @@ from support.planar import Car
 H, WHEELBASE = 1 / 30, 2.79
 
 
-def drive(speed, wanted, shapes, seconds, push=1.0):
+def drive(speed, wanted, shapes, seconds, push=1.0, prefer="brake"):
     """The gate's defaults: a lateral acceleration of 5, its jerk 7, and a forward jerk of 5."""
     values = read_node(config_folder() / "autoware.yaml", "safety_filter")
     values |= {"odometry.centre_x": 0.0, "odometry.lateral_velocity": "measured"}
+    values["lookahead.prefer"] = prefer
     plant = {"rate": 30.0, "braking": {"deceleration": 9.0, "delay": 0.0, "acceleration": 9.0}}
     for group in ("vehicle", "actuator"):
         plant[group] = {k.split(".")[1]: v for k, v in values.items() if k.startswith(group)}
@@ -48,7 +49,7 @@ def drive(speed, wanted, shapes, seconds, push=1.0):
 @pytest.mark.parametrize("speed", [10.0, 20.0])
 def test_a_swerve_survives_the_gate(speed):
     car, answers, least, gated = drive(
-        speed, speed, [Shape(5 * speed + 20 + 0.3j, 0, 4.5, 1.8)], 10
+        speed, speed, [Shape(5 * speed + 20 + 0.3j, 0, 4.5, 1.8)], 10, prefer="steer"
     )
     assert (least > 0, car.place.real > 5 * speed + 25) == (True, True)
     assert gated < 1e-3

@@ -16,13 +16,11 @@ def random_box(rng, centre):
 @pytest.mark.parametrize("count", [0, 1, 30, 3000])
 @pytest.mark.parametrize("centre", [0.0, -5e6])
 def test_it_finds_the_nearest_disc_of_any_size(count, centre):
-    rng, grid = np.random.default_rng(count), Grid(0.2)
-    for _ in range(2):  # it is used again
+    rng = np.random.default_rng(count)
+    for _ in range(2):
         radii = np.minimum(0.02 * rng.pareto(1.0, count), 20)
         discs = np.c_[centre + rng.uniform(-30, 30, (count, 2)), radii]
-        grid.clear()
-        grid.extend(discs)
-        grid.sort()
+        grid = Grid(discs, 0.2)
         for enough in rng.choice([0.1, 2.0, 1e9], 40):
             box = random_box(rng, centre)
             gaps = [box.to_point(x, y) - radius for x, y, radius in discs.tolist()]
@@ -39,3 +37,15 @@ def test_a_run_of_boxes_lies_inside_its_enclosure():
             tube.append(box)
         tube.enclose(1, 5, whole)
         assert max(whole.to_point(*p) for p in tube.corners()[1:].reshape(-1, 2)) < 1e-9
+
+
+def test_a_box_that_covers_another_holds_them_both():
+    rng = np.random.default_rng(1)
+    for _ in range(200):
+        both, (box, other) = Tube(2), (random_box(rng, 0.0) for _ in range(2))
+        other.place(*rng.normal((box.x, box.y, box.yaw), 0.5))
+        box.rear, other.front = rng.uniform(0.1, 2, 2)
+        both.append(box)
+        both.append(other)
+        box.cover(other)
+        assert max(box.to_point(*p) for p in both.corners().reshape(-1, 2)) < 1e-9

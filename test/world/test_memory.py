@@ -146,7 +146,7 @@ def test_beams_are_placed_at_their_own_times():
     safety = SafetyFilter(ROUND | SCAN)
     safety.see_scan(ranges, -0.9, 0.02, 0.1, 12, 0.0, time_increment=times[1])
     safety.step(motion, (1, 1.5), 0.0)
-    assert safety._guard.returns()[0][:, 0] == pytest.approx(2, abs=0.005)
+    assert safety._guard.snapshot(0.0).return_discs()[0][:, 0] == pytest.approx(2, abs=0.005)
 
 
 def test_of_two_scanners_each_has_its_own_mount_and_timeout():

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rcbf_ros.car.decision import Situation
 from rcbf_ros.car.lookahead.corridor import SIDES, on_the_road, within_reach
 from rcbf_ros.car.lookahead.model import MAX_HEADING
 from rcbf_ros.car.lookahead.timeline import sample_times
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.situation import Situation
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.path import CurvedPath
 

@@ -8,35 +8,36 @@ once given, stay true.
 import numpy as np
 from scipy.linalg import expm
 
-from rcbf_ros.car.decision import Situation
 from rcbf_ros.car.lookahead.corridor import Corridor
 from rcbf_ros.car.lookahead.course import Course
 from rcbf_ros.car.lookahead.escape import Escape
 from rcbf_ros.car.lookahead.program import Program
 from rcbf_ros.car.parameters import Estimate
+from rcbf_ros.car.situation import Situation
 from rcbf_ros.core.types import Array
 
 
 class Fallback:
     def __init__(
-        self, escape: Escape, guide: Array, program: Program, now: Situation, course: Course
+        self, escape: Escape, outline: Array, program: Program, now: Situation, course: Course
     ) -> None:
-        self.escape, self._guide, self._program = escape, guide, program
+        self.escape, self._outline, self._program = escape, outline, program
         self.speed, self._time, self.s = program.speed, now.time, now.s
         self._pace, self._feedback = course.pace, 0.0
 
-    def holds(self, now: Situation, program: Program, error: Estimate) -> bool:
-        """Whether the model is the same, and the vehicle is in the tube."""
-        if program is not self._program:
-            return False
-        if abs(now.state.speed - self.speed) > 2 * error.speed + 1e-9:
-            return False
+    def applies(self, now: Situation, program: Program, error: Estimate) -> bool:
+        """Whether the model and the speed are still those that it was made for."""
+        is_steady = abs(now.state.speed - self.speed) <= 2 * error.speed + 1e-9
+        return program is self._program and is_steady
+
+    def protrusion(self, now: Situation, error: Estimate) -> float:
+        """How far the vehicle surely is outside the tube. It is not positive inside."""
         measured = now.time - self._time - now.age
         if measured < 0:  # the state predates the tube
-            return True
-        samples = program.timeline.samples
+            return 0.0
+        samples = self._program.timeline.samples
         left, right = (np.interp(measured, samples, side) for side in self.escape.reach)
-        return bool(-right - error.e <= now.state.e <= left + error.e)
+        return float(max(now.state.e - left, -right - now.state.e) - error.e)
 
     def is_clear(self, now: Situation, course: Course, corridor: Corridor) -> bool:
         """Whether what is left of the tube passes each of this tick's obstacles."""
@@ -44,7 +45,7 @@ class Fallback:
         s, e, _, s_dot, e_dot = then.T  # views, through which the rows are changed
         s += now.s - self.s - s_dot * elapsed
         e -= e_dot * elapsed
-        corridor.load(course.road, then, self._pace, self._guide, elapsed)
+        corridor.load(course.road, then, self._pace, self._outline, elapsed)
         gone = np.append(t.samples[1:], np.inf) < min(elapsed, t.end)  # with the interval after it
         return corridor.first_met(np.where(gone, -np.inf, self.escape.reach - 1e-6)) is None
 

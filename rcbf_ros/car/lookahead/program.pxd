@@ -20,7 +20,7 @@ cdef class Program:
 
     @cython.locals(position=double, index=long)
     cpdef set_speed(self, double speed)
-    cpdef prepare(self, now, course, history, double correction)
+    cpdef prepare(self, now, course, double correction)
     cdef void _put(self, long column, double value) noexcept
     @cython.locals(period=double, slew=double, lower=double, upper=double, held=double, step=double)
     cdef _load_wish(self, now, double time_scale, double last, double correction)

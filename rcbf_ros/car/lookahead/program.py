@@ -7,15 +7,15 @@ import math
 
 import numpy as np
 
-from rcbf_ros.car.decision import Situation
-from rcbf_ros.car.history import CommandHistory
 from rcbf_ros.car.lookahead.course import FAR, Course
 from rcbf_ros.car.lookahead.escape import Escape
 from rcbf_ros.car.lookahead.model import MAX_HEADING, Authority
 from rcbf_ros.car.lookahead.tables import AGE_PIECE, AGE_STEP, tabulate
 from rcbf_ros.car.parameters import FilterParameters
+from rcbf_ros.car.situation import Situation
 from rcbf_ros.core.least_distance import LeastDistance
 from rcbf_ros.core.types import Array
+from rcbf_ros.kernel.history import History
 
 _E, _E_DOT, _HEADING, _YAW_RATE, _WHEEL = range(5)  # the model's state
 _RELEASE = 0.25  # s; an intervention fades with about this time constant
@@ -79,13 +79,11 @@ class Program:
     def response_time(self) -> float:
         return float(self._weights_array.dot(self._tables.response_times[self._pair]))
 
-    def prepare(
-        self, now: Situation, course: Course, history: CommandHistory, correction: float
-    ) -> None:
+    def prepare(self, now: Situation, course: Course, correction: float) -> None:
         """`correction` is what the filter added to the last nominal command."""
-        at, actuator = self._at, self._p.actuator
+        at, actuator, history = self._at, self._p.actuator, now.history
         self._now, self._course = now, course
-        self._load_wish(now, course.time_scale, history.last, correction)
+        self._load_wish(now, course.time_scale, history.last(0), correction)
         self._load_state(now, history, course.time_scale, course.bend)
         if course.bends is not None:
             self._load_bends(course.bends, 1.0)
@@ -113,9 +111,7 @@ class Program:
     def _clamp(self, steering: float) -> float:
         return min(max(steering, self._lower), self._upper)
 
-    def _load_state(
-        self, now: Situation, history: CommandHistory, time_scale: float, bend: float
-    ) -> None:
+    def _load_state(self, now: Situation, history: History, time_scale: float, bend: float) -> None:
         """The present state, the commands in flight, and what the actuator may have got wrong."""
         at, actuator, x, age = self._at, self._p.actuator, now.state, now.age
         state, speed, gain = self._state, self.speed, self._gain
@@ -188,6 +184,13 @@ class Program:
             if free and free.certified and free.steering == self._wish:
                 return free
         return escape
+
+    def verify(self, escape: Escape, bounds: Array) -> Escape:
+        """Work an escape out afresh, from nothing but its command and its plan."""
+        vector = self._vector(escape.steering, escape.vector[: self._at.unknowns])
+        found = self._check(escape.steering, vector, self._matrix, bounds, escape.effort)
+        found.certified &= self._lower <= escape.steering <= self._upper
+        return found
 
     def _relaxed(self, escape: Escape) -> bool:
         """Whether the escape is gentle and leaves the reserve alone."""

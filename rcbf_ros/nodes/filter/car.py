@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
+from rcbf_ros.car.braking.surroundings import road_of
+from rcbf_ros.car.braking.vehicle import BrakingCar
 from rcbf_ros.car.lookahead.course import FAR
-from rcbf_ros.car.lookahead.method import AGES, Lookahead
-from rcbf_ros.car.manoeuvre.method import StopManoeuvres
-from rcbf_ros.car.manoeuvre.surroundings import road_of
+from rcbf_ros.car.lookahead.vehicle import AGES, SteeringCar
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.types import Array
@@ -30,7 +30,7 @@ class CarShell(MobileShell):
     def __init__(self, p: FilterParameters, frames: Frames) -> None:
         self.codec = SteeringCodec(p.command, p.actuator.max_angle, p.braking)
         self.method = p.method
-        super().__init__(p, CarGuard(p), frames)
+        super().__init__(p, frames)
         self._route = route = Route(p, self.guard, frames) if p.path.topic else None
         if route:
             self.topics["path"] = Topic(
@@ -46,9 +46,9 @@ class CarShell(MobileShell):
         p, method = self.parameters, self.guard.filter.method
         if self._route:
             self._route.warm_up(old and old._route)
-        if isinstance(method, StopManoeuvres):
+        if isinstance(method, BrakingCar):
             road_of(self.guard.filter.path, p)
-        if isinstance(method, Lookahead):
+        if isinstance(method, SteeringCar):
             method.least_age = AGES[0 if p.lockstep else 1]
             oldest = 0.0 if p.lockstep else p.timeout.state
             for younger, age in zip((-1.0, *AGES), AGES, strict=False):
@@ -74,9 +74,10 @@ class CarShell(MobileShell):
         found, centre = super().sketch(answer, now), path.motion(guard.located)
         for name, (angle, *_) in (("nominal", answer.nominal), ("filtered", answer.command)):
             found.append(partial(markers.arrow, name, centre, car.front_axle, angle, car.wheelbase))
-        if isinstance(method, StopManoeuvres) and method.stored:
-            found.append(partial(markers.tube, method.stored.tubes[0], car.radius, width))
-        if isinstance(method, Lookahead) and (escape := method.escape):
+        certificate = guard.filter.kernel.certificate if guard.filter.kernel else None
+        if isinstance(method, BrakingCar) and certificate and (tube := certificate.reach.tube):
+            found.append(partial(markers.tube, tube, car.radius, width))
+        if isinstance(method, SteeringCar) and (escape := method.escape):
             s, left, right = method.tube()
             line = partial(_line, path, method.axis, width, s)
             found.append(partial(line, "predicted", 0, (left + right) / 2))

@@ -35,11 +35,11 @@ def codecs(p: Any, states: int, inputs: int) -> tuple[Codec, Codec]:
 
 
 class CustomShell(Shell):
+    guard: CustomGuard
+
     def __init__(self, p: CustomParameters, frames: Frames) -> None:
-        super().__init__(frames)
-        guard = CustomGuard(p)
-        system = guard.system
-        self.parameters, self.guard, self.method = p, guard, p.method
+        super().__init__(p, frames)
+        system, self.method = self.guard.system, p.method
         self._state, self.codec = codecs(p, system.states, system.inputs)
         self.topics = {"state": Topic(self._state.type, self._read_state, self.guard.state)}
 

@@ -41,9 +41,9 @@ _Key = tuple[str, str]  # a topic, and for a sensor its frame
 class MobileShell(Shell, ABC):
     guard: MobileGuard
 
-    def __init__(self, p: MobileParameters, guard: MobileGuard, frames: Frames) -> None:
-        super().__init__(frames)
-        self.parameters, self.guard = p, guard
+    def __init__(self, p: MobileParameters, frames: Frames) -> None:
+        super().__init__(p, frames)
+        guard = self.guard
         self.topics = {"odom": Topic(Odometry, self._read_odometry, guard.state)}
         self._add_source("obstacles", ObstacleArray, convert.read_obstacles)
         for name, sensors in guard.sensors.items():
@@ -98,7 +98,8 @@ class MobileShell(Shell, ABC):
 
     def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         guard, motion = self.guard, self.guard.state.value
-        seen = discs.seen_from([guard.discs(now), *guard.returns()], 0.0, 0.0, 0.0)
+        snapshot = guard.snapshot(now)
+        seen = discs.seen_from([snapshot.discs(), *snapshot.return_discs()], 0.0, 0.0, 0.0)
         found: list[Sketch] = [partial(markers.discs, "obstacles", seen)]
         if motion:
             found.append(partial(markers.footprint, guard.body, motion))

@@ -8,13 +8,11 @@ from typing import Any
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from rcbf_ros.core.answer import Answer
-from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.filter.clock import NodeClock
 from rcbf_ros.nodes.filter.inbox import Inbox, serve
-from rcbf_ros.nodes.filter.reporter import SWITCHED_OFF, Reporter
+from rcbf_ros.nodes.filter.reporter import Reporter
 from rcbf_ros.nodes.filter.shell import Shell, Topic
 from rcbf_ros.nodes.runtime import waiting
 from rcbf_ros.params.schema import ParameterError
@@ -52,7 +50,7 @@ class Relay:
         self._timer_period = 1.0
 
     def activate(self) -> None:
-        self._active = self._reporter.guarding = True
+        self._active = self.shell.safety.guarding = True
         self._wait(GRACE)
 
     def deactivate(self) -> None:
@@ -61,7 +59,7 @@ class Relay:
             return
         self._active, now = False, self._now()
         self._timer.cancel()
-        answer = self.shell.guard.halt(now)
+        answer = self.shell.safety.halt(now)
         self.shell.codec.restamp(self._nominal, now)
         if not self.shell.guard.is_silent:
             self.shell.codec.publish(self._safe, self._nominal, answer)
@@ -78,7 +76,7 @@ class Relay:
 
     def switch(self, guarding: bool) -> bool:
         """False if it is not active."""
-        self._reporter.guarding = guarding or not self._active
+        self.shell.safety.guarding = guarding or not self._active
         return self._active
 
     def hand_over(self, shell: Shell) -> None:
@@ -180,11 +178,8 @@ class Relay:
 
     def _tick(self, now: float, fresh: bool) -> None:
         shell, began = self.shell, time.perf_counter()
-        answer = shell.guard.tick(now)
+        answer = shell.safety.tick(now)
         solve_time = time.perf_counter() - began
-        if not self._reporter.guarding and shell.guard.command.fault(now) is None:
-            answer = Answer(answer.nominal, answer.nominal, Reason.DISABLED, detail=SWITCHED_OFF)
-            shell.guard.overrule(now, answer.nominal)
         if not (shell.parameters.shadow or shell.guard.is_silent):
             if not fresh:  # or whoever is downstream would drop it as stale
                 shell.codec.restamp(self._nominal, now)

@@ -21,8 +21,8 @@ from rcbf_ros.msg import FilterStatus
 from rcbf_ros.nodes import convert, qos
 from rcbf_ros.nodes.fields import type_name
 from rcbf_ros.nodes.filter.shell import Shell, Sketch
+from rcbf_ros.safety.hosted import SWITCHED_OFF
 
-SWITCHED_OFF = "guarding is switched off by ~/enable"
 _QUIET = 1.0  # s before the same trouble is logged again, if it comes and goes
 _BEATS = 10  # from one diagnosis to the next
 
@@ -42,7 +42,7 @@ class Reporter:
         self._trouble: Reason | None = None
         self._logged: dict[Reason | None, float] = {}
         self._mismatches: list[str] = []
-        self._named, self.guarding = "", True
+        self._named = ""
 
     def close(self) -> None:
         self._writer.shutdown()
@@ -119,7 +119,7 @@ class Reporter:
 
     def _diagnose(self) -> None:
         answer, level = self._answer, DiagnosticStatus.OK
-        notes = list(filter(None, [self._named, SWITCHED_OFF * (not self.guarding)]))
+        notes = list(filter(None, [self._named, SWITCHED_OFF * (not self.shell.safety.guarding)]))
         sure = answer.reason.guaranteed or answer.reason is Reason.IDLE
         if answer.stop or notes or not sure or self.shell.parameters.shadow:
             level = DiagnosticStatus.WARN

@@ -10,9 +10,8 @@ from rcbf_ros.nodes.filter import markers
 from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.nodes.filter.mobile import MobileShell
 from rcbf_ros.nodes.filter.shell import Sketch
-from rcbf_ros.robot.judge import Twist
 from rcbf_ros.robot.parameters import Command, RobotParameters
-from rcbf_ros.safety.robot import RobotGuard
+from rcbf_ros.robot.situation import Twist
 
 
 def twist_codec(spec: Command, sideways: bool = False) -> Codec:
@@ -25,7 +24,7 @@ class RobotShell(MobileShell):
     def __init__(self, p: RobotParameters, frames: Frames) -> None:
         self.codec, self.method = twist_codec(p.command, sideways=True), p.method
         self.reported = 3 if p.robot.sideways_sector else 2
-        super().__init__(p, RobotGuard(p), frames)
+        super().__init__(p, frames)
 
     def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         """Each command as the chord of the arc that it drives in a second."""

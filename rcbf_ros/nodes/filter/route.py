@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcbf_ros.car.manoeuvre.surroundings import road_of
+from rcbf_ros.car.braking.surroundings import road_of
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array

@@ -10,6 +10,7 @@ from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.nodes.command import Codec
 from rcbf_ros.nodes.filter.frames import Frames
 from rcbf_ros.safety.guard import Guard
+from rcbf_ros.safety.hosted import HostedFilter
 
 Sketch = Callable[[], list[Any]]  # makes markers, from data that no later tick changes
 
@@ -29,13 +30,16 @@ class Shell:
     """Built from parameters alone, so that a change is tried out before it takes over."""
 
     parameters: Any
-    guard: Guard
+    safety: HostedFilter
+    guard: Guard  # its inputs
     codec: Codec
     method: str
     reported: int | None = None  # how many of a command's values the status holds, if not all
     topics: dict[str, Topic]  # all but the command
 
-    def __init__(self, frames: Frames) -> None:
+    def __init__(self, parameters: Any, frames: Frames) -> None:
+        self.parameters, self.safety = parameters, HostedFilter(parameters)
+        self.guard = self.safety.guard
         self.frames = frames
         # Lets a tick by, while a long message is read.
         self.pause: Callable[[], None] = lambda: None
@@ -51,7 +55,7 @@ class Shell:
             topic.input.reject(Fault(reason, f"{name}: {error}"))
 
     def succeed(self, old: Any) -> None:
-        self.guard.succeed(old.guard)
+        self.safety.succeed(old.safety)
 
     def awaited(self, stamp: float) -> list[str]:
         """In lockstep: the topics, besides the state, that have not yet spoken of this instant."""

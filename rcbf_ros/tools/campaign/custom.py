@@ -7,7 +7,7 @@ import numpy as np
 
 from rcbf_ros.custom.parameters import CustomParameters, load_system
 from rcbf_ros.params.schema import ParameterError, build
-from rcbf_ros.safety.custom import CustomGuard
+from rcbf_ros.safety.hosted import HostedFilter
 from rcbf_ros.sim.scenario import Run, make_run
 from rcbf_ros.tools.campaign.cases import Case, Cases
 
@@ -34,12 +34,10 @@ class CustomCases(Cases):
     def draw(self, speed: float, rng: np.random.Generator) -> Case:
         system, random = self._system, np.random.default_rng(int(rng.integers(1 << 30)))
         nominal = rng.uniform(-speed, speed, system.inputs).tolist()
-        guard = CustomGuard(build(CustomParameters, self._values | {"method": "recbf"}))
+        safety = HostedFilter(build(CustomParameters, self._values | {"method": "recbf"}))
         for attempt in range(_TRIES):
             start = random.uniform(-speed, speed, system.states) * (1 + attempt / _WIDENING)
-            guard.state.put(tuple(start.tolist()), 0.0, 0.0)
-            guard.command.put(tuple(nominal), 0.0, 0.0)
-            if guard.tick(0.0).guaranteed:
+            if safety.step(start.tolist(), nominal, 0.0).guaranteed:
                 world = {"start": start.tolist(), "nominal": nominal}
                 run = make_run(self._values, world | {"duration": _TICKS / self._p.rate})
                 return Case("barriers", "constant", "worst", speed, run)

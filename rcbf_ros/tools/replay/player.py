@@ -53,7 +53,7 @@ class _Clock:
 
 class Player:
     def __init__(self, feeder: Feeder) -> None:
-        self._feeder, self._guard = feeder, feeder.shell.guard
+        self._feeder, self._safety = feeder, feeder.shell.safety
         self._ticks = Ticks(feeder.inputs)
 
     def play(self, events: Iterable[Event]) -> Ticks:
@@ -98,7 +98,7 @@ class Player:
             self._retake(statuses.popleft(), backlog)
 
     def _retake(self, event: Event, backlog: Backlog) -> None:
-        (_, recorded, status), command = event, self._guard.command
+        (_, recorded, status), command = event, self._safety.guard.command
         now, reason = stamp_of(status), Reason(status.reason)
         if len(status.nominal) != len(self._ticks.inputs):
             raise LogError(f"{self._feeder.bag.path}: was recorded with another kind of system")
@@ -113,14 +113,14 @@ class Player:
 
     def _tick(self, now: float, published: Values | None = None, shadow: bool = False) -> None:
         """The filter goes on from the command that really drove the vehicle, and not its own."""
-        self._now, self._answer = now, self._guard.tick(now)
+        self._now, self._answer = now, self._safety.tick(now)
         self._ticks.add(now, self._answer)
         if published:
             self._published(published)
         if shadow or not (published or "cmd_safe" in self._feeder.topics):
-            self._guard.overrule(now, self._answer.nominal)
+            self._safety.overrule(now, self._answer.nominal)
 
     def _published(self, command: Values) -> None:
         self._ticks.published(command)
         if max(abs(a - b) for a, b in zip(command, self._answer.command, strict=False)) > SAME:
-            self._guard.overrule(self._now, command + self._answer.command[len(command) :])
+            self._safety.overrule(self._now, command + self._answer.command[len(command) :])

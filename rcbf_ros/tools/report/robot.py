@@ -25,7 +25,7 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
     trace, body, angles = result.trace, world.robot.body, world.scanner.angles
     poses = list(zip(trace["x"], trace["y"], trace["yaw"], strict=True))
     memory, reader = (
-        OccupancyMemory(Memory(), body, 0.02, 0.0),
+        OccupancyMemory(Memory(), body, margin=0.0, leeway=0.02, speed=0.0),
         Reader(Readings(resolution=0.05), body),
     )
     shown = int(_SHOWN * len(poses))

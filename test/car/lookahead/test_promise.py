@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rcbf_ros import SteeringFilter
-from rcbf_ros.car.lookahead.sides import Planner
+from rcbf_ros.propose.sides import SideProposer
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
@@ -27,9 +27,9 @@ def test_the_promise_holds_in_random_runs(kind, vehicle):
 @pytest.mark.parametrize("seed", range(8))
 def test_one_certificate_alone_keeps_the_vehicle_in_its_tube(monkeypatch, kind, seed):
     """No fresh escape is found after the first second, so all rests on the stored one."""
-    find = Planner.find
+    find = SideProposer.find
     monkeypatch.setattr(
-        Planner, "find", lambda self, now, *args: find(self, now, *args) if now.time < 1 else None
+        SideProposer, "find", lambda self, now: find(self, now) if now.time < 1 else None
     )
     run = draw(kind, list(VEHICLES)[seed % 4], seed)
     for name in [name for name in run.simulator if name.startswith("obstacles.")]:

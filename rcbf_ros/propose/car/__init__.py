@@ -1,0 +1,1 @@
+"""Proposes the steering, the speed and the stop of a car that can brake."""
