@@ -1,7 +1,7 @@
 """Weakens the filter in ten ways, and counts the runs until a default campaign catches each.
 
 Usage: mutation.py [PARAMS]. Each mutation tells the filter less than the simulated car does.
-A hit counts only if the whole filter gets through the same run.
+A hit, an escape from the certificate or a lapse counts if the whole filter has none in that run.
 """
 
 import timing  # noqa: F401  # isort: skip
@@ -33,15 +33,19 @@ MUTATIONS = {
 
 
 def first_catch(name):
-    plan, lapse = Plan(VALUES, 0, sorted(cases_for(VALUES).speeds)), None
+    plan = Plan(VALUES, 0, sorted(cases_for(VALUES).speeds))
     for index in range(200):
         run = plan.case(index).run
         result = simulate(Run(run.safety_filter | MUTATIONS[name], run.simulator), until_hit=True)
-        if result.clearance < 0 <= simulate(run, until_hit=True).clearance:
-            return f"{name}: a hit in run {index}"
-        if lapse is None and result.summary()["guaranteed"] < 1:
-            lapse = index
-    return f"{name}: " + ("missed" if lapse is None else f"no hit, but a lapse in run {lapse}")
+        if (finding := finding_of(result)) and not finding_of(simulate(run, until_hit=True)):
+            return f"{name}: in run {index}, {finding}"
+    return f"{name}: missed"
+
+
+def finding_of(result):
+    if result.clearance < 0:
+        return "a hit"
+    return result.escape or "the guarantee was withdrawn" * (result.summary()["guaranteed"] < 1)
 
 
 if __name__ == "__main__":

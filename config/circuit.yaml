@@ -28,7 +28,7 @@ safety_filter:
 
 simulator:
   ros__parameters:
-    start: {speed: 0.0}
+    start: {speed: 12.0}
     end: 620.0
     duration: 90.0
     obstacles: {s: [110.0, 250.0, 400.0, 540.0], e: [0.5, -1.0, 1.0, 0.0], radius: [0.8, 0.8, 0.8, 0.8]}

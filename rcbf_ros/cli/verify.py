@@ -66,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
     if stopped:
         print("to go on from here, run the same command with --resume", file=sys.stderr)
         raise stopped
-    doubtful = findings.lapses or findings.total.stuck
+    doubtful = findings.lapses or findings.total.stuck or findings.escapes
     return 1 if findings.worst or (options.strict and doubtful) else 0
 
 

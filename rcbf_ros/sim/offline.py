@@ -11,6 +11,7 @@ from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import RANGE, RobotSimulation, RobotWorld, drive
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.sim.simulation import Simulation
+from rcbf_ros.sim.witness import Witness
 
 
 def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> Result:
@@ -23,6 +24,7 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
         return _simulate_robot(safety, world)
     simulation, driver = Simulation(world), BaselineDriver(world)
     simulation.plant = plant or simulation.plant
+    witness = Witness(safety, simulation, world)
     while not (simulation.done or (until_hit and simulation.result.clearance < 0)):
         now = simulation.time
         age, motion = simulation.measure() or (0.0, None)
@@ -31,7 +33,9 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
             first, second = scanner.angles[:2]
             safety.see_scan(simulation.scan(), first, second - first, 0.0, world.scanner.range, now)
         nominal = driver.command(motion, now - age) if motion else None
-        simulation.advance(safety.step(motion, nominal, now, age))
+        answer = safety.step(motion, nominal, now, age)
+        witness.after_step(answer, age)
+        simulation.advance(answer)
     return simulation.result
 
 

@@ -21,6 +21,9 @@ class Result:
     clearance: float = math.inf  # m to the nearest hazard, between ticks too; negative for a hit
     left_sector_at: float | None = None  # s; when the actuator first broke its stated bounds
     trace: dict[str, list[Any]] = field(default_factory=dict)  # one entry per tick
+    escape: str = (
+        ""  # how the true state first left the kernel's certificate, where that was watched
+    )
 
     def record(self, **values: Any) -> None:
         for name, value in values.items():
@@ -58,4 +61,6 @@ class Result:
     @classmethod
     def load(cls, path: Path) -> "Result":
         stored = json.loads(path.read_text())
-        return cls(stored["clearance"], stored["left_sector_at"], stored["trace"])
+        return cls(
+            stored["clearance"], stored["left_sector_at"], stored["trace"], stored.get("escape", "")
+        )

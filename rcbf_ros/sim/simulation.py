@@ -24,7 +24,9 @@ class Simulation:
     def __init__(self, parameters: SimulatorParameters) -> None:
         self._parameters = p = parameters
         self.world = World(p)
-        start = LateralState(p.start.s, p.start.e, 0.0, 0.0, 0.0, p.start.speed)
+        # Its wheel is straight, so it is not yet turning with the path.
+        psi_dot = 0.0 - self.world.path.bend(p.start.s, p.start.e) * p.start.speed
+        start = LateralState(p.start.s, p.start.e, 0.0, 0.0, psi_dot, p.start.speed)
         self.plant: Plant = (
             LinearPlant(p.vehicle, self.world.path, start)
             if p.plant.model == "linear"

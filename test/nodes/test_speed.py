@@ -42,8 +42,9 @@ def test_a_speed_with_no_sign_is_capped_in_reverse(tmp_path):
     command = {"type": "visualization_msgs/msg/Marker", "reverse_field": "frame_locked"}
     command |= {"steering_field": "scale.x", "speed_field": "scale.y"}
     backing = Marker(scale=Vector3(y=30.0), frame_locked=True)
-    with Stack(tmp_path, BRAKING | {"command": command}, backing) as stack:
-        stack.speed, stack.sources["obstacles"] = 0.0, wall(stack, -2.0)
+    behind = {"x": [-52.0], "y": [0.0], "radius": [50.6]}  # known from the first tick on
+    with Stack(tmp_path, BRAKING | {"command": command, "obstacles": behind}, backing) as stack:
+        stack.speed = 0.0
         stack.until(lambda: any(0 < sent.scale.y < 3 for sent in stack.outputs))
         moving = [sent for sent in stack.outputs if sent.scale.y]
         assert all(sent.frame_locked and sent.scale.y > 0 for sent in moving)

@@ -101,7 +101,9 @@ class Chooser:
         paces, (driver, between, nudged, backup, _) = self._paces, self._steerings
         yield driver, paces.rising, paces.rising
         yield driver, paces.steady, paces.rising
-        rounds: list[tuple[tuple[float, ...], ...]] = [((between, backup), (driver, between, backup))]
+        rounds: list[tuple[tuple[float, ...], ...]] = [
+            ((between, backup), (driver, between, backup))
+        ]
         if self._override.sustained:
             rounds = [((between, nudged), (between, nudged)), ((backup,), (backup,))]
         for at_speed, on_the_brakes in rounds:

@@ -14,7 +14,7 @@ from rcbf_ros.tools.campaign.plan import Plan, cases_for
 from rcbf_ros.tools.campaign.task import Record, Task, task_of
 from rcbf_ros.tools.report.output import REPORT_FILES
 
-_SCENARIOS = ("closest.yaml", "unvouched.yaml", "stuck.yaml")
+_SCENARIOS = ("closest.yaml", "unvouched.yaml", "stuck.yaml", "escape.yaml")
 _TITLE = "Run {index}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {actuator}"
 
 
@@ -46,7 +46,7 @@ class Campaign:
         self._note(record)
 
     def save_examples(self) -> None:
-        """The closest pass of an obstacle, and the first run with a lapse, and that got stuck."""
+        """The closest pass of an obstacle, and the first run of each other kind of doubt."""
         passes = [
             tally.closest[0]
             for (_, hazard), tally in self.findings.groups.items()
@@ -55,7 +55,7 @@ class Campaign:
         closest = min(passes or self.findings.total.closest, key=closeness, default=None)
         paths = [self._folder / name for name in _SCENARIOS]
         make_room(*paths)
-        examples = closest, self.findings.unvouched, self.findings.stuck
+        examples = closest, self.findings.unvouched, self.findings.stuck, self.findings.escape
         for path, record in zip(paths, examples, strict=True):
             if record:
                 self._save(path, record)

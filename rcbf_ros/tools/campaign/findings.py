@@ -1,4 +1,4 @@
-"""What a campaign found. Its size is bounded, and it does not depend on the records' order."""
+"""What a campaign found. It does not depend on the records' order."""
 
 import bisect
 import math
@@ -88,6 +88,9 @@ class Findings:
         self.unvouched: Record | None = None  # the first run that was not guaranteed throughout
         self.good = Tally()  # of the runs with a good driver
         self.stuck: Record | None = None  # the first of them that got stuck
+        self.harmed: list[int] = []  # the runs in which one hit, but was clear with no filter
+        self.escapes = 0  # runs in which the true state left the kernel's certificate
+        self.escape: Record | None = None  # the first of them
         self._finished = bytearray(runs)
 
     def has(self, task: Task) -> bool:
@@ -109,6 +112,10 @@ class Findings:
             self.good.add(record)
         if record.get("stuck"):
             self.stuck = _earlier(self.stuck, record)
+        if record.get("harmed"):
+            bisect.insort(self.harmed, index)
+        if record.get("escape"):
+            self.escapes, self.escape = self.escapes + 1, _earlier(self.escape, record)
         if record["guaranteed"] < 1:
             self.unvouched = _earlier(self.unvouched, record)
         if index < _PLOTTED:
@@ -147,6 +154,8 @@ class Findings:
             "intervened": total.intervened,
             "unvouched": total.unvouched,
             "stuck": total.stuck,
+            "harmed": self.harmed,
+            "escapes": self.escapes,
             "good": {
                 "runs": self.good.runs,
                 "altered": self.good.altered / max(self.good.ticks, 1),

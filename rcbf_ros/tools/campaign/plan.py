@@ -65,21 +65,19 @@ def _run(plan: Plan, index: int) -> Record:
     case = plan.case(index)
     labels = {name: value for name, value in vars(case).items() if name != "run"}
     result = simulate(case.run)
-    return (
-        labels
-        | result.summary()
-        | (_nuisance(case.run, result) if case.hazard == NO_HAZARD else {})
-    )
+    record = labels | result.summary() | ({"escape": result.escape} if result.escape else {})
+    return record | (_nuisance(case.run, result) if case.hazard == NO_HAZARD else {})
 
 
 def _nuisance(run: Run, result: Result) -> Record:
-    """The time lost, against the same drive with no filter. Empty if that one fails too."""
+    """The harm done and the time lost, against the same drive with no filter, if that goes well."""
     alone = simulate(Run(run.safety_filter | {"method": "none"}, run.simulator))
     limit = run.simulator["duration"] - _TIME_UP
     taken, needed = result.trace["time"][-1], alone.trace["time"][-1]
-    if alone.clearance < 0 or needed > limit:
+    if alone.clearance < 0:
         return {}
-    return {"lost": taken / needed - 1, "stuck": taken > limit}
+    harm = {"harmed": result.clearance < 0}
+    return harm if needed > limit else harm | {"lost": taken / needed - 1, "stuck": taken > limit}
 
 
 def _sight(plan: Plan, speed: float) -> Record:

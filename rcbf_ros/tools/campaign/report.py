@@ -30,9 +30,12 @@ def checks(findings: Findings, complete: bool, strict: bool = False) -> list[Che
     for record in findings.failed_searches:
         detail = f"a hit with the actuator as configured: `rcbf demo {failure_file(record)}`"
         found.append(Check(f"the search at {task_of(record).speed:g} m/s", detail, "failure"))
+    harm = _harm(findings)
+    found.append(Check("the filter makes no good driver hit", harm, "failure" if harm else "pass"))
     for name, count, file in (
         ("the guarantee holds throughout", findings.lapses, "unvouched.yaml"),
         ("no good driver gets stuck", findings.total.stuck, "stuck.yaml"),
+        ("the true state stays within the certificate", findings.escapes, "escape.yaml"),
     ):
         outcome = "pass" if not count else "failure" if strict else "skipped"
         found.append(Check(name, f"not in {count} runs; see {file}" if count else "", outcome))
@@ -58,17 +61,27 @@ def _headline(findings: Findings, complete: bool) -> tuple[str, str]:
         verdict, tone = f"{total.hits} of {total.runs} simulated runs hit", "bad"
     elif findings.worst:
         verdict, tone = f"{verdict}, but a search hit with the actuator as configured", "bad"
+    if findings.harmed:
+        verdict += f"; the filter made a good driver hit in {len(findings.harmed)}"
     doubts = []
     if findings.lapses:
         doubts.append(f"the guarantee lapsed in {findings.lapses}")
     if total.stuck:
         doubts.append(f"a good driver got stuck in {total.stuck}")
+    if findings.escapes:
+        doubts.append(f"the true state left the certificate in {findings.escapes}")
     if doubts:
         verdict += f"{', but' if tone == 'good' else ';'} {' and '.join(doubts)}"
         tone = "unsure" if tone == "good" else tone
     if not complete:
         verdict, tone = f"Interrupted. {verdict}", "bad" if findings.worst else "unsure"
     return verdict, tone
+
+
+def _harm(findings: Findings) -> str:
+    """Every run in which a good driver is clear without the filter and hits with it."""
+    files = ", ".join(f"failures/run-{index}.yaml" for index in findings.harmed)
+    return files and f"a good driver who is clear without the filter hits with it in {files}"
 
 
 def _facts(findings: Findings) -> dict[str, str]:
@@ -99,6 +112,10 @@ def _notes(findings: Findings) -> list[str]:
         reasons = ", ".join(name for name in lapse["reasons"] if not Reason[name].guaranteed)
         index = task_of(lapse).index
         notes.append(f"Run {index} went without the guarantee, for {reasons}: see unvouched.yaml.")
+    if harm := _harm(findings):
+        notes.append(f"{harm[0].upper()}{harm[1:]}.")
+    if escape := findings.escape:
+        notes.append(f"In run {task_of(escape).index}, {escape['escape']}: see escape.yaml.")
     if plan.values.get("shadow"):
         notes.append("`shadow` was turned off for this test. While it is on, nothing is guarded.")
     return notes

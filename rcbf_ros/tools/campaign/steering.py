@@ -179,7 +179,7 @@ class SteeringCases(Cases):
         return [(parked, -side * 0.3 * size, size, 0, 0), (coming, side * lane, size, -speed, 0)]
 
     def good(self, speed: float, rng: np.random.Generator) -> Case:
-        """It keeps to the path, past obstacles that leave it room."""
+        """It keeps to the path, past obstacles and oncoming traffic that leave it room."""
         start, bend = self._start(speed, rng)
         speed = min(speed, math.sqrt(self._cornering / bend))
         size, length = self._size, 2 * self.horizon(speed)
@@ -188,7 +188,9 @@ class SteeringCases(Cases):
         world |= {"nonlinearity.gain": sum(self._p.actuator.sector) / 2}
         world["duration"] = 2 * world["end"] / speed + 2
         aside = 2.5 * size + self._half_width + self._p.lookahead.margin + 2 * self._p.reserve
-        rows = [(start + length * k / 3, aside * (-1) ** k, size) for k in (1, 2)]
+        rows: list[Disc] = [(start + length * k / 3, aside * (-1) ** k, size) for k in (1, 2)]
+        if self._p.manoeuvres and not self._p.path.file:
+            rows = [(*row, 0.0, 0.0) for row in rows] + [(length, aside, size, -speed, 0.0)]
         return Case(NO_HAZARD, "good", "between", speed, self._run(world | _obstacles(rows)))
 
     def _run(self, world: Mapping[str, Any], filtering: Mapping[str, Any] | None = None) -> Run:

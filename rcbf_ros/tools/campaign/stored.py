@@ -52,6 +52,7 @@ _OUTCOMES = {
     "sight": {"clear": _DISTANCE, "guaranteed": _DISTANCE},
     "tolerance": {"severity": _or_null(_SHARE)},
 }
+_OPTIONAL = {"harmed": _FLAG, "escape": _TEXT}
 
 
 def check_record(record: Record) -> None:
@@ -60,6 +61,7 @@ def check_record(record: Record) -> None:
     rules = dict(_OUTCOMES[kind])
     if "stuck" in record:  # a run with a good driver
         rules |= {"stuck": _FLAG, "lost": _number(FINITE)}
+    rules |= {key: rule for key, rule in _OPTIONAL.items() if key in record}
     if kind == "tolerance" and record.get("severity", 0) is None:
         rules["hit"] = _INDEX
     for key, rule in rules.items():
