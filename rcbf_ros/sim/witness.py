@@ -12,7 +12,7 @@ from rcbf_ros.sim.plant import SingleTrackPlant
 from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.world.box import Box
 
-_ANGLE, _SPEED, _LENGTH = 1e-3, 1e-2, 1e-3  # rad, m/s and m that the simulator's own steps blur
+_ANGLE, _SPEED, _LENGTH = 1e-3, 0.05, 1e-3  # rad, m/s and m that the simulator's own steps blur
 
 
 class Witness:

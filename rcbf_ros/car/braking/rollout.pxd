@@ -7,8 +7,8 @@ from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
 
 cdef long _FASTEST, _SLOWEST, _INTERVALS
-cdef double _SOFTENED, _CRAWL_STEP, _MOST_TURN, _FOR_STEPS, _FOR_LINEARISING, _FOR_UNSTEADINESS
-cdef double _FOR_SPEEDS_BETWEEN
+cdef double _SOFTENED, _CRAWL_STEP, _MOST_TURN, _FOR_STEPS, _FOR_LINEARISING, _FOR_RISING
+cdef double _FOR_LOAD_TRANSFER, _FOR_SPEEDS_BETWEEN
 
 @cython.final
 cdef class Rollout:

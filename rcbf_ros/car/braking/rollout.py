@@ -20,8 +20,9 @@ _MOST_TURN = 5.5  # rad; a stop that comes full circle could not be told from it
 # Allowances for what is not bounded. The containment test holds them against a plant.
 _FOR_STEPS = 0.007  # wheelbases, for integrating in steps
 _FOR_LINEARISING = 0.04  # of the deviation
-_FOR_UNSTEADINESS = 0.2  # more of it, where the profiles are as far apart as they can be
-_FOR_SPEEDS_BETWEEN = 0.5  # of what each profile adds to the tube
+_FOR_RISING = 0.5  # more of it, times the share of the top speed that the car may yet gain
+_FOR_LOAD_TRANSFER = 0.5  # softness, times the profiles' unsteadiness: when the load moves is open
+_FOR_SPEEDS_BETWEEN = 0.35  # of what each profile adds to the tube
 
 
 class Rollout:
@@ -47,7 +48,10 @@ class Rollout:
         m, self._speeds, self._reference = self._model, speeds, reference
         self._grip, self._softness, self._softening = grip, softness, softening
         self._tube, self.nodes = Tube(speeds.steps), np.empty(speeds.steps, "l")
-        self._inflation = 1 + _FOR_LINEARISING + _FOR_UNSTEADINESS * speeds.unsteadiness
+        self._inflation = 1 + _FOR_LINEARISING + _FOR_RISING * speeds.rise
+        self._softness += (
+            _FOR_LOAD_TRANSFER * speeds.unsteadiness * min(2 * m.height / m.wheelbase, 1.0)
+        )
         for profile in range(speeds.count):
             # The fastest car also has the longest ticks, and the slowest the shortest.
             lateness = max(m.longest_tick / m.step - 1, 0.0) / 2 if profile == _FASTEST else 0.0

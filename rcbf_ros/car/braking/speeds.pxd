@@ -3,14 +3,14 @@ from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.braking.start cimport Start
 
-cdef long _MOST_STEPS, _LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _PROFILES
-cdef double _STEADY
+cdef long _MOST_STEPS, _LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER, _PROFILES
+cdef double _STEADY, _DOUBLING
 
 @cython.final
 cdef class Speeds:
     cdef readonly Start start
     cdef readonly long steps, count
-    cdef readonly double share, duration, unsteadiness
+    cdef readonly double share, duration, unsteadiness, rise
     cdef readonly double[:, ::1] profiles
     cdef readonly double[::1] distance
     cdef double[::1] _ramp

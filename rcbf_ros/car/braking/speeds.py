@@ -8,7 +8,8 @@ from rcbf_ros.car.braking.start import Start
 
 _MOST_STEPS = 3000  # a longer stop cannot be verified, so the speed is capped short of that
 _STEADY = 0.3  # an unsteadiness up to which the first two profiles are enough, on a ramp
-_LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _PROFILES = range(6)
+_DOUBLING = 0.5  # a rise from which the last profile is needed too
+_LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER, _PROFILES = range(7)
 
 
 class Speeds:
@@ -18,6 +19,10 @@ class Speeds:
     one after the whole delay, and then no faster than it must. Or it may go by the *slow* rule: it
     does not speed up, and brakes at once, as hard as it may. Each of the `profiles` switches
     between the two. The first is fast throughout, and no car is ever faster than that.
+    The second is slow throughout, the next two switch once, and the last two lie between.
+
+    As shares of the top speed, `unsteadiness` is how far apart the first two get, and `rise` how
+    much the car may speed up.
     """
 
     def __init__(self, start: Start, command: float, share: float, hold: float) -> None:
@@ -51,7 +56,7 @@ class Speeds:
             self.steps = self.steps_of(_LATEST)
         self.duration = self.steps * m.step
         self._fill(_EARLIEST, math.inf, math.inf, self.steps)
-        self.unsteadiness = self._unsteadiness()
+        self.unsteadiness, self.rise = self._unsteadiness(), 1 - start.slowest / (peak + 1e-9)
         drop = max(start.fastest, start.highest) - self._ramp[0]  # it may brake hard to lose that
         if (
             self.unsteadiness < _STEADY
@@ -62,9 +67,10 @@ class Speeds:
         self._fill(_ABRUPT, 0.0, self._late, self.steps)
         self._fill(_SLUGGISH, start.age + m.delay + m.lag, math.inf, self.steps)
         for k in range(self.steps):
-            self.profiles[_HALFWAY, k] = (
-                self.profiles[_LATEST, k] + self.profiles[_EARLIEST, k]
-            ) / 2
+            fastest, slowest = self.profiles[_LATEST, k], self.profiles[_EARLIEST, k]
+            self.profiles[_HALFWAY, k] = (fastest + slowest) / 2
+            self.profiles[_QUARTER, k] = (fastest + 3 * slowest) / 4
+        self.count = _PROFILES if self.rise > _DOUBLING else _QUARTER
 
     def command(self, elapsed: float) -> float:
         """The ramp, at that time after the first command."""

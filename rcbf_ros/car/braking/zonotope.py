@@ -106,8 +106,6 @@ class Zonotope:
         # The law sees each later state with errors too. As the car turns, they change places.
         swapped = min(abs(self.state.yaw - start.state.yaw), 1.0)
         along = self.along + start.along_error + swapped * start.aside_error
-        waiting = start.age + m.delay + m.lag  # in which the car may brake, and so fall short
-        along += min(m.hardest * waiting / 2, abs(self.state.speed)) * waiting
         noise = law.feedforward_error(reference, along, self.state.speed, start.speed_error)
         aside = start.aside_error + swapped * start.along_error
         noise += math.sqrt(law.by_x * law.by_x + law.by_y * law.by_y) * aside
