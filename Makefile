@@ -31,6 +31,7 @@ smoke:
 
 docs: $(VENV)/installed
 	$(BIN)/rcbf parameters > docs/parameters.md
+	$(BIN)/python docs/trusted.py
 
 $(VENV)/installed: pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg)
 	$(PYTHON) -m venv $(VENV)
