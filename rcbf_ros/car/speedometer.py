@@ -29,18 +29,28 @@ class Speedometer:
 
     def measure(self, speed: float, stamp: float, unknown: float) -> None:
         """Before the first reading, the vehicle is taken to have been told `unknown`."""
-        history, pace, elapsed = self._history, abs(speed), stamp - self._stamp
+        pace, elapsed = abs(speed), stamp - self._stamp
+        self.ceiling = self.ceiling_with(speed, stamp)
         if elapsed < -_OLDEST:
-            history.assume(SPEED, unknown)
-            self.push, self.ceiling = 0.0, pace + self._error
-            self._speed, self._allowed, self._stamp = speed, pace, stamp
+            self._history.assume(SPEED, unknown)
+            self.push, self._speed, self._allowed, self._stamp = 0.0, speed, pace, stamp
         elif elapsed > 0:
-            since, braked = self._stamp - self._braking.delay, self._braking.deceleration * elapsed
-            asked = max(history.highest(since, SPEED, 1.0), history.highest(since, SPEED, -1.0))
+            asked, braked = self._asked(), self._braking.deceleration * elapsed
             self.push += (speed - self._speed - self.push * elapsed) / (elapsed + _SMOOTHING)
             self._allowed = min(max(asked, min(self._allowed - braked, pace)), 1e3)
-            self.ceiling = min(max(asked, self.ceiling - braked), pace + self._error)
             self._speed, self._stamp = speed, stamp
-        if pace - self._error > self.ceiling:  # something else moves it
-            self.ceiling = pace + self._error
         self.excess = max(pace - self._allowed, 0.0)
+
+    def ceiling_with(self, speed: float, stamp: float) -> float:
+        """The bound on the true speed that this reading would leave."""
+        pace, elapsed, ceiling = abs(speed), stamp - self._stamp, self.ceiling
+        if elapsed > 0:
+            braked = ceiling - self._braking.deceleration * elapsed
+            ceiling = min(max(self._asked(), braked), pace + self._error)
+        is_pushed = pace - self._error > ceiling  # by something other than its commands
+        return pace + self._error if is_pushed or elapsed < -_OLDEST else ceiling
+
+    def _asked(self) -> float:
+        """The highest command that the car may have heeded since the last reading."""
+        history, since = self._history, self._stamp - self._braking.delay
+        return max(history.highest(since, SPEED, 1.0), history.highest(since, SPEED, -1.0))

@@ -71,6 +71,15 @@ class Report(Input[T]):
     def __init__(self, timeout: float, source: str) -> None:
         super().__init__("obstacles", timeout, source)
 
+    def clear(self) -> None:
+        super().clear()
+        self.last_heard: tuple[T, float] | None = None  # and its stamp, even if it was overtaken
+
+    def copy(self, other: Input[T]) -> None:
+        super().copy(other)
+        self.last_heard = None if other.value is None else (other.value, other.stamp)
+
     def put(self, value: T, stamp: float, now: float) -> None:
+        self.last_heard = value, stamp
         if stamp >= self.stamp:
             super().put(value, stamp, now)

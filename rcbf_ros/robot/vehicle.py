@@ -117,9 +117,11 @@ class Robot:
 
     def clearance(self, now: Moment, reach: Stop, at_least: float) -> Clearance:
         assert reach.steps
-        limits = 0.0, -math.inf, at_least, max(self._p.avoidance.reserve, at_least) + _ROUNDING
+        is_too_near = 0 <= now.gap < self._margin + self._swept.slack
+        enough = max(self._p.avoidance.reserve, at_least) + _ROUNDING
+        limits = 0.0, -math.inf, 0.0 if is_too_near else at_least, enough
         gap = self._swept.least(reach.steps, now.solid, now.floors, *limits)
-        if not gap < 0 <= now.gap < self._margin + self._swept.slack:
+        if not (is_too_near and gap < 0):
             return Clearance(gap)
         # It is within the margin of a wall. It may retreat from that, or else creep along it.
         floors, normals = floors_along_walls(self._body, now.solid, now.standing, now.floors)

@@ -98,18 +98,27 @@ class CarGuard(MobileGuard):
         """The speed that a command asks for."""
         if not (self._capped and len(command) > 2 and (motion := self.state.value)):
             return command[1]
-        direction = math.copysign(1.0, command[1])
-        if abs(motion.forward) > ROLLING and not command[1]:
+        _, gear, asked = command
+        direction, pace = math.copysign(1.0, gear), self._highest_pace()
+        rolling = ROLLING + self._p.estimate.speed
+        if abs(motion.forward) > rolling and (asked <= 0 or not gear):  # it rolls on, in any gear
             direction = math.copysign(1.0, motion.forward)
-        pace = max(direction * motion.forward, 0.0)
-        return direction * self._pedals.speed_for(command[2], pace, self.state.stamp, now)
+        elif direction * motion.forward < -rolling:  # it must stop before it goes the other way
+            pace = 0.0
+        return direction * self._pedals.speed_for(asked, pace, self.state.stamp, now)
+
+    def _highest_pace(self) -> float:
+        """A pedal holds the true speed, not the measured one, so the reading's error counts."""
+        forward = self.state.value.forward if self.state.value else 0.0
+        return max(abs(forward), self.filter.speedometer.ceiling_with(forward, self.state.stamp))
 
     def _pedalled(self, command: Values, requested: float, sent: float, now: float) -> Values:
         """The speed and the acceleration to send, for that cap."""
         _, speed, asked = command
         if self._capped and (abs(sent) < abs(requested) or sent == 0 < asked):
-            pace = abs(self.state.value.forward) if self.state.value else 0.0
-            most = self._pedals.acceleration_for(abs(sent), pace, self.state.stamp, now)
+            most = self._pedals.acceleration_for(
+                abs(sent), self._highest_pace(), self.state.stamp, now
+            )
             if most < asked:
                 speed, asked = math.copysign(min(abs(speed), abs(sent)), speed), most
         elif not self._capped and sent == 0 != speed:

@@ -8,7 +8,7 @@ import numpy as np
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.core.watchdog import Input, Report
+from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Report
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.safety.sensors import SensorTopic
@@ -31,7 +31,7 @@ class MobileGuard(Guard, ABC):
         if p.objects.type:
             timeouts["objects"] = p.timeout.objects
         # Rows of (x, y, radius, vx, vy) in the odometry's frame, by topic.
-        self.sources: dict[str, Input[Array]] = {
+        self.sources: dict[str, Report[Array]] = {
             name: Report(timeout, name) for name, timeout in timeouts.items()
         }
         sensors = p.all_sensors.values()
@@ -47,6 +47,18 @@ class MobileGuard(Guard, ABC):
 
     def see_state(self, state: Any, stamp: float, now: float) -> None:
         self.odometer.put(state, stamp, now)
+
+    def set_clock(self, now: float) -> None:
+        """A clock that goes back does not clear the way: obstacles are kept, or asked for again."""
+        heard = [(source, source.last_heard) for source in self.sources.values()]
+        is_rewound = now < self._last_tick
+        super().set_clock(now)
+        for source, last in heard if is_rewound else ():
+            if last and last[1] <= now + CLOCK_SKEW:
+                source.put(*last, now)
+            elif last and len(last[0]):
+                detail = f"no {source.source} has arrived since the clock went back"
+                source.reject(Fault(Reason.OBSTACLES_MISSING, detail))
 
     def snapshot(self, now: float) -> Snapshot:
         """A stale report is still the best guess while stopping."""

@@ -170,7 +170,7 @@ class Steering:
 
         is_first = time < self._first_state
         if is_first:
-            self._first_state, self._began_rolling = time, is_rolling and p.manoeuvres
+            self._first_state, self._began_rolling = time, is_rolling
         if (
             self._began_rolling
             and is_rolling
@@ -254,7 +254,8 @@ class SteeringFilter:
         obstacles do not raise: they give a finite command, a stop and the reason.
 
         `speed` is what the driver asks for, negative in reverse. Giving it is a promise to obey
-        `max_speed`. Without it, the filter counts only on `stop`.
+        `max_speed`. Without it, the filter counts only on `stop`, and a car that is at
+        rest must set off forwards.
         """
         if time is not None and not math.isfinite(time):
             raise ValueError(f"time is {time}, expected a finite number of seconds")

@@ -7,7 +7,7 @@ from rcbf_ros import Motion, ParameterError, Reason, SafetyFilter
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
 from support.clutter import arrived, draw
-from support.robots import JACKAL, ROUND, Robot
+from support.robots import JACKAL, ROUND, SCAN, Robot
 
 WALL = np.array([(0.26, y, 0, 0, 0) for y in np.arange(-2, 2, 0.02)])  # already inside the margin
 
@@ -113,3 +113,23 @@ def test_on_any_other_base_a_sideways_command_is_dropped():
 def test_a_bad_footprint_is_named(changes, message):
     with pytest.raises(ParameterError, match=message):
         SafetyFilter(JACKAL | changes)
+
+
+def test_a_wall_that_is_too_near_waives_the_margin_for_no_other():
+    side = [(x, 0.175, 0, 0, 0) for x in np.arange(-1, 1.5, 0.02)]
+    robot = Robot(JACKAL | {"avoidance.margin": 0.05}, discs=[*side, (50.7, 0, 50, 0, 0)])
+    answers = robot.drive(8, (0.5, 0.0))
+    assert 0.3 < robot.x <= 0.7 - 0.21 - 0.05
+    assert {answer.reason for answer in answers if answer.command[0]} == {Reason.OUTSIDE_SAFE_SET}
+
+
+def test_a_slow_approach_is_not_turned_into_a_spin():
+    robot = Robot(ROUND, discs=[(0.8, y, 0.02, 0, 0) for y in np.arange(-0.3, 0.3, 0.03)])
+    assert max(abs(answer.command[1]) for answer in robot.drive(8, (0.1, 0.0))) <= 0.4
+
+
+def test_it_does_not_inch_into_the_unseen():
+    blind_behind = ROUND | SCAN | {"unseen.policy": "stop", "avoidance.margin": 0.05}
+    robot = Robot(blind_behind, sense=lambda robot: robot.scan(span=180))
+    robot.drive(70, (-0.3, 0.0))
+    assert -0.05 <= robot.x < 0

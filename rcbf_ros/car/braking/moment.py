@@ -50,7 +50,10 @@ def moment_of(now: Situation, model: Model, surroundings: Surroundings) -> Momen
     request, forward, stamp = now.request, now.motion.forward, now.time - now.age
     rolling = math.copysign(1.0, forward) if abs(forward) > ROLLING + model.estimate.speed else 0.0
     commanded = history.direction(stamp - model.brake_delay, SPEED)
-    direction = (commanded or rolling) if request.capped else rolling
+    # A car that takes only a stop is always told to go, so its motion says more than its commands.
+    direction = commanded or rolling
+    if not request.capped:
+        direction = rolling or (commanded if request.speed else 0.0)
     direction = direction or math.copysign(1.0, request.speed)
 
     start = Start(
@@ -65,7 +68,9 @@ def moment_of(now: Situation, model: Model, surroundings: Surroundings) -> Momen
         now=now.time,
         excess=speedometer.excess,
     )
-    requested = max(direction * request.speed, 0.0) if request.capped else math.inf
+    requested = max(direction * request.speed, 0.0)
+    if not request.capped and (requested or not request.speed):
+        requested = math.inf
     scene = surroundings.scene(now, start, requested)
     at_rest = speedometer.ceiling <= ROLLING and not commanded
     withdrawal = now.withdrawal or (_TAILGATED if scene.tailgated else None)

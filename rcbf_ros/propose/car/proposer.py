@@ -100,10 +100,16 @@ class CarProposer:
             ):
                 yield Choice(braking, known)
         if not checker.has_fallback():
-            slowest = Paces(paces.braked, paces.braked, paces.braked, paces.braked)
-            yield chooser.choose(slowest, Demand(self._sight, in_lane=self._in_lane), known)
-            if self._in_lane:
-                yield chooser.choose(slowest, Demand(self._sight), known)
+            yield from self._emergencies(chooser, paces.braked, known)
+
+    def _emergencies(
+        self, chooser: Chooser, braked: float, known: Route | None
+    ) -> Iterator[Choice | None]:
+        """With no reserve: the ramp before the full brakes, and the lane before a swerve."""
+        for in_lane in dict.fromkeys([self._in_lane, False]):
+            for speed in dict.fromkeys([braked, 0.0]):
+                demand = Demand(self._sight, in_lane=in_lane)
+                yield chooser.choose(Paces(speed, speed, speed, speed), demand, known)
 
     def _demand(self, now: Moment, lookout: Lookout, known: Route | None) -> Demand:
         kept = self._tuning.kept_reserve * self._reserve
