@@ -12,7 +12,7 @@ from matplotlib.patches import Patch, Polygon
 from PIL import Image
 
 from rcbf_ros import Answer, Motion, SafetyFilter
-from rcbf_ros.car.manoeuvre.proposal import Manoeuvre
+from rcbf_ros.kernel.contract import Certificate
 from rcbf_ros.sim.driver import BaselineDriver
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.sim.simulation import Simulation
@@ -23,14 +23,14 @@ from rcbf_ros.tools.report.style import BLACK, BLUE, ORANGE, styled
 HERE = Path(__file__).parent
 RUN = load_scenario("track").run("lookahead", {})
 CAR, SCENE = RUN.check()
-LATE, EARLY = "#BFE0F5", "#7DBDE8"
+TUBE = "#9FD0F0"
 
 
 @dataclass
 class Tick:
     motion: Motion
     answer: Answer
-    manoeuvre: Manoeuvre
+    certificate: Certificate
 
 
 def drive() -> list[Tick]:
@@ -40,7 +40,7 @@ def drive() -> list[Tick]:
         now, motion = simulation.time, simulation.plant.motion
         safety.see_scan(simulation.scan(), first, second - first, 0.0, SCENE.scanner.range, now)
         answer = safety.step(motion, driver.command(motion, now), now)
-        ticks.append(Tick(motion, answer, safety._guard.filter.method.stored))
+        ticks.append(Tick(motion, answer, safety._guard.filter.kernel.certificate))
         simulation.advance(answer)
     assert simulation.result.clearance > 0
     return ticks
@@ -48,10 +48,10 @@ def drive() -> list[Tick]:
 
 def draw_tick(axes: Axes, tick: Tick) -> None:
     draw_plan(axes, World(SCENE))
-    for tube, colour in zip(tick.manoeuvre.tubes, (LATE, EARLY), strict=True):
-        axes.add_collection(PolyCollection(tube.corners(), color=colour, linewidth=0, zorder=0))
-    guide = np.asarray(tick.manoeuvre.proposal.guide.curve.nodes)
-    axes.plot(*guide[:, 1:3].T, color=BLUE, linewidth=1, linestyle="--", label="guide")
+    if tube := tick.certificate.reach.tube:
+        axes.add_collection(PolyCollection(tube.corners(), color=TUBE, linewidth=0, zorder=0))
+    curve = np.asarray(tick.certificate.plan.reference.nodes)
+    axes.plot(*curve[:, 1:3].T, color=BLUE, linewidth=1, linestyle="--", label="reference curve")
     m, body = tick.motion, CAR.vehicle
     outline = np.array([1, 1, -1, -1]) * body.length + 1j * np.array([1, -1, -1, 1]) * body.width
     corners = complex(m.x, m.y) + outline / 2 * np.exp(1j * m.yaw)
@@ -81,11 +81,11 @@ def frame(tick: Tick) -> Image.Image:
 def still(tick: Tick) -> None:
     figure = Figure(figsize=(8, 3.0), layout="constrained")
     draw_tick(axes := figure.subplots(), tick)
-    points = np.asarray(tick.manoeuvre.proposal.guide.curve.nodes)[:, 1:3]
+    points = np.asarray(tick.certificate.plan.reference.nodes)[:, 1:3]
     (left, bottom), (right, top) = points.min(0) - 1, points.max(0) + 1
     axes.set(xlim=(left, right), ylim=(bottom, top), xlabel="x (m)", ylabel="y (m)")
-    tubes = Patch(color=LATE, label="tube, braking late"), Patch(color=EARLY, label="braking early")
-    figure.legend(handles=[*axes.lines, *tubes], loc="outside upper center", ncols=3, frameon=False)
+    tube = Patch(color=TUBE, label="tube")
+    figure.legend(handles=[*axes.lines, tube], loc="outside upper center", ncols=2, frameon=False)
     figure.savefig(HERE / "manoeuvre.png", dpi=100)
 
 

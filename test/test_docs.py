@@ -1,4 +1,5 @@
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,8 @@ def test_each_example_meets_its_own_assertions(code, monkeypatch):
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_guarantee_names_every_trusted_file_with_its_size():
+    table = runpy.run_path(str(ROOT / "docs/trusted.py"))["table"]()
+    assert table in (ROOT / "docs/guarantee.md").read_text(), "run `make docs`"

@@ -10,6 +10,9 @@ import pytest
 
 from rcbf_ros.cli.main import main
 from rcbf_ros.cli.processes import run_over_ros
+from rcbf_ros.core.reason import Reason
+from rcbf_ros.kernel.contract import Verdict
+from rcbf_ros.kernel.kernel import Kernel
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.params.schema import flatten
 from rcbf_ros.sim.offline import simulate
@@ -81,6 +84,19 @@ def test_each_hit_is_a_scenario_that_the_nodes_play_alike(ros, tmp_path):
     hit = next(record for record in records if record["clearance"] < 0)
     run = load_scenario(str(tmp_path / f"failures/run-{hit['task'][1]}.yaml")).run()
     assert run_over_ros([run])[0].clearance == pytest.approx(hit["clearance"], abs=1e-6)
+
+
+def test_a_filter_that_crashes_a_good_driver_fails_and_every_such_run_is_named(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(Kernel, "tick", lambda *_: Verdict((0.1, 20.0), Reason.NOMINAL, 1.0))
+    assert main(verify(tmp_path, *QUICK, "--runs", 30, "--jobs", 1)) == 1
+    harmed, results = summary(tmp_path)["harmed"], ElementTree.parse(tmp_path / "junit.xml")
+    failure = results.find(".//*[@name='the filter makes no good driver hit']/failure")
+    assert harmed
+    for index in harmed:
+        assert f"failures/run-{index}.yaml" in failure.get("message")
+        assert (tmp_path / f"failures/run-{index}.yaml").exists()
 
 
 def test_an_interrupted_campaign_keeps_its_runs_and_resumes(reference, tmp_path, capsys):
