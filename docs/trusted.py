@@ -1,4 +1,4 @@
-"""Rewrites the table of trusted files in guarantee.md. It follows the imports, so it misses none."""
+"""Rewrites the table of trusted files in guarantee.md. It follows their imports."""
 
 import ast
 import re

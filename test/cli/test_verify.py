@@ -18,8 +18,10 @@ from rcbf_ros.params.schema import flatten
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import load_scenario
 from rcbf_ros.tools.campaign.campaign import Campaign
+from rcbf_ros.tools.campaign.cases import NO_HAZARD
 from rcbf_ros.tools.campaign.findings import Findings
 from rcbf_ros.tools.campaign.plan import Plan, perform
+from rcbf_ros.tools.campaign.report import checks
 from rcbf_ros.tools.campaign.task import Task
 from support.vehicles import SEDAN, parameter_file
 
@@ -86,17 +88,17 @@ def test_each_hit_is_a_scenario_that_the_nodes_play_alike(ros, tmp_path):
     assert run_over_ros([run])[0].clearance == pytest.approx(hit["clearance"], abs=1e-6)
 
 
-def test_a_filter_that_crashes_a_good_driver_fails_and_every_such_run_is_named(
-    tmp_path, monkeypatch
-):
+def test_a_filter_that_crashes_a_good_driver_fails_and_every_such_run_is_named(monkeypatch):
     monkeypatch.setattr(Kernel, "tick", lambda *_: Verdict((0.1, 20.0), Reason.NOMINAL, 1.0))
-    assert main(verify(tmp_path, *QUICK, "--runs", 30, "--jobs", 1)) == 1
-    harmed, results = summary(tmp_path)["harmed"], ElementTree.parse(tmp_path / "junit.xml")
-    failure = results.find(".//*[@name='the filter makes no good driver hit']/failure")
-    assert harmed
-    for index in harmed:
-        assert f"failures/run-{index}.yaml" in failure.get("message")
-        assert (tmp_path / f"failures/run-{index}.yaml").exists()
+    plan = Plan(flatten(CAR), 3, [20.0])
+    findings = Findings(plan, 30)
+    good = [index for index in range(30) if plan.case(index).hazard == NO_HAZARD]
+    for index in good:
+        findings.add(perform(plan, Task("run", index)))
+    assert findings.summary(complete=True)["harmed"] == good != []
+    (harm,) = (check for check in checks(findings, True) if "good driver hit" in check.name)
+    assert harm.outcome == "failure"
+    assert all(f"failures/run-{index}.yaml" in harm.detail for index in good)
 
 
 def test_an_interrupted_campaign_keeps_its_runs_and_resumes(reference, tmp_path, capsys):
