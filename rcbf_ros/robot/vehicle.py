@@ -22,7 +22,7 @@ from rcbf_ros.world.sight import LEAST_SIGHT, SEEN, UNSEEN
 _HOLD = 1.5  # periods for which a command may stand
 _LONGEST = 20.0  # s of braking, beyond which nothing is verified
 _BEYOND = 0.5  # m past all that it can reach, within which remembered returns count
-_WORK = 400_000  # of a SweptBody, for one tick's checks
+_WORK = 200_000  # of a SweptBody, for one tick's checks
 _RETREAT = 0.5  # of its speed, that must take a robot away from a wall
 _ROUNDING = 1e-9  # m
 # What a reading may be off by without being a departure: m, rad, m/s and rad/s.

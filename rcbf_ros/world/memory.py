@@ -123,12 +123,12 @@ class OccupancyMemory:
     def sight(self, x: float, y: float) -> int:
         """UNSEEN, PRESUMED or SEEN. The margin round where the body is or was counts as seen."""
         best = 0
-        if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, self._margin + 1e-6):
-            return SEEN
         for view in self.views:
             best = max(best, view.sight(x, y))
             if best == SEEN:
                 return best
+        if self._body.covers(x - self._x, y - self._y, self._cos, self._sin, self._margin + 1e-6):
+            return SEEN
         for view in self.views:
             if self._stood_on(view, x, y):
                 return SEEN

@@ -9,11 +9,12 @@ cdef double OVERSHOOT, _DROPOUT_ANGLE, _MAST, _EDGE, _TOO_NEAR
 
 @cython.final
 cdef class Reader:
+    cdef const double[:, ::1] _directions
     cdef Body _body
     cdef bint _blank_is_clear, _tells_near
     cdef long _count, _returns
     cdef double _resolution, _own, _overshoot, _xx, _xy, _yx, _yy, _x, _y
-    cdef double _start, _step, _nearest, _farthest, _turn, _width, _left, _right, _bottom, _top
+    cdef double _step, _nearest, _farthest, _turn, _width, _left, _right, _bottom, _top
     cdef long[::1] _kinds
     cdef double[:, ::1] _discs, _points, _relief
 

@@ -1,6 +1,7 @@
 """Reads a sweep: what it shows to be free, and discs that cover its returns."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,13 @@ _EDGE = 0.03  # m beyond range_min, within which a return may come and go
 _TOO_NEAR = 0.6  # m within which silence may mean that something is too near to measure
 
 
+@lru_cache(maxsize=16)
+def _directions(count: int, start: float, step: float) -> Array:
+    """The cosine and the sine of each beam's angle, which seldom change from sweep to sweep."""
+    angles = start + np.arange(max(count, 1)) * step
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
 class Reader:
     def __init__(self, settings: Readings, body: Body) -> None:
         self._body, self._resolution, self._own = body, settings.resolution, settings.min_range
@@ -31,7 +39,8 @@ class Reader:
         """The discs are rows of (x, y, radius, z), in the order of the beams."""
         count, pose, (dx, dy, turn) = len(sweep.ranges), place.sensor, place.shift
         (self._xx, self._xy), (self._yx, self._yy) = pose[:2, :2].tolist()
-        self._start, self._step = sweep.angle_min, sweep.angle_increment
+        self._step = sweep.angle_increment
+        self._directions = _directions(count, sweep.angle_min, self._step)
         self._nearest, self._farthest = sweep.range_min, min(sweep.range_max, 1e6)
         self._turn, self._width = turn / max(count - 1, 1), abs(self._step) / 2 * sweep.wide
         self._aim(0)
@@ -51,8 +60,7 @@ class Reader:
 
     def _aim(self, beam: int) -> None:
         """Set its direction, as if the vehicle stood still. It is short if the sensor is tilted."""
-        angle = self._start + beam * self._step
-        cos, sin = math.cos(angle), math.sin(angle)
+        cos, sin = self._directions[beam, 0], self._directions[beam, 1]
         self._x, self._y = self._xx * cos + self._xy * sin, self._yx * cos + self._yy * sin
 
     def _read(self, view: View, ranges: Array) -> None:

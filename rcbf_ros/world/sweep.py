@@ -40,6 +40,8 @@ class Sweep(NamedTuple):
         check_count(len(ranges), MAX_BEAMS, "beams")
         if not (abs(start) + abs(step) < 100 and 0 <= nearest <= farthest > 0 and nearest < 1e9):
             raise Fault(Reason.OBSTACLES_INVALID, "its angles or its range limits make no sense")
+        if len(ranges) and max(nearest, 1e-9) <= ranges[len(ranges) // 2] <= farthest:
+            return  # one valid reading is enough
         if self.relief is not None:
             valid = (self.relief[:, 0] != 0) | (ranges > 0)
         else:
