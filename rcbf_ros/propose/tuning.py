@@ -23,12 +23,10 @@ class Tuning(NamedTuple):
     letting_go_growth: float = 2.0  # for each tick on which nothing objected to that
     # Under a sustained override the steering is kept calm. It would otherwise saw, since each
     # tick's least change uses up all the room that the last one made.
-    calm_growth: float = 1.2  # in place of `letting_go_growth`
-    calm_cut: float = 0.2  # of the pace of letting go, on each tick that takes the steering back
-    calm_least: float = 0.015  # and no lower than this share of the usual pace
-    calm_nudge: float = (
-        0.3  # of the way to the route's own steering: what is tried before all of it
-    )
+    calm_growth: float = 1.15  # in place of `letting_go_growth`
+    calm_cut: float = 0.1  # of the pace of letting go, on each tick that takes the steering back
+    calm_least: float = 0.008  # and no lower than this share of the usual pace
+    calm_nudge: float = 0.3  # of the way to the route's own steering, tried before all of it
     alike: float = 0.03  # of a gentle turn: steerings within this are not both tried
     brake_shares: tuple[float, ...] = (1.0, 0.5, 0.25)  # a gentler stop may end beyond traffic
 
@@ -52,17 +50,8 @@ class Tuning(NamedTuple):
     extra_spread: float = 0.1  # of the sector, for all else that widens a tube
 
     # The costs in the search for a curve.
-    turns: tuple[float, ...] = (
-        0.0,
-        0.15,
-        -0.15,
-        0.45,
-        -0.45,
-        1.0,
-        -1.0,
-        10.0,
-        -10.0,
-    )  # gentle ones
+    # `turns` are the curvatures that it tries, in gentle turns.
+    turns: tuple[float, ...] = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0, 10.0, -10.0)
     crowding_cost: float = 6.0  # of using up the reserve
     harshness_cost: float = 30.0  # of passing the comfort
     effort_cost: float = 0.3  # of a gentle turn

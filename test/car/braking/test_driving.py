@@ -196,3 +196,9 @@ def test_an_escape_route_is_replaced_as_soon_as_it_is_seen_to_be_blocked():
     aside = (1.0, 5.0, 0.1, 0, 0)
     post = route_among([aside])[-1]  # well beyond the stop
     assert abs(route_among([aside, (post.real, post.imag, 0.1, 0, 0)]) - post).min() > 0.2
+
+
+def test_the_steering_of_a_reckless_lap_does_not_saw():
+    trace = simulate(load_scenario("track").run("lookahead")).trace
+    sent, asked = (np.abs(np.diff(trace[name])).sum() for name in ("command", "nominal"))
+    assert sent < 1.2 * asked
