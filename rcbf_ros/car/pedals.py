@@ -4,6 +4,8 @@ The driver's acceleration becomes the highest speed that it could lead to. A cap
 its own rate of change, corrected by how far the vehicle is from following it.
 """
 
+import math
+
 from rcbf_ros.car.parameters import Braking
 from rcbf_ros.car.situation import ACCELERATION, SPEED, STEERING
 from rcbf_ros.kernel.history import History
@@ -18,6 +20,7 @@ class Pedals:
 
     def __init__(self, braking: Braking, history: History, period: float) -> None:
         self._braking, self._history, self._period = braking, history, period
+        self._trend: tuple[float, float, float] | None = None  # the last tick's: time, speed, rate
 
     def speed_for(self, acceleration: float, speed: float, stamp: float, now: float) -> float:
         """Braking that is in flight earns no credit: it may have been delivered already."""
@@ -26,14 +29,21 @@ class Pedals:
         return max(speed + min(acceleration, self._braking.acceleration) * self._period, 0.0)
 
     def acceleration_for(self, cap: float, speed: float, stamp: float, now: float) -> float:
+        """What the brakes could not take off the speed in one tick stays owed until they have."""
         braking, before = self._braking, abs(self._history.at(now - _JUST_BEFORE, SPEED))
-        if cap == 0:
-            return -braking.deceleration
+        if self._trend:
+            then, level, rate = self._trend
+            unbraked = self.speed_for(0.0, speed, stamp, now)
+            before = max(before, min(level + rate * (now - then), unbraked))
+        rate = max((cap - before) / self._period if cap else -math.inf, -braking.deceleration)
+        self._trend = now, before, rate
         excess = max(speed - abs(self._history.at(stamp - braking.delay, SPEED)), 0.0)
         correction = _CORRECTION * excess / max(braking.delay, _QUICKEST)
-        return max((cap - before) / self._period - correction, -braking.deceleration)
+        return max(rate - correction, -braking.deceleration)
 
     def record(self, now: float, acceleration: float) -> None:
         """Add the acceleration to the command that was sent at this time."""
         history, most = self._history, self._braking.acceleration
+        if self._trend and self._trend[0] != now:
+            self._trend = None
         history.append(now, history.last(STEERING), history.last(SPEED), min(acceleration, most))

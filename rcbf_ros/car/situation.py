@@ -46,6 +46,7 @@ class Situation:
     elapsed: float  # since the last tick
     path: Path
     withdrawal: Withdrawal | None  # it matters only where there is a hazard
+    reckoned: bool  # the odometry is stale, and the state is a guess
     history: History
     speedometer: "Speedometer"
 

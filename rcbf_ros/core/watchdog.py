@@ -23,7 +23,7 @@ class Input(Generic[T]):
 
     def __init__(self, kind: str, timeout: float, source: str = "", required: bool = False) -> None:
         """`kind` is the first word of its reasons. With no timeout it is optional by default."""
-        self._kind, self._timeout, self.source = kind, timeout, source or kind
+        self._kind, self.timeout, self.source = kind, timeout, source or kind
         self.required = required or timeout < math.inf
         self.clear()
 
@@ -56,8 +56,8 @@ class Input(Generic[T]):
             return self._fault
         if self.value is None:
             return self._failure("MISSING", f"no {self.source} has arrived")
-        if (age := now - self.stamp) > self._timeout:
-            late = f"{self.source} is {age:.3f} s old, past its timeout of {self._timeout:g} s"
+        if (age := now - self.stamp) > self.timeout:
+            late = f"{self.source} is {age:.3f} s old, past its timeout of {self.timeout:g} s"
             return self._failure("STALE", late + _OTHER_CLOCK)
         return None
 
@@ -78,6 +78,14 @@ class Report(Input[T]):
     def copy(self, other: Input[T]) -> None:
         super().copy(other)
         self.last_heard = None if other.value is None else (other.value, other.stamp)
+
+    def recheck(self, now: float) -> None:
+        """A stamp from the future must not make every later report look overtaken."""
+        try:
+            self.check(self.stamp, now)
+        except Fault as fault:
+            self.stamp = now
+            self.reject(fault)
 
     def put(self, value: T, stamp: float, now: float) -> None:
         self.last_heard = value, stamp

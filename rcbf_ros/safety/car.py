@@ -19,7 +19,6 @@ from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
-from rcbf_ros.kernel.contract import Withdrawal
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.safety.steering import Steering
 from rcbf_ros.world.body import Body
@@ -29,7 +28,6 @@ from rcbf_ros.world.path import CurvedPath, Path, Ray
 from rcbf_ros.world.sight import SEEN
 from rcbf_ros.world.snapshot import Snapshot
 
-_RECKONED = Withdrawal(Reason.OUTSIDE_MODEL, "this stop was planned without odometry")
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
 _MOST_REMEMBERED = 200  # returns, for a car that only steers: each adds rows to its program
 
@@ -162,7 +160,7 @@ class CarGuard(MobileGuard):
             obstacles=NO_DISCS if p.manoeuvres else self._along_the_path(snapshot, motion, state),
             motion=motion,
             snapshot=snapshot,
-            withdrawal=_RECKONED if self._reckoned else None,
+            reckoned=self._reckoned is not None,
         )
         reason, stop, detail = decision.reason, decision.stop, self.filter.detail
         if not p.manoeuvres:
@@ -243,12 +241,20 @@ class CarGuard(MobileGuard):
 
         then, motion = self._reckoned or (self.state.stamp, motion)
         motion = motion.after(now - then)
-        slowed = (p.braking.deceleration or _ASSUMED_BRAKING) * (
-            now - then if self._reckoned else 0
-        )
-        speed = math.copysign(max(abs(motion.forward) - slowed, 0.0), motion.forward)
+        speed = self._reckoned_speed(motion.forward, then, now)
         wheel = sum(p.actuator.sector) / 2 * self.filter.history.lagged(now - p.actuator.delay)[0]
         yaw_rate = cornering_gain(p.vehicle, speed) * wheel / speed if speed else 0.0
         slip = steady_slip(p.vehicle, speed) * yaw_rate
         self._reckoned = now, Motion(motion.x, motion.y, motion.yaw, speed, slip, yaw_rate)
         return self._reckoned[1], 0.0
+
+    def _reckoned_speed(self, speed: float, then: float, now: float) -> float:
+        """The highest that the commands since then allow, so that it is not taken for at rest."""
+        braking, direction, elapsed = self._p.braking, math.copysign(1.0, speed), now - then
+        if not self._p.manoeuvres:
+            slowed = (braking.deceleration or _ASSUMED_BRAKING) * elapsed if self._reckoned else 0.0
+            return direction * max(abs(speed) - slowed, 0.0)
+        rise = braking.acceleration if braking.acceleration < math.inf else braking.deceleration
+        asked = max(self.filter.history.highest(then - braking.delay, SPEED, direction), 0.0)
+        pace = max(asked, abs(speed) - braking.deceleration * elapsed)
+        return direction * min(pace, abs(speed) + rise * elapsed)

@@ -50,10 +50,10 @@ class MobileGuard(Guard, ABC):
 
     def set_clock(self, now: float) -> None:
         """A clock that goes back does not clear the way: obstacles are kept, or asked for again."""
-        heard = [(source, source.last_heard) for source in self.sources.values()]
-        is_rewound = now < self._last_tick
+        sources = self.sources.values() if now < self._last_tick else ()
+        heard = [(source, source.last_heard) for source in sources]
         super().set_clock(now)
-        for source, last in heard if is_rewound else ():
+        for source, last in heard:
             if last and last[1] <= now + CLOCK_SKEW:
                 source.put(*last, now)
             elif last and len(last[0]):
@@ -78,6 +78,9 @@ class MobileGuard(Guard, ABC):
         )
 
     def tick(self, now: float) -> Answer:
+        self.set_clock(now)
+        for source in self.sources.values():
+            source.recheck(now)
         answer = super().tick(now)
         if self.odometer.twist_is_suspect and not answer.reason.is_fault:
             answer.reason = Reason.UNMODELLED

@@ -34,6 +34,7 @@ _ABSURD = 1e12  # larger numbers count as not finite, so that no product of them
 _NO_REQUEST, _NO_MOTION = Request(), Motion(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _STRAIGHT = 0.01  # of the lock: a wheel that is turned by less counts as straight
 _LATE = Withdrawal(Reason.LATE_TICK)
+_RECKONED = Withdrawal(Reason.OUTSIDE_MODEL, "this stop was steered without odometry")
 _TAKEN_OVER = Withdrawal(
     Reason.OUTSIDE_MODEL, "the car was turning at the start, by commands that are not known"
 )
@@ -95,7 +96,7 @@ class Steering:
         obstacles: Array = NO_DISCS,
         motion: Motion | None = None,
         snapshot: Snapshot | None = None,
-        withdrawal: Withdrawal | None = None,
+        reckoned: bool = False,
     ) -> Decision:
         """`obstacles` has a row of Obstacle's fields for each. `history` gets the speed to send."""
         history, limit, last = self.history, self._p.actuator.max_angle, self.history.time
@@ -103,6 +104,7 @@ class Steering:
             time = 0.0 if last is None else last + self._period
         elapsed = self._period if last is None else time - last
         fault = _fault(state, nominal, request, obstacles, age, elapsed)
+        withdrawal = _RECKONED if reckoned else None
         if self.kernel and not fault:
             motion = motion or self.path.motion(state)
             withdrawal = self._measure(motion, request, time, age) or withdrawal
@@ -129,6 +131,7 @@ class Steering:
             elapsed=max(elapsed, 0.0),
             path=self.path,
             withdrawal=withdrawal,
+            reckoned=reckoned,
             history=history,
             speedometer=self.speedometer,
         )

@@ -53,6 +53,18 @@ class OccupancyMemory:
         self._count, self.latest, self._kept, self.views = 0, {}, [], []
         self._start.time = -np.inf
 
+    def keep_only_overlooked(self) -> None:
+        """Clear all but the returns below a cloud's lowest ray, which it could not see again."""
+        rows, views = np.asarray(self._rows), [view for view, _ in self.latest.values()]
+        kept = [
+            row
+            for row in rows[: self._count].tolist()
+            if any([view.overlooks(row[_X], row[_Y], row[_Z]) for view in views])
+        ]
+        self.clear()
+        self._count = len(kept)
+        rows[: self._count] = np.reshape(kept, (-1, 8))
+
     def copy(self, other: "OccupancyMemory") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
@@ -64,9 +76,12 @@ class OccupancyMemory:
         view.driven, view.turned, count = self.driven, self.turned, 0
         for k in range(self._count):
             x, y = self._rows[k, _X], self._rows[k, _Y]
-            if view.time - self._rows[k, _TIME] > self._time or not self._is_near(x, y, view):
-                continue
             radius, z = self._rows[k, _RADIUS], self._rows[k, _Z]
+            age = view.time - self._rows[k, _TIME]
+            if age > self._time or not self._is_near(x, y, view):
+                continue
+            if age > self._time / 2 and view.overlooks(x, y, z):  # forgotten, it would look free
+                self._rows[k, _TIME] = view.time
             if not (self._rows[k, _OWNER] == view.owner and view.clears(x, y, radius, z)):
                 for column in range(8):
                     self._rows[count, column] = self._rows[k, column]

@@ -64,8 +64,10 @@ class Odometer:
     def pose_at(self, time: float, centre: bool = False) -> tuple[float, float, float]:
         """The child frame's (x, y, yaw), carried from the nearest reading before that time."""
         stamp, m = next((pose for pose in reversed(self._poses) if pose[0] <= time), self._poses[0])
-        if abs(time - stamp) > _MEMORY:
-            raise Fault(Reason.UNKNOWN_FRAME, f"no odometry within {_MEMORY:g} s of its stamp")
+        # Once the odometry is stale the vehicle brakes, so its last velocity says nothing more.
+        most = min(self._state.timeout, _MEMORY) if time > stamp else _MEMORY
+        if abs(time - stamp) > most:
+            raise Fault(Reason.UNKNOWN_FRAME, f"no odometry within {most:g} s of its stamp")
         m = self._centred(m.after(time - stamp)) if centre else m.after(time - stamp)
         return m.x, m.y, m.yaw
 
@@ -88,18 +90,20 @@ class Odometer:
         moved, turned = math.hypot(dx, dy), abs(math.remainder(new.yaw - old.yaw, math.tau))
         if step < 0:
             jump = Fault(Reason.TIME_REVERSED, f"the odometry's stamp went back by {-step:.3f} s")
+            self._memory.clear()
         elif (
             moved > self._settings.max_jump + 1.5 * speed * step + 5 * step**2
             or turned > _MAX_TURN + max(abs(old.yaw_rate), abs(new.yaw_rate), 1.0) * 1.5 * step
         ):
             detail = f"the pose jumped by {moved:.2f} m and {turned:.2f} rad in {step:.3f} s"
             jump = Fault(Reason.POSE_JUMP, detail)
+            self._memory.keep_only_overlooked()
+            self._move_memory(old.after(step), new)
         else:
             self._compare_twist(new, dx, dy, step, speed)
             self._carry_memory(old, new, step, speed)
             return True
         self._poses.clear()
-        self._memory.clear()
         self._jump, self._jumped_at = jump, stamp
         return True
 
@@ -114,9 +118,14 @@ class Odometer:
             math.hypot(new.x - was.x, new.y - was.y) > slack + 1.5 * speed * step
             or abs(turn) > slack + turning * step
         ):
-            cos, sin = math.cos(turn), math.sin(turn)
-            memory.move(new.x - cos * was.x + sin * was.y, new.y - sin * was.x - cos * was.y, turn)
+            self._move_memory(was, new)
             self._poses.clear()
+
+    def _move_memory(self, was: Motion, new: Motion) -> None:
+        turn = math.remainder(new.yaw - was.yaw, math.tau)
+        cos, sin = math.cos(turn), math.sin(turn)
+        x, y = new.x - cos * was.x + sin * was.y, new.y - sin * was.x - cos * was.y
+        self._memory.move(x, y, turn)
 
     def _compare_twist(self, new: Motion, dx: float, dy: float, step: float, speed: float) -> None:
         if speed < 0.2 or not step:

@@ -22,6 +22,7 @@ cdef class View:
     cpdef long sight(self, double x, double y) noexcept
     @cython.locals(spread=long)
     cpdef bint clears(self, double x, double y, double radius, double z) noexcept
+    cpdef bint overlooks(self, double x, double y, double z) noexcept
     cpdef move(self, double cos, double sin, double x, double y)
     @cython.locals(above=long, below=long, index=double)
     cdef bint _find(self, double x, double y) noexcept

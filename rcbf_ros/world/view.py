@@ -74,6 +74,13 @@ class View:
             return self._aside <= max(radius, _THIN)
         return near > _THIN and far >= distance - radius - _NOISE
 
+    def overlooks(self, x: float, y: float, z: float) -> bool:
+        """Whether a cloud's lowest ray passes over this return, or too near its top to clear it."""
+        if not self._find(x, y):
+            return False
+        low = min(self.low[self._left], self.low[self._right])
+        return low != 0 and z - self.z < low * self._distance + _LEVEL
+
     def move(self, cos: float, sin: float, x: float, y: float) -> None:
         """Turn it about the origin, and then shift it."""
         self.x, self.y = x + cos * self.x - sin * self.y, y + sin * self.x + cos * self.y

@@ -1,6 +1,7 @@
 """Commands of other types, sensors, frames, paths and the measured wheel."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
-from rcbf_ros import Reason
+from rcbf_ros import Answer, Reason
 from rcbf_ros.nodes import qos
 from rcbf_ros.nodes.command import SteeringCodec
 from rcbf_ros.params.interface import Command
@@ -174,3 +175,12 @@ def test_a_twist_in_the_map_frame_is_noticed(tmp_path):
         stack.until(lambda: "in force" in stack.log.read_text())
         stack.wait(0.5)
         assert "twist_frame" not in stack.statuses[-1].detail
+
+
+@pytest.mark.parametrize(("asked", "sent"), [(1.0, -2.0), (-6.0, -6.0)])
+def test_a_stop_brakes_no_less_than_the_driver(asked, sent):
+    codec, published = SteeringCodec(Command(**FLOATS, acceleration_field="b", stop=("b=-2",))), []
+    publisher = SimpleNamespace(publish=lambda message: published.append(message.b))
+    answer = Answer((0.0, 1.0, asked), (0.0, 0.0, min(asked, -2.0)), Reason.BLOCKED, stop=True)
+    codec.publish(publisher, ColorRGBA(g=1.0, b=asked), answer)
+    assert published == [sent]

@@ -43,6 +43,8 @@ class BrakingCar:
         command = plan.steering, start.direction * plan.speed
         if now.at_rest and plan.speed == 0:
             return Stop(command, top_speed=0.0)
+        if now.inputs.reckoned:  # a guess may steer the stored stop, but cannot start a new one
+            return None
         if plan.reference.closed or not plan.reference.flaw() < _FLAW * m.wheelbase:
             return None
         speeds = Speeds(start, plan.speed, plan.share, plan.hold)

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 from rcbf_ros import Motion, Path, SafetyFilter, SteeringFilter
+from rcbf_ros.car.parameters import Braking
+from rcbf_ros.car.pedals import Pedals
+from rcbf_ros.kernel.history import History
 from support.planar import CARS, Car, Trip, drive
 
 TOWN, SMALL = CARS["town"], CARS["small"]
@@ -191,3 +194,26 @@ def test_a_clock_that_goes_back_does_not_clear_the_way(stamp, reason):
     answers = [safety.step(at_rest, (0.0, 3.0), time) for time in (5.0, 1.0, 1.02)]
     assert [answer.reason.name for answer in answers[1:]] == ["TIME_REVERSED", reason]
     assert answers[-1].command[1] == 0
+
+
+def test_a_step_of_the_cap_is_braked_for_until_all_of_it_is_gone():
+    history, sent = History(2.0, 0.0), []
+    pedals = Pedals(Braking(deceleration=4.0, delay=0.15, acceleration=3.0), history, 0.05)
+    history.append(-1.0, 0.0, 6.0, 0.0)
+    for time in np.arange(1, 9) * 0.05:
+        history.append(time, 0.0, 5.0, 0.0)
+        sent.append(pedals.acceleration_for(5.0, 6.0, stamp=0.0, now=time))
+        pedals.record(time, sent[-1])
+    assert sent == pytest.approx([-4.0] * 5 + [0.0] * 3, abs=1e-9)
+
+
+def test_without_odometry_a_car_keeps_to_its_stored_stop_whatever_the_driver_steers():
+    safety, car = SafetyFilter(TOWN), Car(TOWN, 8.0)
+    safety.see_discs([(12, 6, 1, 0, 0)], 0.0)
+    while car.time < 6:
+        is_out = car.time > 0.3
+        steering = 0.3 if car.time > 0.3 + 0.25 else 0.0
+        answer = safety.step(None if is_out else car.motion, (steering, 8.0), car.time)
+        car.advance(*answer.command)
+    assert (car.speed, answer.reason.name) == (0, "STATE_STALE")
+    assert abs(car.place.imag) < 0.05
