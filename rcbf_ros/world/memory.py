@@ -55,15 +55,14 @@ class OccupancyMemory:
 
     def keep_only_overlooked(self) -> None:
         """Clear all but the returns below a cloud's lowest ray, which it could not see again."""
-        rows, views = np.asarray(self._rows), [view for view, _ in self.latest.values()]
-        kept = [
-            row
-            for row in rows[: self._count].tolist()
-            if any([view.overlooks(row[_X], row[_Y], row[_Z]) for view in views])
-        ]
+        rows = np.asarray(self._rows)[: self._count]
+        is_kept = np.zeros(self._count, bool)
+        for view, _ in self.latest.values():
+            for k, row in enumerate(rows.tolist()):
+                is_kept[k] |= view.overlooks(row[_X], row[_Y], row[_Z])
         self.clear()
-        self._count = len(kept)
-        rows[: self._count] = np.reshape(kept, (-1, 8))
+        self._count = int(is_kept.sum())
+        rows[: self._count] = rows[is_kept]
 
     def copy(self, other: "OccupancyMemory") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
