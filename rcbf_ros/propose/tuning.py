@@ -60,7 +60,7 @@ class Tuning(NamedTuple):
     # A persistent override: a driver who keeps asking for far more than is allowed.
     speed_override: tuple[float, float] = (0.15, 0.45)  # s of braking from the request to the cap
     steering_override: tuple[float, float] = (0.3, 0.6)  # shares of the lock
-    override_grace: float = 0.3  # a good driver, too, asks for speed just before a corner ends
+    override_grace: float = 0.5  # a good driver, too, asks for speed just before a corner ends
     override_grip: float = 1 / 3  # the share of the grip that such a driver loses
     override_softness: float = 0.3
     override_reserve: float = 0.9  # the share of `reserve` that its own steering must leave

@@ -4,6 +4,8 @@ A good driver touches a limit and leaves it. One who keeps asking for far more t
 ride on it, where any such flaw ends in a spin or a graze, so that driver's plans must leave more.
 """
 
+import math
+
 from rcbf_ros.propose.tuning import Tuning
 
 
@@ -32,13 +34,15 @@ class Override:
         self.grip_share, self.softness = 1.0, 0.0  # as in a Plan
         self.reserve_share = 0.0  # that the driver's own steering must leave
 
-    def update(self, speed: float, steering: float, elapsed: float) -> None:
-        """Takes by how much the driver was refused on the last tick."""
+    def update(self, speed: float, steering: float, allowed: float, elapsed: float) -> None:
+        """Takes by how much the driver was refused on the last tick, and the `allowed` speed."""
         if not (speed > 0 or steering > 0 or self._speed.value or self._steering.value):
             self.persistent = False
             return
         tuning = self._tuning
-        self._speed.follow(speed, elapsed)
+        # What these reserves refuse is not the driver's fault, or they would keep themselves up.
+        own = allowed * (math.sqrt((1 + self.softness) / self.grip_share) - 1)
+        self._speed.follow(speed - own, elapsed)
         self._steering.follow(steering, elapsed)
         pressed = max(self._speed.value - tuning.override_grace, 0.0) / (1 - tuning.override_grace)
         self.swerving = self._steering.value > 0.5

@@ -40,6 +40,7 @@ class CarProposer:
         self._override.update(
             speed=commands.speed_refused / m.deceleration,
             steering=commands.steering_refused / m.lock,
+            allowed=now.last_speed / m.deceleration if now.start.capped else 0.0,
             elapsed=now.inputs.elapsed,
         )
         lookout = Lookout(now, self._tuning, self._reserve, self._p.lookahead.horizon)
