@@ -44,13 +44,14 @@ class CarGuard(MobileGuard):
         error = math.hypot(p.estimate.s, p.estimate.e) + p.estimate.psi * p.vehicle.overhang
         body, margin = Body(corners, p.vehicle.radius), p.lookahead.margin
         super().__init__(p, body, margin=margin, leeway=margin + p.reserve / 4 + error)
+        self.odometer.expect_errors(position=error, heading=p.estimate.psi)
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
         self._drive = DriveMonitor(
             p.braking, p.estimate, self.filter.history, self.filter.speedometer
         )
-        self._pedals = Pedals(p.braking, self.filter.history, 1 / p.rate)
+        self._pedals = Pedals(p.braking, self.filter.history, 1 / p.rate, p.longest_tick)
         self._sideslip = Sideslip(Model(p)) if p.manoeuvres else None
         required = p.path.topic and not p.path.follow_heading
         self.route: Input[Path] = Input("path", math.inf, required=required)

@@ -22,6 +22,11 @@ class Odometer:
         self._poses: deque[tuple[float, Motion]] = deque(maxlen=4000)  # of the child frame
         self._jump: Fault | None = None
         self._jumped_at, self._doubts = -math.inf, 0
+        self._position_noise = self._heading_noise = 0.0
+
+    def expect_errors(self, position: float, heading: float) -> None:
+        """A step between two poses that are each off by this much is no correction."""
+        self._position_noise, self._heading_noise = 2 * position, 2 * heading
 
     @property
     def twist_is_suspect(self) -> bool:
@@ -115,8 +120,9 @@ class Odometer:
         was, slack = old.after(step), _SLIP + 5 * step**2
         turn = math.remainder(new.yaw - was.yaw, math.tau)
         if (
-            math.hypot(new.x - was.x, new.y - was.y) > slack + 1.5 * speed * step
-            or abs(turn) > slack + turning * step
+            math.hypot(new.x - was.x, new.y - was.y)
+            > slack + self._position_noise + 1.5 * speed * step
+            or abs(turn) > slack + self._heading_noise + turning * step
         ):
             self._move_memory(was, new)
             self._poses.clear()

@@ -3,7 +3,7 @@ from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.box cimport Box
 
-cdef long _RADIUS, _CUT, _AGE, _LEADS
+cdef long _RADIUS, _AGE, _LEADS, _CUT
 
 @cython.final
 cdef class Traffic:
@@ -16,6 +16,6 @@ cdef class Traffic:
     @cython.locals(mover=long, least=double)
     cpdef double distance(self, Box box, Box first, double enough, bint surely) noexcept
     @cython.locals(leg=long, early=double, late=double, end=double, share=double)
-    cdef double _to_track(self, Box box, Box first, long mover, double least) noexcept
+    cdef double _to_track(self, Box box, Box first, long mover, double least, double caution) noexcept
     cdef double _braked(self, Box box, Box first, long mover, double time) noexcept
     cdef long _leg_at(self, double time) noexcept

@@ -8,9 +8,10 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.world.box import Box
 
 SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
-# About each mover: its radius; how far its track's legs cut across a bend; how long ago it was
-# measured; and 1 if it follows the road in the vehicle's direction.
-_RADIUS, _CUT, _AGE, _LEADS = range(4)
+# About each mover: its radius, how long ago it was measured, and 1 if it follows the road in the
+# vehicle's direction.
+_RADIUS, _AGE, _LEADS = range(3)
+_CUT = 2  # after a place's x and y: how far the leg from there may be from the true track
 
 
 class Traffic:
@@ -19,7 +20,7 @@ class Traffic:
     def __init__(
         self, tracks: Array, movers: Array, interval: float, deceleration: float, direction: float
     ) -> None:
-        """`tracks` is (movers, places, 2): where each was at its stamp and after each interval.
+        """`tracks` is (movers, places, 3): where each was at its stamp and after each interval.
 
         The last leg runs on for ever. `movers` has a row for each, and `direction` is 1 for a
         vehicle that goes forward and -1 in reverse.
@@ -31,7 +32,7 @@ class Traffic:
     def without_oncoming(self, yaw: float) -> "Traffic":
         """Those that do not come against a vehicle with that heading."""
         tracks, movers = np.asarray(self._tracks), np.asarray(self._movers)
-        dx, dy = (tracks[:, 1] - tracks[:, 0]).T
+        dx, dy, _ = (tracks[:, 1] - tracks[:, 0]).T
         against = -self._direction * (dx * math.cos(yaw) + dy * math.sin(yaw))
         kept = against <= self._same_way * np.hypot(dx, dy)
         return Traffic(
@@ -44,14 +45,12 @@ class Traffic:
         `first` is the vehicle where its plan began. With `surely`, what the legs cut off a bend
         counts in the box's favour, so that only a real overlap is negative.
         """
-        least = enough
+        least, caution = enough, -1.0 if surely else 1.0
         for mover in range(self.count):
-            cut = self._movers[mover, _CUT]
-            radius = self._movers[mover, _RADIUS] + (-cut if surely else cut)
-            least = min(least, self._to_track(box, first, mover, least + radius) - radius)
+            least = self._to_track(box, first, mover, least, caution)
         return least
 
-    def _to_track(self, box: Box, first: Box, mover: int, least: float) -> float:
+    def _to_track(self, box: Box, first: Box, mover: int, least: float, caution: float) -> float:
         interval, age, reach = self._interval, self._movers[mover, _AGE], box.reach()
         early, late = max(box.early, 0.0) + age, max(box.late, 0.0) + age
         early = min(early, self._braked(box, first, mover, early))
@@ -63,9 +62,10 @@ class Traffic:
             share = ((box.x - x) * dx + (box.y - y) * dy) / (dx * dx + dy * dy + 1e-18)
             share = min(max(share, start), end)
             away_x, away_y = x + share * dx - box.x, y + share * dy - box.y
-            if math.sqrt(away_x * away_x + away_y * away_y) - reach < least:
+            radius = self._movers[mover, _RADIUS] + caution * self._tracks[mover, leg, _CUT]
+            if math.sqrt(away_x * away_x + away_y * away_y) - reach - radius < least:
                 gap = box.to_segment(x + start * dx, y + start * dy, x + end * dx, y + end * dy)
-                least = min(least, gap)
+                least = min(least, gap - radius)
         return least
 
     def _braked(self, box: Box, first: Box, mover: int, time: float) -> float:
@@ -87,4 +87,4 @@ class Traffic:
         return int(min(time / self._interval, self._legs - 1.0))
 
 
-NOBODY = Traffic(np.zeros((0, 2, 2)), np.zeros((0, 4)), 1.0, 1.0, 1.0)
+NOBODY = Traffic(np.zeros((0, 2, 3)), np.zeros((0, 3)), 1.0, 1.0, 1.0)

@@ -40,15 +40,17 @@ def predict(
     points, error = _along_path(path, rows, times, by_ground=now.snapshot is not None)
     tracks, middles = points[:, ::2], points[:, 1::2]
     # A leg cuts across a bend, by as much as its middle is off the true track.
-    cut = np.hypot(*(middles - (tracks[:, 1:] + tracks[:, :-1]) / 2).T).max(0) + error
+    cuts = np.linalg.norm(middles - (tracks[:, 1:] + tracks[:, :-1]) / 2, axis=2)
+    cuts += np.maximum.accumulate(error, axis=1)[:, 2::2]
+    tracks = np.dstack([tracks, np.concatenate([cuts, cuts[:, -1:]], axis=1)])
     _, _, radius, s_dot, e_dot, age = rows.T
     onward = direction * math.copysign(1.0, math.cos(now.state.psi)) * s_dot
     leads = mapped & (onward > SAME_WAY * np.hypot(s_dot, e_dot))
-    movers = np.column_stack([radius, cut, age, leads])
+    movers = np.column_stack([radius, age, leads])
     if len(astray):  # they are beside no part of the path, and go straight on
         straight = astray[:, None, :2] + astray[:, None, 3:5] * times[::2, None]
-        tracks = np.concatenate([tracks, straight])
-        movers = np.concatenate([movers, astray[:, [2, 2, 5, 5]] * [1, 0, 1, 0]])
+        tracks = np.concatenate([tracks, np.dstack([straight, 0 * straight[:, :, 0]])])
+        movers = np.concatenate([movers, astray[:, [2, 5, 5]] * [1, 1, 0]])
     traffic = Traffic(tracks, movers, span / legs, p.braking.deceleration, direction)
     return traffic, bool((following & ~has_room).any())
 
@@ -77,14 +79,15 @@ def _along_path(path: Path, rows: Array, times: Array, by_ground: bool) -> tuple
     `by_ground`, it keeps its speed over the ground, so its s runs faster inside a bend.
     """
     first, e, _, s_dot, e_dot, _ = rows.T[:, :, None]
-    s, offsets, error = first + s_dot * times, e + e_dot * times, np.zeros(len(rows))
+    s, offsets = first + s_dot * times, e + e_dot * times
+    error = np.zeros_like(s)
     if by_ground and isinstance(path, CurvedPath):
         even = first + s_dot * path.stretch(first, e) * times
         between = (offsets[:, 1:] + offsets[:, :-1]) / 2
         for _ in range(_ROUNDS):
             before, s = s, even.copy()
             s[:, 1:] += np.cumsum(between * np.diff(path.heading(before)), axis=1)
-            if (error := np.abs(s - before).max(1)).max(initial=0.0) < _SETTLED:
+            if (error := np.abs(s - before)).max(initial=0.0) < _SETTLED:
                 break
     return path.points(s, offsets), error
 

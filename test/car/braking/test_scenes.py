@@ -10,6 +10,8 @@ from rcbf_ros import Motion, Path, SafetyFilter, SteeringFilter
 from rcbf_ros.car.parameters import Braking
 from rcbf_ros.car.pedals import Pedals
 from rcbf_ros.kernel.history import History
+from rcbf_ros.kernel.kernel import Proposal
+from rcbf_ros.world.box import Box
 from support.planar import CARS, Car, Trip, drive
 
 TOWN, SMALL = CARS["town"], CARS["small"]
@@ -142,9 +144,9 @@ def test_with_no_map_it_does_not_swerve_into_traffic_that_keeps_its_lane_on_a_be
     assert least > 0.5
 
 
-def pedal_drive(p, speed, driver, misread=0.0):
+def pedal_drive(p, speed, driver, misread=0.0, tick=1.0):
     """Toward a post, on a straight line. The least gap; every tick must be guaranteed."""
-    safety, post, period = SafetyFilter(p), speed * speed / 4 + 10, 1 / p["rate"]
+    safety, post, period = SafetyFilter(p), speed * speed / 4 + 10, tick / p["rate"]
     x, in_flight = 0.0, [0.0] * int(p["braking"]["delay"] / period)
     safety.see_discs([(post, 0, 1, 0, 0)], 0.0)
     for time in np.arange(0, 12, period):
@@ -167,6 +169,26 @@ def test_a_pedal_car_whose_speed_reads_low_stops_short(speed):
 @pytest.mark.parametrize("pedal", [0.0, -0.05])
 def test_a_pedal_car_is_braked_in_any_gear(pedal):
     assert pedal_drive(TOWN | IN_LANE, 10.0, lambda t: (0.0, 10.0 if t < 0.3 else -1.0, pedal)) > 0
+
+
+@pytest.mark.parametrize("speed", [5.0, 8.0, 11.0])
+def test_a_pedal_that_is_held_for_a_long_tick_stops_short(speed):
+    p = TOWN | IN_LANE | {"rate": 10.0, "braking": TOWN["braking"] | {"deceleration": 4.0}}
+    p["braking"]["delay"] = 0.15
+    gap = pedal_drive(p, speed, lambda _: (0.0, 30.0, p["braking"]["acceleration"]), tick=1.49)
+    assert gap >= p["lookahead"].get("margin", 0)
+
+
+def test_pose_errors_within_the_estimate_do_not_walk_the_memory_away():
+    p = SMALL | {"scan": {"enabled": True}, "estimate": {"s": 0.05, "e": 0.05}}
+    safety, ranges = SafetyFilter(p), np.full(181, np.inf)
+    for k in range(200):
+        ranges[90], time = 3.0, k / p["rate"]
+        # The scanner looks to the left once, and ever after to the right.
+        safety.see_scan(ranges, 0 if k == 0 else -math.pi, math.radians(1), 0.05, 10.0, time)
+        safety.step(Motion(0.02 * (k % 5) - 0.04, 0, 0, 0, 0, 0), (0.0, 0.0), time)
+    x, y, *_ = safety._guard.memory.remembered(10.0).T
+    assert x[y > 2] == pytest.approx([-0.04], abs=0.01)
 
 
 def test_a_car_that_takes_only_a_stop_is_stopped_before_it_reverses():
@@ -198,7 +220,7 @@ def test_a_clock_that_goes_back_does_not_clear_the_way(stamp, reason):
 
 def test_a_step_of_the_cap_is_braked_for_until_all_of_it_is_gone():
     history, sent = History(2.0, 0.0), []
-    pedals = Pedals(Braking(deceleration=4.0, delay=0.15, acceleration=3.0), history, 0.05)
+    pedals = Pedals(Braking(deceleration=4.0, delay=0.15, acceleration=3.0), history, 0.05, 0.075)
     history.append(-1.0, 0.0, 6.0, 0.0)
     for time in np.arange(1, 9) * 0.05:
         history.append(time, 0.0, 5.0, 0.0)
@@ -217,3 +239,20 @@ def test_without_odometry_a_car_keeps_to_its_stored_stop_whatever_the_driver_ste
         car.advance(*answer.command)
     assert (car.speed, answer.reason.name) == (0, "STATE_STALE")
     assert abs(car.place.imag) < 0.05
+
+
+def test_a_crosser_that_heads_for_the_centre_of_a_bend_is_no_wider_where_it_crosses(tmp_path):
+    angles = np.arange(0, 1.6, 0.05)
+    bend = np.column_stack([20 * np.sin(angles), 20 * (1 - np.cos(angles))])
+    points = np.concatenate([[(x, 0) for x in range(-60, 0)], bend])
+    safety, inward = with_path(tmp_path, points), cmath.rect(1, 0.1 + math.pi / 2)
+    place = 20j - 28 * inward
+    velocity = 6 * inward * cmath.rect(1, 0.001)
+    safety.see_discs([(place.real, place.imag, 1, velocity.real, velocity.imag)], 0.0)
+    scenes, kernel = [], safety._guard.filter.kernel
+    kernel.propose = lambda now, _: scenes.append(now.scene) or Proposal(None)
+    safety.step(Motion(-15, 0, 0, 5, 0, 0), (0.0, 5.0), 0.0)
+    box = Box()
+    box.place(20 * math.sin(0.1) - 3, 0.0, 0.0)
+    box.early, box.late = 0.0, 2.0
+    assert scenes[0].hazards.traffic.distance(box, box, 5.0, False) == pytest.approx(2, abs=0.05)
