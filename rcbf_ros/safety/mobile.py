@@ -8,7 +8,7 @@ import numpy as np
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Report
+from rcbf_ros.core.watchdog import Report
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.safety.sensors import SensorTopic
@@ -17,6 +17,8 @@ from rcbf_ros.world.discs import NO_DISCS, moving
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.odometry import Odometer
 from rcbf_ros.world.snapshot import NO_TRAFFIC, Snapshot
+
+_CORRECTION = 1.0  # s by which a clock may be set back within one run
 
 
 class MobileGuard(Guard, ABC):
@@ -49,16 +51,13 @@ class MobileGuard(Guard, ABC):
         self.odometer.put(state, stamp, now)
 
     def set_clock(self, now: float) -> None:
-        """A clock that goes back does not clear the way: obstacles are kept, or asked for again."""
+        """When the clock goes back, obstacles are kept unless their stamp is of another run."""
         sources = self.sources.values() if now < self._last_tick else ()
         heard = [(source, source.last_heard) for source in sources]
         super().set_clock(now)
         for source, last in heard:
-            if last and last[1] <= now + CLOCK_SKEW:
-                source.put(*last, now)
-            elif last and len(last[0]):
-                detail = f"no {source.source} has arrived since the clock went back"
-                source.reject(Fault(Reason.OBSTACLES_MISSING, detail))
+            if last and last[1] <= now + _CORRECTION:
+                source.put(last[0], min(last[1], now), now)
 
     def snapshot(self, now: float) -> Snapshot:
         """A stale report is still the best guess while stopping."""

@@ -209,12 +209,12 @@ def test_a_start_that_needs_the_full_brakes_is_guaranteed():
     assert nearest.command[1:] == (0, -p["braking"]["deceleration"])
 
 
-@pytest.mark.parametrize(("stamp", "reason"), [(0.0, "BLOCKED"), (5.0, "OBSTACLES_MISSING")])
-def test_a_clock_that_goes_back_does_not_clear_the_way(stamp, reason):
+@pytest.mark.parametrize(("stamp", "back_to"), [(0.0, 1.0), (5.0, 4.8)])
+def test_a_clock_that_goes_back_does_not_clear_the_way(stamp, back_to):
     safety, at_rest = SafetyFilter(SMALL), Motion(0, 0, 0, 0, 0, 0)
     safety.see_discs([(SMALL["vehicle"]["length"] / 2 + 5.01, 0, 5, 0, 0)], stamp)
-    answers = [safety.step(at_rest, (0.0, 3.0), time) for time in (5.0, 1.0, 1.02)]
-    assert [answer.reason.name for answer in answers[1:]] == ["TIME_REVERSED", reason]
+    answers = [safety.step(at_rest, (0.0, 3.0), time) for time in (5.0, back_to, back_to + 0.02)]
+    assert [answer.reason.name for answer in answers[1:]] == ["TIME_REVERSED", "BLOCKED"]
     assert answers[-1].command[1] == 0
 
 
