@@ -54,6 +54,8 @@ class MobileGuard(Guard, ABC):
         """When the clock goes back, obstacles are kept unless their stamp is of another run."""
         sources = self.sources.values() if now < self._last_tick else ()
         heard = [(source, source.last_heard) for source in sources]
+        if now < self._last_tick - _CORRECTION:
+            self.memory.clear()
         super().set_clock(now)
         for source, last in heard:
             if last and last[1] <= now + _CORRECTION:
@@ -89,7 +91,7 @@ class MobileGuard(Guard, ABC):
     def forget(self) -> None:
         super().forget()
         self.odometer.forget()
-        self.memory.clear()
+        self.memory.keep_only_overlooked()
 
     def succeed(self, old: Any) -> None:
         super().succeed(old)

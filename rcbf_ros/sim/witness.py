@@ -13,6 +13,7 @@ from rcbf_ros.sim.simulation import Simulation
 from rcbf_ros.world.box import Box
 
 _ANGLE, _SPEED, _LENGTH = 1e-3, 0.05, 1e-3  # rad, m/s and m that the simulator's own steps blur
+_OVERSHOOT = 1.25  # times the grip; the yaw rate leads the tyres' force for a moment
 
 
 class Witness:
@@ -45,6 +46,8 @@ class Witness:
         if abs(plant.speed) > fastest + _SPEED:
             return f"the speed was {abs(plant.speed):.2f} m/s, and its bound {fastest:.2f}"
         body, at = Box(), plant.motion
+        if (turning := abs(at.forward * at.yaw_rate)) > _OVERSHOOT * car.grip:
+            return f"it turned at {turning:.1f} m/s^2, and the grip is {car.grip:g}"
         body.place(at.x, at.y, at.yaw)
         body.ahead, body.behind = max(car.ends), min(car.ends)
         body.front = body.rear = car.width / 2

@@ -14,7 +14,7 @@ cdef class OccupancyMemory:
     cdef public double driven, turned
     cdef Body _body
     cdef View _start
-    cdef dict _owners
+    cdef dict _owners, _former
     cdef list _kept
     cdef long _count
     cdef double _time, _range, _drift, _margin, _leeway, _tried, _speed, _spacing, _x, _y, _cos, _sin, _now

@@ -41,6 +41,7 @@ class OccupancyMemory:
         self._spacing = max(0.25, body.reach / 2, settings.range / 64)
         self._rows, self._count = np.empty((MAX_RETURNS, 8)), 0
         self.latest: dict[Hashable, tuple[View, Array]] = {}
+        self._former: dict[Hashable, View] = {}  # the latest views from before a jump
         self._owners: dict[Hashable, int] = {}
         self._kept: list[tuple[Hashable, View]] = []  # oldest first
         self.views: list[View] = []  # all that count, newest first
@@ -51,28 +52,31 @@ class OccupancyMemory:
 
     def clear(self) -> None:
         self._count, self.latest, self._kept, self.views = 0, {}, [], []
-        self._start.time = -np.inf
+        self._former, self._start.time = {}, -np.inf
 
     def keep_only_overlooked(self) -> None:
         """Clear all but the returns below a cloud's lowest ray, which it could not see again."""
         rows = np.asarray(self._rows)[: self._count]
         is_kept = np.zeros(self._count, bool)
-        for view, _ in self.latest.values():
+        views = self._former | {sensor: entry[0] for sensor, entry in self.latest.items()}
+        for view in views.values():
             for k, row in enumerate(rows.tolist()):
                 is_kept[k] |= view.overlooks(row[_X], row[_Y], row[_Z])
         self.clear()
-        self._count = int(is_kept.sum())
+        self._count, self._former = int(is_kept.sum()), views
         rows[: self._count] = rows[is_kept]
 
     def copy(self, other: "OccupancyMemory") -> None:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
         self._start, self._owners = other._start, other._owners
+        self._former = other._former
 
     def put(self, sensor: Hashable, view: View, returns: Array, private: bool) -> None:
         """A `private` sensor clears no other's returns, and no other clears its own."""
         view.owner = self._owners.setdefault(sensor, len(self._owners) + 1) if private else 0
         view.driven, view.turned, count = self.driven, self.turned, 0
+        self._former.pop(sensor, None)
         for k in range(self._count):
             x, y = self._rows[k, _X], self._rows[k, _Y]
             radius, z = self._rows[k, _RADIUS], self._rows[k, _Z]
@@ -97,7 +101,7 @@ class OccupancyMemory:
         cos, sin = math.cos(yaw), math.sin(yaw)
         for rows in (np.asarray(self._rows)[: self._count], *[r for _, r in self.latest.values()]):
             rows[:, :2] = rows[:, :2] @ [[cos, sin], [-sin, cos]] + (x, y)
-        latest = [view for view, _ in self.latest.values()]
+        latest = [view for view, _ in self.latest.values()] + list(self._former.values())
         for view in (self._start, *latest, *[view for _, view in self._kept]):
             view.move(cos, sin, x, y)
 

@@ -88,11 +88,12 @@ class Odometer:
         """Compare with the last reading. False for one that was merely overtaken by it."""
         then, old = self._poses[-1]
         step = stamp - then
-        if -CLOCK_SKEW <= step < 0:
+        if -max(CLOCK_SKEW, min(self._state.timeout, _MEMORY)) <= step < 0:
             return False
         dx, dy = new.x - old.x, new.y - old.y
         speed = max(math.hypot(old.forward, old.sideways), math.hypot(new.forward, new.sideways))
         moved, turned = math.hypot(dx, dy), abs(math.remainder(new.yaw - old.yaw, math.tau))
+        moved = max(moved - self._position_noise, 0.0)
         if step < 0:
             jump = Fault(Reason.TIME_REVERSED, f"the odometry's stamp went back by {-step:.3f} s")
             self._memory.clear()

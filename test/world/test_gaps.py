@@ -49,14 +49,18 @@ def cloud_with_a_drum(ahead, radius=0.2, height=0.3):
     return np.column_stack([cos, sin, slope]) * distance[:, None]
 
 
-@pytest.mark.parametrize("changes", [{"memory": {"time": 1.0}}, {}], ids=["wait", "jump"])
-def test_what_has_passed_below_a_cloud_is_not_forgotten(changes):
+@pytest.mark.parametrize("upset", ["wait", "jump", "glitch", "overtaken", "clock"])
+def test_what_has_passed_below_a_cloud_is_not_forgotten(upset):
+    changes = {"memory": {"time": 1.0}} if upset == "wait" else {}
     lidar = {"type": "cloud", "mount": [0, 0, EYE, 0, 0, 0], "min_height": 0.05, "max_height": 1.2}
     safety, x, speed = SafetyFilter(ROBOT | changes | {"sensors": {"top": lidar}}), 0.0, 0.0
-    for time in np.arange(0, 9, 0.1):
-        jumped = 2.0 if time > 6 and not changes else 0.0
-        safety.see_cloud(cloud_with_a_drum(2.5 - x), time, sensor="top")
-        answer = safety.step(at(x + jumped, speed), (0.5, 0.0), time)
+    for k in range(90):
+        time = 0.1 * k - (0.15 if upset == "clock" and k >= 60 else 0.0)
+        jumped = 2.0 * {"jump": k >= 60, "glitch": k == 60}.get(upset, False)
+        if k != 60:
+            safety.see_cloud(cloud_with_a_drum(2.5 - x), time, sensor="top")
+        age = 0.18 if upset == "overtaken" and k == 60 else 0.0
+        answer = safety.step(at(x + jumped, speed), (0.5, 0.0), time, age)
         speed = max(answer.command[0], speed - 0.15)
         x += 0.1 * speed
     assert answer.reason is Reason.BLOCKED

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcbf_ros.car.braking.model import State
 from rcbf_ros.car.braking.prediction import predict
 from rcbf_ros.car.braking.start import Start
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.situation import Situation
+from rcbf_ros.core.types import Array
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.discs import NO_DISCS, drifted, moving, stacked
 from rcbf_ros.world.frontier import frontier
@@ -71,7 +73,8 @@ class Surroundings:
 
         still, edge, memory = [snapshot.still], _NO_FRONTIER, snapshot.memory
         if memory:
-            still += [*snapshot.return_discs(), drifted(memory.remembered(reach), -math.inf)]
+            sensed = [*snapshot.return_discs(), drifted(memory.remembered(reach), -math.inf)]
+            still += self._misplaced(sensed, start.state, 1.0)
         if memory and (unknown := p.unseen.speed):
             edge = Grid(frontier(memory, reach + unknown * duration, unknown, now.time), self._size)
         hazards = Hazards(Grid(stacked(still), self._size / 4), road, traffic, self._padding)
@@ -82,11 +85,22 @@ class Surroundings:
             distance = duration = math.inf  # nothing was left out
         return Scene(snapshot, hazards, unseen, distance, duration, tailgated)
 
-    def surely_there(self, scene: Scene) -> Hazards:
+    def surely_there(self, scene: Scene, state: State) -> Hazards:
         """With no margin, no memory, and the returns themselves in place of their discs."""
         snapshot, hazards = scene.snapshot, scene.hazards
-        still = Grid(stacked([snapshot.still, *snapshot.returns()]), self._size / 4)
+        returns = self._misplaced(snapshot.returns(), state, -1.0)
+        still = Grid(stacked([snapshot.still, *returns]), self._size / 4)
         return Hazards(still, hazards.road, hazards.traffic, self._p.vehicle.radius)
+
+    def _misplaced(self, sensed: list[Array], state: State, sign: float) -> list[Array]:
+        """Grown or shrunk by the error of the pose that placed them, which is not this tick's."""
+        error = self._p.estimate
+        if not (sensed and (error.s or error.e or error.psi)):
+            return sensed
+        discs = stacked(sensed)
+        away = np.hypot(discs[:, 0] - state.x, discs[:, 1] - state.y)
+        discs[:, 2] += sign * (math.hypot(error.s, error.e) + error.psi * away)
+        return [discs]
 
     def _longest_stop(self, start: Start, speed: float) -> tuple[float, float]:
         """The distance and the time of a stop on half the brakes, after a second of driving on."""

@@ -95,7 +95,7 @@ class BrakingCar:
         limits = -self._reserve - self._margin - error, self._reserve
         gap, *_ = now.scene.hazards.clearance(tube, first, elapsed, *limits, True)
         if gap < 0:  # but the margin is there to be used up, and a disc sticks out of its returns
-            surely_there = self._surroundings.surely_there(now.scene)
+            surely_there = self._surroundings.surely_there(now.scene, x)
             gap, *_ = surely_there.clearance(tube, first, elapsed, *limits, True)
             gap = min(gap + error, 0.0)
         return gap

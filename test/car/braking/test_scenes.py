@@ -256,3 +256,17 @@ def test_a_crosser_that_heads_for_the_centre_of_a_bend_is_no_wider_where_it_cros
     box.place(20 * math.sin(0.1) - 3, 0.0, 0.0)
     box.early, box.late = 0.0, 2.0
     assert scenes[0].hazards.traffic.distance(box, box, 5.0, False) == pytest.approx(2, abs=0.05)
+
+
+def test_a_scan_that_was_placed_by_a_wrong_pose_does_not_lead_into_the_wall():
+    p = SMALL | {"scan": {"enabled": True}, "estimate": {"s": 0.3}}
+    p["lookahead"] = SMALL["lookahead"] | {"prefer": "brake"}
+    safety, car, angles = SafetyFilter(p), Car(p, 0), np.radians(np.arange(-180, 180, 1))
+    for k in range(200):
+        if is_scanned := k % 4 == 0:
+            ranges = (5 - car.place.real) / np.maximum(np.cos(angles), 1e-9)
+            ranges = np.where(ranges < 10, ranges, np.inf)
+            safety.see_scan(ranges, -math.pi, math.radians(1), 0.05, 10.0, car.time)
+        measured = Motion(car.place.real + (0.3 if is_scanned else -0.3), 0, 0, car.speed, 0, 0)
+        car.advance(*safety.step(measured, (0.0, 2.0), car.time).command)
+    assert 3.5 < car.corners().real.max() < 5
