@@ -18,15 +18,21 @@ class Detour:
         self._radius = half_width + p.avoidance.margin + p.avoidance.reserve
         self._nose = body.reach - half_width
         self._aim, self._aimed = 0.0, -math.inf
+        self._pace = 0.0  # the highest speed that was asked for on this detour
 
     def turn(self, speed: float, turn: float, yaw: float, discs: Array, now: float) -> float | None:
         """The turn rate toward the nearest open direction, or None if there is no better one.
 
-        Both the change of direction and the change of the turn rate are in proportion to `speed`.
+        Both the change of direction and the change of the turn rate are in proportion to the speed
+        that was asked for on this detour.
         """
         if speed <= 0 or not self._preview:
             return None
-        tuning, most_change = self._tuning, self._tuning.detour_curvature * speed
+        tuning = self._tuning
+        # A driver slows because it is turned away from its goal, which must not end the detour.
+        is_under_way = abs(now - self._aimed) < tuning.detour_patience
+        self._pace = max(speed, self._pace) if is_under_way else speed
+        most_change = tuning.detour_curvature * self._pace
         needed = max(speed * self._preview, tuning.detour_nearest) + self._nose
         distance, radius = np.hypot(discs[:, 0], discs[:, 1]), discs[:, 2] + self._radius
         near, radius = distance - radius < needed, np.minimum(radius, distance)
@@ -44,7 +50,7 @@ class Detour:
         if is_open[-1] or not is_open.any():
             return None
         cost = np.abs(fan - own) - 1e-6 * fan
-        if abs(now - self._aimed) < tuning.detour_patience:
+        if is_under_way:
             cost += tuning.detour_loyalty * np.abs(fan - math.remainder(self._aim - yaw, math.tau))
         course = float(fan[np.where(is_open[:-1], cost, np.inf).argmin()])
         self._aim, self._aimed = yaw + course, now
