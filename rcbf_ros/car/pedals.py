@@ -25,6 +25,9 @@ class Pedals:
         self._period, self._longest_tick = period, longest_tick
         self._trend: tuple[float, float, float] | None = None  # the last tick's: time, speed, rate
 
+    def copy(self, other: "Pedals") -> None:
+        self._trend = other._trend
+
     def speed_for(self, acceleration: float, speed: float, stamp: float, now: float) -> float:
         """Braking that is in flight earns no credit: it may have been delivered already."""
         for *command, held in self._history.spans(stamp - self._braking.delay, now).tolist():

@@ -3,10 +3,10 @@
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 
@@ -14,6 +14,7 @@ from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.schema import ParameterError, belongs_to_ros, flatten, strangers
 from rcbf_ros.params.text import FilePath, read_text
 
+T = TypeVar("T")
 MAX_YAML_BYTES = 1 << 20
 MAX_YAML_VALUES = 100_000  # after aliases are expanded
 _EXPECTED_NODE = "expected a node's name, then `ros__parameters:` below it"
@@ -82,6 +83,15 @@ def read_sections(path: FilePath) -> dict[str, dict[str, Any]]:
         if (tree := parse_yaml(text)) is None:
             raise ParameterError(f"is empty, {_EXPECTED_NODE}")
         return _sections(tree, "")
+    except ParameterError as error:
+        raise ParameterError(f"{path}: {error}") from None
+
+
+def build_from_file(make: Callable[[dict[str, Any]], T], path: FilePath) -> T:
+    """Make a filter from the file that the node takes. An error names the file."""
+    values = read_node(path, "safety_filter")
+    try:
+        return make(values)
     except ParameterError as error:
         raise ParameterError(f"{path}: {error}") from None
 

@@ -128,6 +128,7 @@ class CarGuard(MobileGuard):
     def succeed(self, old: Any) -> None:
         super().succeed(old)
         self.filter.succeed(old.filter)
+        self._pedals.copy(old._pedals)
 
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:

@@ -14,7 +14,7 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.kinds import kind_of
-from rcbf_ros.params.files import FilePath, read_node
+from rcbf_ros.params.files import FilePath, build_from_file
 from rcbf_ros.params.schema import ParameterError, build
 from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
@@ -49,11 +49,7 @@ class SafetyFilter:
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SafetyFilter":
         """Reads the parameter file that the node takes."""
-        values = read_node(path, "safety_filter")
-        try:
-            return cls(values)
-        except ParameterError as error:
-            raise ParameterError(f"{path}: {error}") from None
+        return build_from_file(cls, path)
 
     def see_scan(
         self,

@@ -20,9 +20,9 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.contract import Verdict, Withdrawal
 from rcbf_ros.kernel.history import History
 from rcbf_ros.kernel.kernel import Kernel
-from rcbf_ros.params.files import FilePath, read_node
+from rcbf_ros.params.files import FilePath, build_from_file
 from rcbf_ros.params.interface import MAX_OBSTACLES
-from rcbf_ros.params.schema import ParameterError, build
+from rcbf_ros.params.schema import build
 from rcbf_ros.propose.car.proposer import CarProposer
 from rcbf_ros.propose.sides import SideProposer
 from rcbf_ros.world.discs import NO_DISCS, are_sound
@@ -225,11 +225,7 @@ class SteeringFilter:
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SteeringFilter":
         """Reads the parameter file that the node takes."""
-        values = read_node(path, "safety_filter")
-        try:
-            return cls(values)
-        except ParameterError as error:
-            raise ParameterError(f"{path}: {error}") from None
+        return build_from_file(cls, path)
 
     @property
     def path(self) -> Path:

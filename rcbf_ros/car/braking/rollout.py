@@ -6,11 +6,14 @@ tube is the hull of those zonotopes, over the profiles of `Speeds`, at equal dis
 
 import numpy as np
 
-from rcbf_ros.car.braking.model import Model
+from rcbf_ros.car.braking.model import Model, State
 from rcbf_ros.car.braking.speeds import Speeds
+from rcbf_ros.car.braking.start import Start
 from rcbf_ros.car.braking.zonotope import Zonotope
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.curve import Curve
+from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.road import NOWHERE
 
 _FASTEST, _SLOWEST = range(2)  # the first two profiles
 _INTERVALS = 10  # of the actuator's error, for any profile but the fastest
@@ -18,11 +21,11 @@ _SOFTENED = 1.2  # s in which a plan's `softening` builds up
 _CRAWL_STEP = 0.25  # wheelbases
 _MOST_TURN = 5.5  # rad; a stop that comes full circle could not be told from its own start
 # Allowances for what is not bounded. The containment test holds them against a plant.
-_FOR_STEPS = 0.007  # wheelbases, for integrating in steps
+_FOR_STEPS = 0.014  # wheelbases, for integrating in steps
 _FOR_LINEARISING = 0.04  # of the deviation
-_FOR_RISING = 0.5  # more of it, times the share of the top speed that the car may yet gain
-_FOR_LOAD_TRANSFER = 0.5  # softness, times the profiles' unsteadiness: when the load moves is open
-_FOR_SPEEDS_BETWEEN = 0.35  # of what each profile adds to the tube
+_FOR_RISING = 0.8  # more of it, times the share of the top speed that the car may yet gain
+_FOR_LOAD_TRANSFER = 0.6  # softness, times the profiles' unsteadiness: when the load moves is open
+_FOR_SPEEDS_BETWEEN = 1.4  # of what each profile adds to the tube
 
 
 class Rollout:
@@ -60,6 +63,21 @@ class Rollout:
             if not self._follow(profile):
                 return None
         return self._tube
+
+    def carried_on(self, start: Start, time: float, push: float) -> State:
+        """The measured state after that much of its age, under the commands that were in flight."""
+        car, h = self._car, self._model.step
+        car.begin(start, NOWHERE, 0.0, 0.0)
+        car.add_response(0)
+        steps, speed, push = int(time / h + 0.5), abs(start.state.speed), min(push, 0.0)
+        steps = min(steps, start.lead)
+        for k in range(steps):
+            car.advance(k, start.direction * speed, start.direction * push, 0.0)
+            speed = max(speed + push * h, 0.0)
+        x, later = car.state, State()
+        motion = Motion(x.x, x.y, x.yaw, start.direction * speed, x.slip, x.turn)
+        later.read(motion.after(time - steps * h))
+        return later
 
     def _follow(self, profile: int) -> bool:
         """The fastest profile lays the tube's boxes, one for each step. The others widen them."""

@@ -3,7 +3,8 @@ from rcbf_ros cimport c_math as math
 
 from rcbf_ros.car.braking.start cimport Start
 
-cdef long _MOST_STEPS, _LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER, _PROFILES
+cdef long _MOST_STEPS, _LATEST, _EARLIEST, _LEVEL, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER
+cdef long _PROFILES
 cdef double _STEADY, _DOUBLING
 
 @cython.final

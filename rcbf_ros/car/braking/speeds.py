@@ -7,9 +7,9 @@ import numpy as np
 from rcbf_ros.car.braking.start import Start
 
 _MOST_STEPS = 3000  # a longer stop cannot be verified, so the speed is capped short of that
-_STEADY = 0.3  # an unsteadiness up to which the first two profiles are enough, on a ramp
+_STEADY = 0.3  # an unsteadiness up to which the first three profiles are enough, on a ramp
 _DOUBLING = 0.5  # a rise from which the last profile is needed too
-_LATEST, _EARLIEST, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER, _PROFILES = range(7)
+_LATEST, _EARLIEST, _LEVEL, _ABRUPT, _SLUGGISH, _HALFWAY, _QUARTER, _PROFILES = range(8)
 
 
 class Speeds:
@@ -19,7 +19,8 @@ class Speeds:
     one after the whole delay, and then no faster than it must. Or it may go by the *slow* rule: it
     does not speed up, and brakes at once, as hard as it may. Each of the `profiles` switches
     between the two. The first is fast throughout, and no car is ever faster than that.
-    The second is slow throughout, the next two switch once, and the last two lie between.
+    The second is slow throughout, the third holds its speed for as long as it may, the next two
+    switch once, and the last two lie between.
 
     As shares of the top speed, `unsteadiness` is how far apart the first two get, and `rise` how
     much the car may speed up.
@@ -56,13 +57,16 @@ class Speeds:
             self.steps = self.steps_of(_LATEST)
         self.duration = self.steps * m.step
         self._fill(_EARLIEST, math.inf, math.inf, self.steps)
+        for k in range(self.steps + 1):
+            self.profiles[_LEVEL, k] = min(self.profiles[_LATEST, k], start.slowest)
         self.unsteadiness, self.rise = self._unsteadiness(), 1 - start.slowest / (peak + 1e-9)
         drop = max(start.fastest, start.highest) - self._ramp[0]  # it may brake hard to lose that
         if (
             self.unsteadiness < _STEADY
             and min(drop, peak - self._ramp[0]) < self.braking(peak) * self._late
         ):
-            self.count = 2
+            may_rise = peak - start.slowest > self.braking(peak) * m.step / 2
+            self.count = _ABRUPT if may_rise else _LEVEL
             return
         self._fill(_ABRUPT, 0.0, self._late, self.steps)
         self._fill(_SLUGGISH, start.age + m.delay + m.lag, math.inf, self.steps)
@@ -83,7 +87,9 @@ class Speeds:
         k = int(min(max(time, 0.0) / self.start.model.step, self.steps + 0.5))
         before, after = self.profiles[_LATEST, k], self.profiles[_LATEST, min(k + 1, self.steps)]
         m = self.start.model  # within a step, it may rise and then fall again
-        return max(before, after + m.deceleration * m.step) if k < self.steps else 0.0
+        onward = max(before, after + m.deceleration * m.step) if k < self.steps else 0.0
+        braked = m.deceleration * max(time - self.start.age - m.brake_delay, 0.0)
+        return max(onward, self.start.backward - braked)
 
     def braking(self, speed: float) -> float:
         """The deceleration that the filter asks for."""

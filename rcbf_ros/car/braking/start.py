@@ -56,6 +56,7 @@ class Start:
         self.fastest = max(self.direction * x.speed + self.speed_error, 0.0)
         self.slowest = max(self.direction * x.speed - self.speed_error, 0.0)
         backward = min(max(self.speed_error - self.direction * x.speed, 0.0), ceiling)
+        self.backward = backward  # the speed at which it may in truth be rolling the other way
         self.rollback = backward * (self.age + m.brake_delay + backward / (2 * m.deceleration))
 
     def _read_steering(self, history: History, now: float) -> None:

@@ -107,9 +107,8 @@ class BrakingCar:
         speeds, then, law = stop.speeds, stop.speeds.start, Law(self.model)
         m, law.node = self.model, stop.nodes[stop.tube.nearest(x.x, x.y)]
         braking = speeds.braking(abs(x.speed))
-        if (older := inputs.age - then.age) > 0:  # than the rollout counted on, so it is carried on
-            x = State()
-            x.read(inputs.motion.after(older))
+        if (older := inputs.age - then.age) > 0:  # than the rollout counted on
+            x = self._rollout.carried_on(now.start, older, now.push)
         age = min(inputs.age, then.age)
         steering = law.steer(certificate.plan.reference, x, then.direction, braking, age)
         slew = m.rate(x.speed) * min(inputs.elapsed, m.longest_tick)

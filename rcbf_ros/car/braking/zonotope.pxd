@@ -7,7 +7,7 @@ from rcbf_ros.car.braking.start cimport Start
 from rcbf_ros.world.curve cimport Curve
 
 cdef long _RESPONSES, _MEMORY
-cdef double _STEEPEST, _MOST_COURSE, _MOST_OFFSET
+cdef double _FOR_TIMING, _STEEPEST, _MOST_COURSE, _MOST_OFFSET
 
 @cython.final
 cdef class Zonotope:

@@ -19,6 +19,7 @@ from rcbf_ros.world.curve import Curve
 
 _RESPONSES = 32  # at most six of them are to the errors of the state
 _MEMORY = 256  # steps of commands; more than the longest delay and the oldest state together
+_FOR_TIMING = 0.12  # of each change of the command: an allowance for when in a step it comes
 _STEEPEST = 1.2  # rad; no wheel turns further
 # Beyond these the linear bound cannot be trusted: the course's angle to the reference curve, and
 # the offset from that curve as a share of its radius.
@@ -162,6 +163,7 @@ class Zonotope:
         size = part * self._size[older] + (1 - part) * self._size[newer]
         loose = part * self._loose[older] + (1 - part) * self._loose[newer]
         error = m.spread * size + m.offset + m.gain * loose
+        error += _FOR_TIMING * abs(self._command[newer] - self._command[older])
         if k > start.lead:  # uneven ticks shift each change of the command, and the first most
             shift = self._lateness * (2.0 if k == start.lead + 1 else 1.0)
             command -= shift * (self._command[newer] - self._command[older])
