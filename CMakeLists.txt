@@ -8,6 +8,8 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FilterStatus.msg
+  msg/Object.msg
+  msg/ObjectArray.msg
   msg/Obstacle.msg
   msg/ObstacleArray.msg
   DEPENDENCIES geometry_msgs std_msgs)

@@ -19,6 +19,7 @@ safety_filter:
     actuator: {sector: [0.75, 1.1], delay: 0.05, lag: 0.03, max_angle: 0.4189, max_rate: 3.2}
     braking: {deceleration: 4.0, delay: 0.1, acceleration: 9.51}
     lookahead: {horizon: 3.0, comfort: 9.0, margin: 0.01, reserve: 0.1}
+    traffic: {deceleration: 9.51, keeps_side: false}   # the gym's hardest braking
     path: {follow_heading: true}   # with a centre line in the odometry's frame, give `file` instead
     # The gym's base_link is the centre of gravity. f1tenth_car.yaml is for the real car.
     odometry: {centre_x: 0.0, lateral_velocity: model}

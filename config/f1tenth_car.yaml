@@ -18,6 +18,7 @@ safety_filter:
     actuator: {sector: [0.7, 1.2], delay: 0.06, lag: 0.08, max_angle: 0.26, max_rate: 3.2}
     braking: {deceleration: 2.5, delay: 0.15, acceleration: 9.51}
     lookahead: {horizon: 3.0, comfort: 6.0, margin: 0.03, reserve: 0.1}
+    traffic: {deceleration: 5.0, keeps_side: false}   # a guess at the best brakes on the track
     path: {follow_heading: true}
     # base_link is on the rear axle. Up to Humble, vesc_to_odom negates the speed. If your /odom
     # runs forward as the car does, set `reversed` to false; the filter stops if it is wrong.

@@ -187,6 +187,10 @@ class FilterParameters(MobileParameters):
         return max(self.lookahead.reserve, 0.07 * self.vehicle.wheelbase)
 
     @property
+    def own_deceleration(self) -> float:
+        return self.braking.deceleration
+
+    @property
     def longest_tick(self) -> float:
         """The longest that a command may stand, in s. A later tick has no guarantee."""
         return max(1.5 / self.rate, 1 / self.rate + 0.02)
@@ -229,6 +233,8 @@ class FilterParameters(MobileParameters):
             raise ParameterError(
                 "actuator.max_jerk: expected braking.deceleration to be stated too"
             )
+        if self.traffic.range < math.inf and self.method == "lookahead" and not self.manoeuvres:
+            raise ParameterError("traffic.range: expected braking.deceleration to be stated too")
         if self.command.brake_field and self.braking.acceleration == math.inf:
             raise ParameterError("braking.acceleration: expected that of a full throttle")
         if self.braking.deceleration and not (self.command.speed_field or self.command.stop):

@@ -9,6 +9,7 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.contract import Withdrawal
 from rcbf_ros.kernel.history import History
+from rcbf_ros.world.course import Course
 from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import Path
 from rcbf_ros.world.snapshot import Snapshot
@@ -49,6 +50,7 @@ class Situation:
     reckoned: bool  # the odometry is stale, and the state is a guess
     history: History
     speedometer: "Speedometer"
+    course: Course
 
     @property
     def s(self) -> float:

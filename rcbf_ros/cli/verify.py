@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
     from rcbf_ros.tools.campaign import report
 
     campaign = Campaign(plan, options.runs, not options.no_search, folder)
-    stopped = _carry_out(campaign, plan, options)
+    stopped = _carry_out(campaign, options)
     findings = campaign.findings
     campaign.save_examples()
     complete = stopped is None
@@ -70,7 +70,7 @@ def run(options: argparse.Namespace) -> int:
     return 1 if findings.worst or (options.strict and doubtful) else 0
 
 
-def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> BaseException | None:
+def _carry_out(campaign: Campaign, options: argparse.Namespace) -> BaseException | None:
     """Gives what stopped it early, if anything."""
     where = workers.cluster(options.scheduler) if options.scheduler else workers.local(options.jobs)
     with where as pool:
@@ -79,7 +79,7 @@ def _carry_out(campaign: Campaign, plan: Plan, options: argparse.Namespace) -> B
         else:
             campaign.start()
         done = campaign.size - sum(1 for _ in campaign.left())
-        records = workers.perform_all(pool, plan, campaign.left())
+        records = workers.perform_all(pool, campaign.plan, campaign.left())
         try:
             for record in progress(records, campaign.size, "task", done):
                 campaign.keep(record)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.kernel.contract import Certificate, Refusal, Situation, Vehicle, Withdrawal
+from rcbf_ros.kernel.contract import Certificate, Contact, Refusal, Situation, Vehicle, Withdrawal
 from rcbf_ros.world.sight import SEEN, UNSEEN
 
 _UNSEEN = Withdrawal(Reason.UNSEEN)
@@ -15,7 +15,7 @@ class Checker:
     def __init__(self, vehicle: Vehicle, now: Situation, stored: Certificate | None) -> None:
         self._vehicle, self._now, self.stored = vehicle, now, stored
         self._issued: list[Certificate] = []
-        self._contact: float | None = None
+        self._contact: Contact | None = None
 
     def check(self, plan: Any, spare: float = 0.0) -> Certificate | Refusal:
         """Certify a plan, or refuse it. `spare` asks for more clearance than is required."""
@@ -25,7 +25,7 @@ class Checker:
             return Refusal(Reason.MODEL_LIMIT)
         certificate = Certificate(plan, reach, now.time, 0.0, now.withdrawal)
         if reach.top_speed == 0:  # what stands still runs into nothing, so it needs no margin
-            certificate.clearance = vehicle.contact(now, certificate)
+            certificate.clearance = vehicle.contact(now, certificate).gap
             return self._issue(certificate) if certificate.clearance >= 0 else _TOUCHING
 
         gap, hazard, moving, withdrawal = vehicle.clearance(now, reach, spare)
@@ -41,7 +41,7 @@ class Checker:
     def has_issued(self, certificate: object) -> bool:
         return any(certificate is issued for issued in self._issued)
 
-    def stored_contact(self) -> float:
+    def stored_contact(self) -> Contact:
         """The distance from the rest of the stored reach to what is now known to be there."""
         if self._contact is None:
             assert self.stored
@@ -50,7 +50,7 @@ class Checker:
 
     def has_fallback(self) -> bool:
         """Whether the stored plan is still clear, so that no fresh one is needed."""
-        return self.stored is not None and self.stored_contact() >= 0
+        return self.stored is not None and self.stored_contact().gap >= 0
 
     def _issue(self, certificate: Certificate) -> Certificate:
         self._issued.append(certificate)

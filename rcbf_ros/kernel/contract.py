@@ -50,6 +50,13 @@ class Clearance(NamedTuple):
     withdrawal: Withdrawal | None = None  # the gap is only what is left of a margin
 
 
+class Contact(NamedTuple):
+    """How far what is left of a stored reach stays from what is surely there, with no margin."""
+
+    gap: float
+    mover: str = ""  # the name of the nearest thing, if that has an envelope
+
+
 class Refusal(NamedTuple):
     """Why a plan got no certificate."""
 
@@ -107,8 +114,8 @@ class Vehicle(Protocol):
     def departure(self, now: Any, certificate: Certificate) -> str:
         """Which part of the measured state has left the certificate's reach, or nothing."""
 
-    def contact(self, now: Any, certificate: Certificate) -> float:
-        """The distance from what is left of its reach to what is surely there, with no margin."""
+    def contact(self, now: Any, certificate: Certificate) -> Contact:
+        """Whether anything has come into what is left of its reach."""
 
     def follow(self, now: Any, certificate: Certificate) -> Values:
         """The next command of a stored plan."""

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.kernel.checker import Checker
-from rcbf_ros.kernel.contract import Certificate, Situation, Vehicle, Verdict, Withdrawal
+from rcbf_ros.kernel.contract import Certificate, Contact, Situation, Vehicle, Verdict, Withdrawal
 
 _HAZARDS = Reason.OBSTACLE, Reason.ROAD_EDGE, Reason.MODEL_LIMIT
-_GRAZED = Withdrawal(Reason.INFEASIBLE, "something has come into the way of the stored stop")
 
 
 class Proposal(NamedTuple):
@@ -38,6 +37,7 @@ class Kernel:
         self._vehicle, self.propose = vehicle, propose
         self.certificate: Certificate | None = None
         self._predecessor: Kernel | None = None
+        self._loss: Withdrawal | None = None  # why there has been no certificate since the last one
 
     def tick(self, inputs: Any) -> Verdict:
         """The caller must send the verdict's command, or else call `forget`."""
@@ -57,7 +57,7 @@ class Kernel:
 
     def forget(self) -> None:
         """Something other than the verdict was sent, so the certificate no longer holds."""
-        self.certificate = self._predecessor = None
+        self.certificate = self._predecessor = self._loss = None
 
     def _decide(self, now: Situation) -> Verdict:
         vehicle, stored, withdrawal = self._vehicle, self.certificate, now.withdrawal
@@ -76,24 +76,33 @@ class Kernel:
 
         if fresh and checker.has_issued(fresh):
             certificate, command = fresh, fresh.reach.command
-        elif stored and (contact := checker.stored_contact()) >= -vehicle.rules.graze:
+        elif stored and (contact := checker.stored_contact()).gap >= -vehicle.rules.graze:
             certificate = self._carried_on(stored, contact, now)
             command = vehicle.follow(now, certificate)
         else:
-            self.certificate = None
+            if stored:
+                self._loss = _intrusion(checker.stored_contact())
+            self.certificate, withdrawal = None, withdrawal or self._loss
             verdict = vehicle.last_resort(now)
             if withdrawal and withdrawal.reason.is_fault:
                 verdict = verdict._replace(reason=withdrawal.reason)
             return verdict._replace(detail=withdrawal.detail) if withdrawal else verdict
 
-        self.certificate = certificate
+        self.certificate, self._loss = certificate, None
         if withdrawal := withdrawal or certificate.withdrawal:
             return Verdict(command, withdrawal.reason, certificate.clearance, withdrawal.detail)
         hazard = objection if objection in _HAZARDS else Reason.OBSTACLE
         return Verdict(command, vehicle.label(now, command, hazard), certificate.clearance)
 
     @staticmethod
-    def _carried_on(stored: Certificate, contact: float, now: Situation) -> Certificate:
+    def _carried_on(stored: Certificate, contact: Contact, now: Situation) -> Certificate:
         """The stored certificate. An assumption that fails while it is followed spoils it."""
-        withdrawal = _GRAZED if contact < 0 else stored.withdrawal or now.withdrawal
-        return replace(stored, clearance=min(stored.clearance, contact), withdrawal=withdrawal)
+        withdrawal = _intrusion(contact) if contact.gap < 0 else stored.withdrawal or now.withdrawal
+        return replace(stored, clearance=min(stored.clearance, contact.gap), withdrawal=withdrawal)
+
+
+def _intrusion(contact: Contact) -> Withdrawal:
+    if contact.mover:
+        detail = f"{contact.mover} has left its envelope, or is new, and is in the way of the stop"
+        return Withdrawal(Reason.INFEASIBLE, detail)
+    return Withdrawal(Reason.INFEASIBLE, "something has come into the way of the stored stop")

@@ -11,7 +11,7 @@ from sensor_msgs.msg import LaserScan, Range
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
-from rcbf_ros.msg import Obstacle, ObstacleArray
+from rcbf_ros.msg import Object, ObjectArray, Obstacle, ObstacleArray
 from rcbf_ros.world import discs
 from rcbf_ros.world.motion import Motion
 from rcbf_ros.world.sweep import Sweep, cone
@@ -43,6 +43,13 @@ def read_odometry(message: Odometry) -> Motion:
     )
 
 
+def read_climb(message: Odometry) -> complex:
+    """The gradient of the plane that the vehicle stands on."""
+    q = message.pose.pose.orientation
+    up = q.w * q.w - q.x * q.x - q.y * q.y + q.z * q.z
+    return -2 * complex(q.x * q.z + q.w * q.y, q.y * q.z - q.w * q.x) / up if up > 0.5 else 0j
+
+
 def write_odometry(message: Odometry, motion: Motion) -> None:
     pose, twist = message.pose.pose, message.twist.twist
     pose.position.x, pose.position.y = motion.x, motion.y
@@ -66,6 +73,13 @@ def write_obstacles(message: ObstacleArray, rows: Array) -> None:
         message.obstacles = [Obstacle() for _ in rows]
     for o, row in zip(message.obstacles, rows.tolist(), strict=True):
         o.position.x, o.position.y, o.radius, o.velocity.x, o.velocity.y = row
+
+
+def write_objects(message: ObjectArray, rows: Array) -> None:
+    """From rows as `see_objects` takes them."""
+    message.objects = [Object(id=int(key)) for key in rows[:, 0]]
+    for o, row in zip(message.objects, rows[:, 1:].tolist(), strict=True):
+        o.position.x, o.position.y, o.yaw, o.size.x, o.size.y, o.velocity.x, o.velocity.y = row
 
 
 def read_scan(m: LaserScan) -> Sweep:

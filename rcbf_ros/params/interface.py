@@ -28,7 +28,11 @@ from rcbf_ros.params.sensing import MAX_SENSORS, Memory, Mount, Scan, Sensor, Un
 
 MAX_OBSTACLES = 2000
 SYSTEMS = "`steering`, `differential_drive`, or the import path of your own."
-OBJECTS = "autoware_perception_msgs/msg/PredictedObjects", "derived_object_msgs/msg/ObjectArray"
+OBJECTS = (
+    "rcbf_ros/msg/ObjectArray",
+    "autoware_perception_msgs/msg/PredictedObjects",
+    "derived_object_msgs/msg/ObjectArray",
+)
 PATHS = "nav_msgs/msg/Path", "autoware_planning_msgs/msg/Path"
 ASSIGNMENTS = Rule(
     "a list of `field=value`", lambda items: all(re.fullmatch(r"[\w.]+ *=.+", x) for x in items)
@@ -134,8 +138,35 @@ class Objects:
         "",
         "",
         Rule(f"empty, or one of {', '.join(OBJECTS)}", lambda x: x in ("", *OBJECTS)),
-        "Of a stack's own topic `objects`.",
+        "Of the topic `objects`.",
     )
+    max_height: float = parameter(
+        4.5, "m", LIMIT, "The vehicle passes under an object that is wholly above this."
+    )
+
+
+@dataclass(frozen=True)
+class Traffic:
+    deceleration: float = parameter(
+        0.0, "m/s^2", between(0, 50), "The hardest that others brake. At 0, as the vehicle does."
+    )
+    range: float = parameter(
+        math.inf, "m", LIMIT, "Every object this near is reported. It can always stop within that."
+    )
+    memory: float = parameter(
+        0.5, "s", between(0, 10), "An object outlives its reports by this; see traffic.md."
+    )
+    keeps_side: bool = parameter(
+        True, "", FLAG, "Oncoming vehicles keep to their side of a bend. False on a race track."
+    )
+    person_drift: float = parameter(
+        0.3, "m/s", between(0, 5), "A person may stray this fast from their course, for 3 s."
+    )
+
+
+@dataclass(frozen=True)
+class Tracking:
+    enabled: bool = parameter(True, "", FLAG, "Returns that move become objects; see traffic.md.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,10 +192,20 @@ class MobileParameters(NodeParameters):
     scan: Scan
     detections: Detections
     objects: Objects
+    traffic: Traffic
+    tracking: Tracking
     mount: Mount
     sensors: Named[Sensor]
     memory: Memory
     unseen: Unseen
+
+    @property
+    def own_deceleration(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def others_deceleration(self) -> float:
+        return self.traffic.deceleration or self.own_deceleration or math.inf
 
     @property
     def all_sensors(self) -> dict[str, Sensor]:

@@ -4,9 +4,11 @@ import math
 
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.kernel.checker import Checker
-from rcbf_ros.kernel.contract import Certificate
+from rcbf_ros.kernel.contract import Certificate, Refusal
 from rcbf_ros.kernel.kernel import Proposal
 from rcbf_ros.propose.detour import Detour
+from rcbf_ros.propose.giving_way import discs_to_go_round, speed_to_give_way
+from rcbf_ros.propose.resumption import Resumption
 from rcbf_ros.propose.tuning import TUNING, Tuning
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.situation import Moment, Twist
@@ -16,10 +18,12 @@ class RobotProposer:
     def __init__(self, p: RobotParameters, tuning: Tuning = TUNING) -> None:
         self._p, self._tuning, self._detour = p, tuning, Detour(p, tuning)
         self._size, self._lever = p.robot.body.reach, p.robot.body.lever
+        self._resumption = Resumption(tuning.robot_resumption)
 
     def __call__(self, now: Moment, checker: Checker) -> Proposal:
-        kept, request = self._tuning.kept_reserve * self._p.avoidance.reserve, now.request
+        kept, request = self._tuning.kept_reserve * self._p.avoidance.reserve, self._held_back(now)
         found = checker.check(request, kept)
+        self._resumption.note(now.time, isinstance(found, Refusal) and found.moving)
         if isinstance(found, Certificate):
             return Proposal(found)
         stop = checker.check(Twist())
@@ -29,7 +33,7 @@ class RobotProposer:
         # If something is nearer than the reserve already, a command may bring nothing nearer.
         trial = _Trial(checker, min(kept, stop.clearance) - 1e-9, stop)
         if not (found.unseen or trial.passes(request)):
-            request = self._diverted(now)
+            request = self._diverted(now, request)
         best = self._reduced(request, trial)
         if (slow := self._creeping(request)) and self._pace(best) < self._pace(slow):
             trial.may_slide = self._pace(best) == 0
@@ -37,10 +41,22 @@ class RobotProposer:
             best = min(choices, key=lambda command: round(self._change(command, request), 4))
         return Proposal(trial.certificates[best])
 
-    def _diverted(self, now: Moment) -> Twist:
-        request, most = now.request, self._p.robot.max_turn
+    def _held_back(self, now: Moment) -> Twist:
+        """The request, slowed to give way, and not yet at full speed after traffic has slowed it."""
+        request, history = now.request, now.inputs.history
+        if not (asked := math.hypot(request.speed, request.sideways)):
+            return request
+        last = math.hypot(history.last(0), history.last(2))
+        speed = self._resumption.highest(last, now.time, 1 / self._p.rate)
+        speed = min(speed, speed_to_give_way(self._p, self._tuning, now, self._size))
+        if speed >= asked:
+            return request
+        return request.scaled(speed / asked * (speed > self._tuning.robot_idle), 1.0)
+
+    def _diverted(self, now: Moment, request: Twist) -> Twist:
+        most = self._p.robot.max_turn
         turn = self._detour.turn(
-            request.speed, request.turn, now.inputs.motion.yaw, now.solid, now.time
+            request.speed, request.turn, now.inputs.motion.yaw, discs_to_go_round(now), now.time
         )
         return request if turn is None else request._replace(turn=min(max(turn, -most), most))
 

@@ -19,6 +19,9 @@ class Tuning(NamedTuple):
     release: float = 1.0  # s for which a stopped car must be able to go, or it would chatter
 
     # A car's commands.
+    easing: float = 0.7  # s over which the braking builds up, for a car that keeps to its lane
+    resumption: float = 0.25  # of the hardest braking: the eagerness of a Resumption
+    frames_memory: float = 2.0  # s for which it remembers how long a frame can be in coming
     letting_go: float = 0.1  # s in which a gentle turn is handed back to the driver
     letting_go_growth: float = 2.0  # for each tick on which nothing objected to that
     # Under a sustained override the steering is kept calm. It would otherwise saw, since each
@@ -47,6 +50,7 @@ class Tuning(NamedTuple):
     escape_reserve: float = 0.6  # of `reserve`: the clearance that it needs
     rate_share: float = 0.7  # of the steering rate that a curve may take; the rest is for feedback
     grip_share: float = 0.7  # likewise
+    lane_room: float = 0.15  # wheelbases by which a stop in its lane may edge away from a neighbour
     extra_spread: float = 0.1  # of the sector, for all else that widens a tube
 
     # The costs in the search for a curve.
@@ -65,12 +69,6 @@ class Tuning(NamedTuple):
     override_softness: float = 0.3
     override_reserve: float = 0.9  # the share of `reserve` that its own steering must leave
 
-    # A lone thing in a scan may be moving, and gets extra clearance.
-    lone_span: float = 4.0  # wheelbases: the most that it spans
-    lone_gap: float = 2 / 3  # wheelbases: its least gap from other returns
-    lone_time: float = 0.03  # s of travel: the extra clearance
-    lone_share: float = 0.15  # and no more than this share of its distance
-
     # A car that only steers.
     side_solves: int = 24  # in one search for the obstacles' sides
     side_retry: float = 0.2  # s between searches, while they fail
@@ -81,6 +79,12 @@ class Tuning(NamedTuple):
     robot_halvings: int = 6
     robot_idle: float = 0.005  # m/s; a slower command becomes a stop
     robot_turn_weight: float = 2.0  # in a command's change, since turning gets out of most trouble
+    robot_resumption: float = 8.0  # m/s^2, likewise
+    crossing: float = 0.5  # the sine from which someone crosses its path, and is given way to
+    crowd: int = 3  # movers within `crowd_range`, beyond which it does not
+    crowd_range: float = 4.0  # m
+    crossing_room: float = 0.1  # m that is left for them
+    crossing_horizon: float = 2.5  # s within which they must get there
     detour_curvature: float = 4.0  # 1/m: the most turn that is added, for each m/s that was asked
     detour_angle: float = 2.0  # rad: the furthest that it steers from straight on
     detour_loyalty: float = 0.6  # how much the last choice of direction counts, beside the driver's

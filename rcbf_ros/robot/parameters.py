@@ -98,6 +98,10 @@ class RobotParameters(MobileParameters):
     avoidance: Avoidance
     command: Command
 
+    @property
+    def own_deceleration(self) -> float:
+        return self.robot.deceleration
+
     def __post_init__(self) -> None:
         super().__post_init__()
         most = {"robot.deceleration": (50, "m/s^2"), "robot.turn_deceleration": (80, "rad/s^2")}

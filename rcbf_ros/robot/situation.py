@@ -11,6 +11,7 @@ from rcbf_ros.kernel.history import History
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.motion import Motion
 from rcbf_ros.world.snapshot import Snapshot
+from rcbf_ros.world.traffic import Traffic
 
 _WALLS = 4  # that a robot may be too near to at once
 _NUDGE = 1e-6  # m
@@ -50,6 +51,9 @@ class Moment(NamedTuple):
     gap: float  # the least of the standing ones
     drifted: Array  # where a remembered return may be by now
     frontier: Array  # from where something unknown may come
+    # In the odometry's frame: discs that cover the objects that stand, and the envelopes.
+    objects: Array
+    traffic: Traffic
     pace: float  # of the footprint's fastest point
     at_rest: bool  # and no command in flight will move it
 

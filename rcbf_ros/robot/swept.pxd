@@ -3,6 +3,7 @@ from rcbf_ros cimport c_math as math
 
 from rcbf_ros.robot.reach cimport Reach
 from rcbf_ros.world.body cimport Body, squared_to_segment
+from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.memory cimport OccupancyMemory
 
 cdef long AHEAD, BACK, EARLY, HIGH, LATE, LEFT, LOW, RIGHT, SEEN, UNSEEN, _X, _Y, _RADIUS, _VX
@@ -25,6 +26,8 @@ cdef class SweptBody:
     cdef double _to_turning_body(self, double low, double high, double enough) noexcept
     @cython.locals(least=double, lowest=double, highest=double, inside=bint, corner=long, k=long)
     cdef double _to_body(self, double heading) noexcept
+    @cython.locals(rows='double[:, ::1]', tube=Tube, box=Box, k=long, corner=long, east=double, north=double, yaw=double, x=double, y=double, ahead=double, behind=double, side=double)
+    cpdef Tube tube(self, Reach reach)
     @cython.locals(rows='double[:, ::1]', level=long, last=long, k=long, j=long, parts=long, moved=double, column=long)
     cpdef long sight(self, Reach reach, OccupancyMemory memory)
     @cython.locals(rows='double[:, ::1]', level=long, n=long)

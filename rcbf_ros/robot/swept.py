@@ -8,6 +8,7 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.robot.columns import AHEAD, BACK, EARLY, HIGH, LATE, LEFT, LOW, RIGHT
 from rcbf_ros.robot.reach import Reach
 from rcbf_ros.world.body import Body, squared_to_segment
+from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.sight import SEEN, UNSEEN
 
@@ -124,6 +125,31 @@ class SweptBody:
             if (y0 > top) != (y1 > top) and x0 + (x1 - x0) * (top - y0) / (y1 - y0) > left:
                 inside = not inside
         return 0.0 if inside else math.sqrt(least)
+
+    def tube(self, reach: Reach) -> Tube:
+        """A box for each step, in the odometry's frame, that holds the polygon without its radius."""
+        rows, at, body, tube, box = reach.rows, reach.origin, self._body, Tube(reach.count), Box()
+        east, north, yaw = at.x, at.y, at.yaw
+        for k in range(reach.count):
+            heading = (rows[k, LOW] + rows[k, HIGH]) / 2 if body.lever > 0 else 0.0
+            cos, sin = abs(math.cos(heading)), abs(math.sin(heading))
+            x, y = (rows[k, AHEAD] + rows[k, BACK]) / 2, (rows[k, LEFT] + rows[k, RIGHT]) / 2
+            along, aside = rows[k, AHEAD] - x, rows[k, LEFT] - y
+            x, y = x * math.cos(yaw) - y * math.sin(yaw), x * math.sin(yaw) + y * math.cos(yaw)
+            box.place(east + x, north + y, yaw + heading)
+            turned = min((rows[k, HIGH] - rows[k, LOW]) / 2, 2.0)
+            ahead, behind, side = -math.inf, math.inf, 0.0
+            for corner in range(body.count):  # a turn moves it each way by no more than this
+                x, y = body.corners[corner, 0], abs(body.corners[corner, 1])
+                moved = turned * (y + turned * abs(x) / 2)
+                ahead, behind = max(ahead, x + moved), min(behind, x - moved)
+                side = max(side, y + turned * abs(x))
+            box.ahead = min(ahead, body.lever) + along * cos + aside * sin
+            box.behind = max(behind, -body.lever) - along * cos - aside * sin
+            box.front = box.rear = min(side, body.lever) + aside * cos + along * sin
+            box.early, box.late = rows[k, EARLY], rows[k, LATE]
+            tube.append(box)
+        return tube
 
     def sight(self, reach: Reach, memory: OccupancyMemory) -> int:
         """How well all that the outline sweeps, with its margin, is known to be free."""

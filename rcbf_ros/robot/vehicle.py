@@ -8,16 +8,18 @@ import numpy as np
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.kernel.contract import Certificate, Clearance, Rules, Verdict, Withdrawal
+from rcbf_ros.kernel.contract import Certificate, Clearance, Contact, Rules, Verdict, Withdrawal
 from rcbf_ros.robot.columns import AHEAD, BACK, HIGH, LATE, LEFT, LOW, PACE, RIGHT, TURNING
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.reach import Reach
 from rcbf_ros.robot.situation import Inputs, Moment, Twist, floors_along_walls
+from rcbf_ros.robot.surroundings import lay_out_objects
 from rcbf_ros.robot.swept import SweptBody
 from rcbf_ros.world.discs import NO_DISCS, after, drifted, seen_from
 from rcbf_ros.world.frontier import frontier
 from rcbf_ros.world.motion import STANDSTILL, Motion
 from rcbf_ros.world.sight import LEAST_SIGHT, SEEN, UNSEEN
+from rcbf_ros.world.traffic import NOBODY
 
 _HOLD = 1.5  # periods for which a command may stand
 _LONGEST = 20.0  # s of braking, beyond which nothing is verified
@@ -50,6 +52,7 @@ class Robot:
         creep = p.unseen.creep if p.unseen.policy == "creep" else 0.0
         self.rules = Rules(least_sight=LEAST_SIGHT[p.unseen.policy], creep=creep, graze=0.0)
         self.gap = math.nan  # on the last tick, from the body to the nearest disc
+        self.traffic = NOBODY  # of the last tick
 
     def limited(self, nominal: Twist) -> Twist:
         (speed, turn, sideways), most = nominal, self._most
@@ -66,20 +69,25 @@ class Robot:
         request, memory = self.limited(inputs.nominal), inputs.snapshot.memory
         in_flight = history.spans(now - inputs.age - p.robot.delay, now)
         pose, remembered, edge = (at.x, at.y, at.yaw), np.zeros((0, 4)), NO_DISCS
-        if memory:
+        objects, traffic = NO_DISCS, NOBODY
+        if memory or inputs.snapshot.objects.names:
             reach, duration = self._longest_stop(inputs, request, in_flight)
+            objects, traffic = lay_out_objects(
+                p, inputs, request, self._body.reach, reach, duration
+            )
+        if memory:
             memory.prepare(*pose, now)
             remembered = memory.remembered(reach)
             if unknown := p.unseen.speed:
                 edge = seen_from(
                     [frontier(memory, reach + unknown * duration, unknown, now)], *pose
                 )
-        solid, standing = self._solid(inputs, remembered)
+        solid, standing = self._solid(inputs, objects, remembered)
         self.gap = float(standing.min()) if len(standing) else math.inf
         pace = self.pace(at.forward, at.yaw_rate, at.sideways if self._most.sideways else 0.0)
         at_rest = pace < STANDSTILL and not np.count_nonzero(in_flight[:, :3])
         withdrawal = _LATE if history.time is not None and now - history.time > self._hold else None
-        self._swept.work = _WORK
+        self._swept.work, self.traffic = _WORK, traffic
         return Moment(
             time=now,
             withdrawal=_TOUCHING if self.gap < 0 and not at_rest else withdrawal,
@@ -93,6 +101,8 @@ class Robot:
             gap=self.gap,
             drifted=seen_from([drifted(remembered, self._margin / 2)], *pose),
             frontier=edge,
+            objects=objects,
+            traffic=traffic,
             pace=pace,
             at_rest=at_rest,
         )
@@ -113,9 +123,32 @@ class Robot:
         known = inputs.history.began <= now.time - inputs.age - self._p.robot.delay
         if not steps.roll_out(now.in_flight, known, *plan, self._hold):
             return None
+        if not self._is_within_range(now, steps):
+            return None
         return Stop(plan, max(pace, now.pace / 2, math.ulp(0.0)), steps)
 
+    def _is_within_range(self, now: Moment, steps: Reach) -> bool:
+        """Whether it stays short of an object of its own size that is too far to be reported."""
+        if (within := self._p.traffic.range) == math.inf:
+            return True
+        farthest = np.abs(np.asarray(steps.rows)[steps.count - 1, :LOW])
+        driven = now.pace * now.inputs.snapshot.reported_ago
+        driven += math.hypot(max(farthest[:RIGHT]), max(farthest[RIGHT:]))
+        return driven + 2 * self._body.reach + self._margin <= within
+
     def clearance(self, now: Moment, reach: Stop, at_least: float) -> Clearance:
+        assert reach.steps
+        found = self._from_discs(now, reach, at_least)
+        if now.traffic.count and found.gap >= at_least:
+            padding, tube = self._body.radius + self._margin, self._swept.tube(reach.steps)
+            gap = now.traffic.clearance(
+                tube, 0, 0.0, at_least + padding, found.gap + padding, False
+            )
+            if now.traffic.nearest >= 0:
+                return found._replace(gap=gap - padding, moving=True)
+        return found
+
+    def _from_discs(self, now: Moment, reach: Stop, at_least: float) -> Clearance:
         assert reach.steps
         is_too_near = 0 <= now.gap < self._margin + self._swept.slack
         enough = max(self._p.avoidance.reserve, at_least) + _ROUNDING
@@ -157,20 +190,26 @@ class Robot:
                 return f"the {part} is {excess:.2f} beyond what the stated sectors and brakes allow"
         return ""
 
-    def contact(self, now: Moment, certificate: Certificate) -> float:
+    def contact(self, now: Moment, certificate: Certificate) -> Contact:
         steps, elapsed, snapshot = (
             certificate.reach.steps,
             now.time - certificate.time,
             now.inputs.snapshot,
         )
         if now.at_rest:
-            return max(now.gap - self._margin, 0.0)
+            return Contact(max(now.gap - self._margin, 0.0))
         if steps is None or elapsed - now.inputs.age > steps.duration:
-            return 0.0 if now.pace < STANDSTILL else -math.inf
-        then, parts = steps.origin, [snapshot.discs(), *snapshot.returns()]
+            return Contact(0.0 if now.pace < STANDSTILL else -math.inf)
+        radius, traffic = self._body.radius, now.traffic
+        if traffic.count:
+            gap = traffic.clearance(self._swept.tube(steps), 0, elapsed, radius, radius, True)
+            if gap < radius:
+                return Contact(gap - radius, traffic.names[traffic.nearest])
+        then, parts = steps.origin, [snapshot.discs(), now.objects, *snapshot.returns]
         discs = after(seen_from(parts, then.x, then.y, then.yaw), -elapsed)
         self._swept.work, floors = _WORK, np.zeros(len(discs))
-        return min(self._swept.least(steps, discs, floors, 0.0, elapsed, 0.0, _ROUNDING), 0.0)
+        gap = self._swept.least(steps, discs, floors, 0.0, elapsed, 0.0, _ROUNDING)
+        return Contact(min(gap, 0.0))
 
     def follow(self, now: Moment, certificate: Certificate) -> Values:
         return Twist()
@@ -201,16 +240,16 @@ class Robot:
         duration = waiting + max(braking, turn / robot.turn_deceleration) + 0.1
         return reach + self._margin + p.avoidance.reserve + _BEYOND, duration
 
-    def _solid(self, inputs: Inputs, remembered: Array) -> tuple[Array, Array]:
+    def _solid(self, inputs: Inputs, objects: Array, remembered: Array) -> tuple[Array, Array]:
         """The discs and their gaps. One that is within the margin gives way to its own returns."""
         snapshot, at, swept = inputs.snapshot, inputs.motion, self._swept
         pose, reported = (at.x, at.y, at.yaw), snapshot.discs()
-        discs = seen_from([reported, remembered, *snapshot.return_discs()], *pose)
+        discs = seen_from([reported, objects, remembered, *snapshot.return_discs], *pose)
         standing = swept.standing(discs)
         too_near = standing < self._margin + swept.slack
-        too_near[: len(reported) + len(remembered)] = False
+        too_near[: len(reported) + len(objects) + len(remembered)] = False
         if too_near.any():
-            returns = seen_from(snapshot.returns(), *pose)
+            returns = seen_from(list(snapshot.returns), *pose)
             gaps = swept.standing(returns)
             covered = gaps <= (standing + 2 * discs[:, 2])[too_near].max()
             discs = np.concatenate([discs[~too_near], returns[covered]])

@@ -7,6 +7,7 @@ import numpy as np
 
 from rcbf_ros.car.bicycle import cornering_gain, steady_slip
 from rcbf_ros.car.braking.model import Model
+from rcbf_ros.car.braking.vehicle import BrakingCar
 from rcbf_ros.car.ground import ground_ahead
 from rcbf_ros.car.lookahead.vehicle import AGES
 from rcbf_ros.car.monitor import ActuatorMonitor, DriveMonitor
@@ -25,11 +26,21 @@ from rcbf_ros.world.body import Body
 from rcbf_ros.world.discs import NO_DISCS, drifted, seen_from
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import CurvedPath, Path, Ray
+from rcbf_ros.world.shapes import cover_objects
 from rcbf_ros.world.sight import SEEN
 from rcbf_ros.world.snapshot import Snapshot
+from rcbf_ros.world.tracker import Quarry
+from rcbf_ros.world.traffic import NOBODY, Traffic
 
 _ASSUMED_BRAKING = 3.0  # m/s^2, for dead reckoning where none is stated
 _MOST_REMEMBERED = 200  # returns, for a car that only steers: each adds rows to its program
+
+
+def _quarry(p: FilterParameters) -> Quarry:
+    """Other vehicles, of up to a few times its own length."""
+    size = max(1.5, 2.5 * p.vehicle.length, 4 * p.vehicle.wheelbase)
+    agility = min(p.others_deceleration, 10.0)
+    return Quarry(size=size, speed=10 + 2 * size, agility=agility, is_rigid=True)
 
 
 class CarGuard(MobileGuard):
@@ -43,7 +54,8 @@ class CarGuard(MobileGuard):
         corners = [(ends[0], side), (ends[0], -side), (ends[1], -side), (ends[1], side)]
         error = math.hypot(p.estimate.s, p.estimate.e) + p.estimate.psi * p.vehicle.overhang
         body, margin = Body(corners, p.vehicle.radius), p.lookahead.margin
-        super().__init__(p, body, margin=margin, leeway=margin + p.reserve / 4 + error)
+        leeway = margin + p.reserve / 4 + error
+        super().__init__(p, body, margin=margin, leeway=leeway, quarry=_quarry(p))
         self.odometer.expect_errors(position=error, heading=p.estimate.psi)
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
@@ -56,6 +68,7 @@ class CarGuard(MobileGuard):
         required = p.path.topic and not p.path.follow_heading
         self.route: Input[Path] = Input("path", math.inf, required=required)
         self.inputs.append(self.route)
+        self._new_path: Path | None = None
         self.located: LateralState | None = None
         self._reckoned: tuple[float, Motion] | None = None
 
@@ -66,6 +79,14 @@ class CarGuard(MobileGuard):
                 "the body is taken for a point: give vehicle.radius, or its length and width"
             )
         return found + ([self._p.grip_contradiction] if self._p.grip_contradiction else [])
+
+    @property
+    def traffic(self) -> Traffic:
+        return self.filter.method.traffic if isinstance(self.filter.method, BrakingCar) else NOBODY
+
+    def set_path(self, path: Path) -> None:
+        """It counts as arriving on the next tick."""
+        self._new_path = path
 
     def halt(self, now: float) -> Answer:
         steering = self.filter.history.last(STEERING)
@@ -130,6 +151,12 @@ class CarGuard(MobileGuard):
         self.filter.succeed(old.filter)
         self._pedals.copy(old._pedals)
 
+    def tick(self, now: float) -> Answer:
+        if self._new_path:
+            self.route.put(self._new_path, now, now)
+            self._new_path = None
+        return super().tick(now)
+
     def _decide(self, now: float, stopping: bool) -> Answer:
         if self.state.value is None:
             return self.halt(now)
@@ -147,7 +174,7 @@ class CarGuard(MobileGuard):
             self.route.reject(Fault(Reason.PATH_MISSING, "the path is past its timeout"))
         near = self.located.s if self.located else None
         self.located = state = self.filter.path.locate(motion, near)
-        snapshot = self.snapshot(now)
+        snapshot = self.perception.snapshot(now)
         if snapshot.memory:
             snapshot.memory.prepare(motion.x, motion.y, motion.yaw, now)
 
@@ -204,12 +231,13 @@ class CarGuard(MobileGuard):
 
     def _along_the_path(self, snapshot: Snapshot, motion: Motion, state: LateralState) -> Array:
         """For a car that only steers: all the discs, in the path's coordinates."""
-        p, discs = self._p, snapshot.discs()
+        p, here = self._p, complex(motion.x, motion.y)
+        discs = np.concatenate([snapshot.discs(), cover_objects(snapshot.objects.rows, here)])
         reach = max(abs(state.speed) * p.lookahead.horizon, 10 * p.vehicle.wheelbase)
         if snapshot.memory:
             rows = drifted(snapshot.memory.remembered(reach), -math.inf)
             order = np.hypot(rows[:, 0] - motion.x, rows[:, 1] - motion.y).argsort()
-            sensed = [*snapshot.return_discs(), rows[order[:_MOST_REMEMBERED]]]
+            sensed = [*snapshot.return_discs, rows[order[:_MOST_REMEMBERED]]]
             discs = np.concatenate([discs, seen_from(sensed, 0.0, 0.0, 0.0)])
         # Traffic may come from beyond what the car itself can reach.
         coming = 1.5 * p.lookahead.horizon * np.hypot(*discs[:, 3:].T).max(initial=0.0)

@@ -17,10 +17,14 @@ from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.files import FilePath, build_from_file
 from rcbf_ros.params.schema import ParameterError, build
 from rcbf_ros.params.sensing import Sensor
+from rcbf_ros.safety.car import CarGuard
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.safety.sensors import Cloud
 from rcbf_ros.world import discs
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.path import Path
+from rcbf_ros.world.roster import EMPTY
+from rcbf_ros.world.shapes import Shape
 from rcbf_ros.world.sweep import Sweep, cone
 
 
@@ -45,6 +49,7 @@ class SafetyFilter:
             for sensor in self._sensors.values()
         }
         self._unplaced: dict[str, tuple[Callable[[], Sweep | Cloud], float]] = {}  # by sensor
+        self._given: set[str] = set()  # the sources that the caller has fed
 
     @classmethod
     def from_yaml(cls, path: FilePath) -> "SafetyFilter":
@@ -105,9 +110,50 @@ class SafetyFilter:
         rows = np.array(obstacles, dtype=float)
         if rows.size and (rows.ndim != 2 or rows.shape[1] != 5):
             raise ValueError(f"got shape {rows.shape}, expected rows of (x, y, radius, vx, vy)")
-        sources = self._guard.sources  # they stand in for a stack's own objects
-        with _reporting_to(source := sources.get("objects", sources["obstacles"])):
+        with _reporting_to(source := self._guard.sources["obstacles"]):
             source.put(discs.checked(rows.reshape(-1, 5)), _finite(time), time)
+            self._stand_in("obstacles", "objects", EMPTY, time)
+
+    def see_objects(self, rows: ArrayLike, time: float) -> None:
+        """Rows of (id, x, y, yaw, length, width, vx, vy) in the fixed frame.
+
+        An object that is missing from one call is remembered for `traffic.memory`.
+        """
+        table = np.array(rows, dtype=float)
+        if table.size and (table.ndim != 2 or table.shape[1] != 8):
+            expected = "rows of (id, x, y, yaw, length, width, vx, vy)"
+            raise ValueError(f"got shape {table.shape}, expected {expected}")
+        with _reporting_to(self._guard.sources["objects"]):
+            discs.check_count(len(table))
+            shapes = [
+                Shape(
+                    complex(x, y),
+                    yaw,
+                    length,
+                    width,
+                    complex(vx, vy),
+                    (),
+                    key,
+                    f"object {key:.15g}",
+                )
+                for key, x, y, yaw, length, width, vx, vy in table.reshape(-1, 8).tolist()
+            ]
+            self._guard.see_shapes("objects", shapes, _finite(time), time)
+            self._stand_in("objects", "obstacles", discs.NO_DISCS, time)
+
+    def _stand_in(self, given: str, other: str, nothing: Any, time: float) -> None:
+        """A program that gives only discs, or only objects, meets the timeouts of both."""
+        self._given.add(given)
+        if other not in self._given and (source := self._guard.sources[other]).required:
+            source.put(nothing, time, time)
+
+    def set_path(self, path: Path) -> None:
+        """Give a car its path, with any edges, in the fixed frame. It replaces the last one."""
+        if not isinstance(path, Path):
+            raise ValueError(f"got {type(path).__name__}, expected a Path")
+        if not isinstance(self._guard, CarGuard):
+            raise ParameterError("system: expected steering, for a filter that is given a path")
+        self._guard.set_path(path)
 
     def step(
         self,

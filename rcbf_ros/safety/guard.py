@@ -28,9 +28,12 @@ class Guard(ABC):
     def set_clock(self, now: float) -> None:
         """A clock that goes back starts another run, to which nothing received so far belongs."""
         if (back := self._last_tick - now) > 0:
-            self.forget()
-            self._rewound = Fault(Reason.TIME_REVERSED, f"the clock went back by {back:.3f} s")
+            self._rewind(back, now)
         self._last_tick = now
+
+    def _rewind(self, back: float, now: float) -> None:
+        self.forget()
+        self._rewound = Fault(Reason.TIME_REVERSED, f"the clock went back by {back:.3f} s")
 
     def tick(self, now: float) -> Answer:
         """Never raises: whatever goes wrong becomes a stop."""

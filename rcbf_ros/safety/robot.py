@@ -13,8 +13,11 @@ from rcbf_ros.robot.situation import Inputs, Twist
 from rcbf_ros.robot.vehicle import Robot, is_stop
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world.motion import STANDSTILL
+from rcbf_ros.world.tracker import Quarry
+from rcbf_ros.world.traffic import Traffic
 
 _NO_COMMAND = Reason.COMMAND_MISSING, Reason.COMMAND_STALE
+_PEOPLE = Quarry(size=1.5, speed=3.0, agility=1.0, is_rigid=False)  # and their carts
 _OLDEST_STATE = 60.0  # s for which commands are kept, where the state has no timeout
 
 
@@ -25,10 +28,14 @@ class RobotGuard(MobileGuard):
 
     def __init__(self, p: RobotParameters) -> None:
         margin = p.avoidance.margin
-        super().__init__(p, p.robot.body, margin=margin, leeway=max(margin, 0.01))
+        super().__init__(p, p.robot.body, margin=margin, leeway=max(margin, 0.01), quarry=_PEOPLE)
         self._p, self._robot = p, Robot(p)
         self.kernel = Kernel(self._robot, RobotProposer(p))
         self._history = History(keep=p.robot.delay + min(p.timeout.state, _OLDEST_STATE))
+
+    @property
+    def traffic(self) -> Traffic:
+        return self._robot.traffic
 
     def tick(self, now: float) -> Answer:
         answer = super().tick(now)
@@ -82,7 +89,7 @@ class RobotGuard(MobileGuard):
             for channel, rate in enumerate((motion.forward, motion.yaw_rate, motion.sideways)):
                 self._history.assume(channel, rate if abs(rate) > STANDSTILL else 0.0)
         nominal, age = Twist() if stopping else Twist(*command), max(now - self.state.stamp, 0.0)
-        inputs = Inputs(now, motion, age, nominal, self.snapshot(now), self._history)
+        inputs = Inputs(now, motion, age, nominal, self.perception.snapshot(now), self._history)
         if self._p.method == "none":
             sent = self._robot.observe(inputs).request._replace(sideways=nominal.sideways)
             return Answer(

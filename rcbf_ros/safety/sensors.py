@@ -13,9 +13,12 @@ from rcbf_ros.world.cloud import Flattener
 from rcbf_ros.world.discs import lifted
 from rcbf_ros.world.dust import DustFilter
 from rcbf_ros.world.memory import OccupancyMemory
+from rcbf_ros.world.objects import NO_OBJECTS, Objects
 from rcbf_ros.world.odometry import Odometer
 from rcbf_ros.world.scan import Reader
+from rcbf_ros.world.segments import mark_walls
 from rcbf_ros.world.sweep import Place, Sweep
+from rcbf_ros.world.tracker import Quarry, Tracker
 
 
 class Cloud(NamedTuple):
@@ -29,11 +32,13 @@ class Cloud(NamedTuple):
 class _Feed:
     """One sensor."""
 
-    def __init__(self, label: str, settings: Sensor, body: Body) -> None:
+    def __init__(self, label: str, settings: Sensor, body: Body, quarry: Quarry | None) -> None:
         self.settings, self.heard = settings, -math.inf
         self.watchdog: Input[bool] = Input("obstacles", settings.timeout, label)
         self.reader, self.flattener = Reader(settings, body), Flattener(settings, body)
         self.dust = DustFilter() if settings.dust else None
+        self.tracker = Tracker(quarry) if quarry and settings.type != "range" else None
+        self.upsets = -1  # of the memory, when the tracker last took a view
 
 
 class SensorTopic(Input[bool]):
@@ -46,7 +51,11 @@ class SensorTopic(Input[bool]):
         body: Body,
         odometer: Odometer,
         memory: OccupancyMemory,
+        quarry: Quarry | None,
+        marks_walls: bool,
     ) -> None:
+        """With a `quarry`, returns that move are tracked."""
+        self._quarry, self._marks_walls = quarry, marks_walls
         self._settings = {sensor.frame.lstrip("/"): sensor for sensor in sensors}
         self._body, self._odometer, self._memory = body, odometer, memory
         self.type = sensors[0].type
@@ -62,7 +71,17 @@ class SensorTopic(Input[bool]):
         assert isinstance(other, SensorTopic)
         for frame, feed in other._feeds.items():
             if frame in self._settings or "" in self._settings:
-                self._feed(frame).watchdog.copy(feed.watchdog)
+                own = self._feed(frame)
+                own.watchdog.copy(feed.watchdog)
+                if own.tracker and feed.tracker:
+                    own.tracker, own.upsets = feed.tracker, feed.upsets
+
+    def tracks(self, frame: str) -> Objects:
+        """What moves in that sensor's latest view. A corrected pose starts every track afresh."""
+        feed = self._feeds.get(frame)
+        if feed and feed.tracker and feed.upsets == self._memory.upsets:
+            return feed.tracker.objects
+        return NO_OBJECTS
 
     def has_all_of(self, stamp: float) -> bool:
         return bool(self._feeds) and all(feed.heard >= stamp for feed in self._feeds.values())
@@ -113,7 +132,7 @@ class SensorTopic(Input[bool]):
             if len(self._feeds) >= MAX_SENSORS:
                 raise Fault(Reason.TOO_MANY_OBSTACLES, f"over {MAX_SENSORS} frames share it")
             label = f"{self.source} from {frame}" if frame else self.source
-            self._feeds[frame] = _Feed(label, settings, self._body)
+            self._feeds[frame] = _Feed(label, settings, self._body, self._quarry)
         return self._feeds[frame]
 
     def _read(
@@ -142,6 +161,13 @@ class SensorTopic(Input[bool]):
         # A sonar misses much that a laser sees, and sees glass that a laser misses.
         view, returns = feed.reader.read(reading, place, stamp)
         self._memory.put(key, view, returns, self.type == "range")
+        if feed.tracker:
+            if feed.upsets != self._memory.upsets:
+                feed.tracker.clear()
+            feed.tracker.update(view, returns)
+            feed.upsets = self._memory.upsets
+            if self._marks_walls:
+                mark_walls(view)
 
     def _swept(self, place: Place, end: float) -> Place:
         (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)

@@ -25,6 +25,7 @@ from rcbf_ros.params.interface import MAX_OBSTACLES
 from rcbf_ros.params.schema import build
 from rcbf_ros.propose.car.proposer import CarProposer
 from rcbf_ros.propose.sides import SideProposer
+from rcbf_ros.world.course import Course
 from rcbf_ros.world.discs import NO_DISCS, are_sound
 from rcbf_ros.world.motion import LateralState, Motion, Obstacle
 from rcbf_ros.world.path import Path
@@ -52,6 +53,7 @@ class Steering:
         self.speedometer = Speedometer(p, self.history)
         self._first_state = math.inf  # when the filter first knew the state
         self._began_rolling, self._unknown_until = False, -math.inf
+        self._course = Course()
         self.detail = ""  # of the last decision's reason
         self.kernel: Kernel | None = None
         self.method: BrakingCar | SteeringCar | ExponentialBarrier
@@ -73,7 +75,7 @@ class Steering:
         self.history.copy(old.history)
         self.speedometer.copy(old.speedometer)
         self._first_state, self._unknown_until = old._first_state, old._unknown_until
-        self._began_rolling = old._began_rolling
+        self._began_rolling, self._course = old._began_rolling, old._course
         if self.kernel and old.kernel and type(self.method) is type(old.method):
             self.kernel.succeed(old.kernel)
 
@@ -107,6 +109,7 @@ class Steering:
         withdrawal = _RECKONED if reckoned else None
         if self.kernel and not fault:
             motion = motion or self.path.motion(state)
+            self._course = self._course.after(motion.yaw, elapsed, motion.yaw_rate)
             withdrawal = self._measure(motion, request, time, age) or withdrawal
             withdrawal = _LATE if elapsed > self._longest_tick else withdrawal
 
@@ -134,6 +137,7 @@ class Steering:
             reckoned=reckoned,
             history=history,
             speedometer=self.speedometer,
+            course=self._course,
         )
 
         speed, self.detail = 0.0, ""

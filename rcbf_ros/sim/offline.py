@@ -25,10 +25,12 @@ def simulate(run: Run, plant: Plant | None = None, until_hit: bool = False) -> R
     simulation, driver = Simulation(world), BaselineDriver(world)
     simulation.plant = plant or simulation.plant
     witness = Witness(safety, simulation, world)
+    see = safety.see_objects if world.perception.reports == "objects" else safety.see_discs
     while not (simulation.done or (until_hit and simulation.result.clearance < 0)):
         now = simulation.time
         age, motion = simulation.measure() or (0.0, None)
-        safety.see_discs(simulation.visible(), now)
+        if report := simulation.report():
+            see(report[1], report[0])
         if scanner := simulation.scanner:
             first, second = scanner.angles[:2]
             safety.see_scan(simulation.scan(), first, second - first, 0.0, world.scanner.range, now)

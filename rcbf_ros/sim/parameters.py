@@ -58,12 +58,29 @@ class Obstacles:
     e_dot: Numbers = parameter((), "m/s", NUMBERS, "To its left, likewise.")
     brakes_at: Numbers = parameter((), "s", SIZES, "When each starts to brake. Empty if none does.")
     braking: Numbers = parameter((), "m/s^2", SIZES, "How hard, to rest. 0 for one that does not.")
+    length: Numbers = parameter(
+        (), "m", SIZES, "Of each that is longer than it is wide, like a car."
+    )
+    follow_path: bool = parameter(
+        False, "", FLAG, "They take its bends. Otherwise they go straight."
+    )
 
     def __post_init__(self) -> None:
-        moving = {name: x for name, x in (("s_dot", self.s_dot), ("e_dot", self.e_dot)) if x}
+        moving = {name: x for name in ("s_dot", "e_dot", "length") if (x := getattr(self, name))}
         if self.brakes_at or self.braking:
             moving |= {"brakes_at": self.brakes_at, "braking": self.braking}
         same_length("obstacles", s=self.s, e=self.e, radius=self.radius, **moving)
+
+
+@dataclass(frozen=True)
+class Reporting:
+    reports: str = parameter(
+        "discs", "", one_of("discs", "objects", "nothing"), "Beside a scanner, only what moves."
+    )
+    period: float = parameter(0.0, "s", between(0, 5), "Between frames. At 0, one on each tick.")
+    delay: float = parameter(0.0, "s", between(0, 5), "From a frame's stamp to its arrival.")
+    noise: float = parameter(0.0, "m/s", NON_NEGATIVE, "The deviation of a velocity, on each axis.")
+    loss: float = parameter(0.0, "", between(0, 1), "The chance that a frame lacks an obstacle.")
 
 
 @dataclass(frozen=True)
@@ -188,6 +205,7 @@ class SimulatorParameters(RunParameters):
     faults: Faults
     nonlinearity: Nonlinearity
     obstacles: Obstacles
+    perception: Reporting
     scanner: Scanner
     mount: Mount
     driver: Driver
@@ -203,8 +221,13 @@ class SimulatorParameters(RunParameters):
     @property
     def needs_real_time(self) -> str:
         """In lockstep the filter ticks once for each state, so it could not miss one."""
-        late = {"dropout", "delay"}.intersection(self.faults.kind)
-        return "rack" if self.rack else "faults.kind" if late else super().needs_real_time
+        uneven = {
+            "rack": self.rack,
+            "faults.kind": {"dropout", "delay"}.intersection(self.faults.kind),
+            "perception.period": self.perception.period,
+            "perception.delay": self.perception.delay,
+        }
+        return next((name for name in uneven if uneven[name]), super().needs_real_time)
 
     def __post_init__(self) -> None:
         super().__post_init__()

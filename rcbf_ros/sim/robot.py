@@ -10,11 +10,13 @@ from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.params.interface import FixedObstacles
 from rcbf_ros.params.schema import FINITE, POSITIVE, between, one_of, parameter
 from rcbf_ros.robot.parameters import Command, Robot
+from rcbf_ros.sim import people
 from rcbf_ros.sim.parameters import RunParameters
+from rcbf_ros.sim.people import Crowd, People
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scanner import scan
 from rcbf_ros.sim.simulation import split_tick
-from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.motion import STANDSTILL, Motion
 
 RANGE = 8.0  # m
 ARRIVED = 0.3  # m from the goal
@@ -44,6 +46,7 @@ class Scanner:
 @dataclass(frozen=True, kw_only=True)
 class RobotWorld(RunParameters):
     obstacles: FixedObstacles
+    people: People
     driver: Driver
     robot: Robot
     command: Command
@@ -70,7 +73,7 @@ class RobotSimulation:
 
     def __init__(self, p: RobotWorld) -> None:
         self._p, self._discs, self._body = p, p.discs(), p.robot.body
-        self.angles = p.scanner.angles
+        self.angles, self.crowd = p.scanner.angles, Crowd(p.people)
         self.motion, self.result = Motion(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), Result()
         self._commands: deque[tuple[float, Values]] = deque([(0.0, (0.0, 0.0))])
         self._steps, self._ticks = split_tick(1 / p.rate, p.robot.delay, longest=0.02), 0
@@ -93,7 +96,9 @@ class RobotSimulation:
         return self.time >= self._p.duration or self.arrived
 
     def scan(self) -> np.ndarray:
-        return scan(self._discs, self.motion, self.angles, RANGE)
+        return scan(
+            np.concatenate([self._discs, self.crowd.legs()]), self.motion, self.angles, RANGE
+        )
 
     def advance(self, answer: Answer) -> None:
         time, robot = self.time, self._p.robot
@@ -111,6 +116,21 @@ class RobotSimulation:
             m = Motion(m.x, m.y, m.yaw, (speed + m.forward) / 2, 0.0, mean_turn).after(step)
             self.motion, time = Motion(m.x, m.y, m.yaw, speed, 0.0, turn), time + step
         self._ticks += 1
+        if len(self.crowd.places):
+            self._move_people()
+
+    def _move_people(self) -> None:
+        """Like the promise, the clearance from them counts only while the robot moves."""
+        self.crowd.advance(1 / self._p.rate, self._gaps)
+        m, places = self.motion, self.crowd.places
+        self.result.record(people=np.column_stack([places.real, places.imag]).round(3).tolist())
+        if abs(m.forward) + self._body.lever * abs(m.yaw_rate) > STANDSTILL:
+            gap = float(self._gaps(places).min()) - people.RADIUS
+            self.result.clearance = min(self.result.clearance, gap)
+
+    def _gaps(self, places: np.ndarray) -> np.ndarray:
+        local = (places - complex(self.motion.x, self.motion.y)) * np.exp(-1j * self.motion.yaw)
+        return np.array([self._body.gap(z.real, z.imag) for z in local.tolist()])
 
     def _look(self) -> float:
         """Note the clearance, and give the nearest obstacle's bearing."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from rcbf_ros.kinds import kind_of
 from rcbf_ros.params.files import anchor_files, config_folder, read_sections, write_sections
+from rcbf_ros.params.interface import OBJECTS
 from rcbf_ros.params.schema import ParameterError, build, flatten, leaves
 
 FORMAT_VERSION = 1
@@ -29,6 +30,11 @@ class Run:
         world = build(kind.load("world"), self.simulator)
         if self.simulator.get("scanner.beams") and not filtering.scan.enabled:
             raise ParameterError("scan.enabled: expected true, since the simulator has a scanner")
+        if (
+            self.simulator.get("perception.reports") == "objects"
+            and filtering.objects.type != OBJECTS[0]
+        ):
+            raise ParameterError(f"objects.type: expected {OBJECTS[0]}, which the simulator sends")
         return filtering, world
 
 

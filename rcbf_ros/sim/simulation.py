@@ -3,13 +3,12 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.types import Array
 from rcbf_ros.sim.actuator import FaultyActuator
 from rcbf_ros.sim.faults import FaultyOdometry, strength
 from rcbf_ros.sim.parameters import SimulatorParameters
+from rcbf_ros.sim.perception import Perception
 from rcbf_ros.sim.plant import LinearPlant, Plant, SingleTrackPlant
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.scanner import CarScanner
@@ -35,6 +34,7 @@ class Simulation:
         self.actuator = FaultyActuator(p.actuator, p.nonlinearity, p.seed)
         self.rack: float | None = None  # a measured wheel angle, in place of that actuator
         self._odometry = FaultyOdometry(p, self.world.path)
+        self._perception = Perception(p, self.world)
         self.scanner = CarScanner(p, self.world.walls()) if p.scanner.beams else None
         self._speeds = deque([(0.0, p.start.speed)])  # when each speed command takes effect
         self._steps = split_tick(1 / p.rate, p.actuator.delay)
@@ -54,16 +54,9 @@ class Simulation:
         """The odometry that arrives on this tick, if any, and its age."""
         return self._odometry.read(self.time, self.plant.state, self.plant.motion)
 
-    def visible(self) -> Array:
-        """What is reported as obstacles. Beside a scanner, that is only what moves."""
-        rows, m = self.world.obstacles(self.time), self.plant.motion
-        if self.scanner:
-            *_, vx, vy = rows.T
-            rows = rows[(vx != 0) | (vy != 0)]
-        if (sight := self._parameters.sight) == math.inf:
-            return rows
-        x, y, radius, _, _ = rows.T
-        return rows[np.hypot(x - m.x, y - m.y) - radius <= sight]
+    def report(self) -> tuple[float, Array] | None:
+        """The obstacles or objects that are reported on this tick, if any, and their stamp."""
+        return self._perception.read(self.time, self.plant.motion)
 
     def scan(self) -> Array:
         assert self.scanner is not None

@@ -1,6 +1,8 @@
 """The road and the obstacles as they truly are, and the distance from the body to them."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +13,37 @@ from rcbf_ros.world.motion import LateralState, Motion
 from rcbf_ros.world.path import CurvedPath
 
 _FAR = 1e5  # m
-Disc = tuple[float, float, float, float, float]  # x, y, radius, vx, vy
+Place = tuple[float, float, float, float, float]  # x, y, yaw, vx, vy
+
+
+class Thing(NamedTuple):
+    """One obstacle, as the parameters give it."""
+
+    s: float
+    e: float
+    radius: float
+    s_dot: float
+    e_dot: float
+    brakes_at: float
+    braking: float
+    length: float
+
+    def travel(self, time: float) -> tuple[float, float]:
+        """How far it has gone, in seconds at its first speed, and the share of that speed left."""
+        if not self.braking or time <= self.brakes_at:
+            return time, 1.0
+        lasts = math.hypot(self.s_dot, self.e_dot) / self.braking
+        braked = min(time - self.brakes_at, lasts)
+        left = 1 - braked / lasts
+        return self.brakes_at + braked * (1 + left) / 2, left
+
+    def spine(self, x: float, y: float, yaw: float) -> list[tuple[float, float]]:
+        """The centres of its discs, at that pose."""
+        if (half := self.length / 2 - self.radius) <= 0:
+            return [(x, y)]
+        count = math.ceil(min(2 * half / (self.radius + 1e-9), 16))
+        dx, dy = half * math.cos(yaw) / count, half * math.sin(yaw) / count
+        return [(x + k * dx, y + k * dy) for k in range(-count, count + 1)]
 
 
 class World:
@@ -20,44 +52,60 @@ class World:
         self.path, given = load_path(parameters.path), parameters.obstacles
         still = [0.0] * len(given.s)
         self._ends = sorted({0.0, *self._vehicle.ends})  # where the body is held against the edges
-        self._discs: list[Disc] = []  # at the start
-        self._brakes = []  # when each begins to brake, and for how long
-        for s, e, radius, s_dot, e_dot, when, hard in zip(
-            given.s,
-            given.e,
-            given.radius,
-            *(x or still for x in (given.s_dot, given.e_dot, given.brakes_at, given.braking)),
-            strict=True,
-        ):
-            m = self.path.motion(LateralState(s, e, 0.0, 0.0, 0.0, 0.0))
-            sin, cos = math.sin(m.yaw), math.cos(m.yaw)
-            self._discs.append(
-                (m.x, m.y, radius, s_dot * cos - e_dot * sin, s_dot * sin + e_dot * cos)
+        self._follows_path = given.follow_path
+        self.things = [
+            Thing(*values)
+            for values in zip(
+                given.s,
+                given.e,
+                given.radius,
+                *(x or still for x in (given.s_dot, given.e_dot, given.brakes_at, given.braking)),
+                given.length or still,
+                strict=True,
             )
-            lasts = math.hypot(s_dot, e_dot) / hard if hard else 0.0
-            self._brakes.append((when, lasts) if lasts else (math.inf, 1.0))
-        self._moving = [k for k, (*_, vx, vy) in enumerate(self._discs) if vx or vy]
-        self._rows = np.reshape(self._discs, (-1, 5)).astype(float)
+        ]
+        self._starts = [self._on_path(thing, 0.0) for thing in self.things]
 
     def obstacles(self, time: float) -> Array:
-        """Rows of (x, y, radius, vx, vy)."""
-        rows = self._rows.copy()
-        for k in self._moving:
-            rows[k] = self._disc_at(k, time)
-        return rows
+        """Rows of (x, y, radius, vx, vy). A long one is a row of discs."""
+        rows = []
+        for k, thing in enumerate(self.things):
+            x, y, yaw, vx, vy = self._place(k, time)
+            rows += [(*centre, thing.radius, vx, vy) for centre in thing.spine(x, y, yaw)]
+        return np.array(rows, float).reshape(-1, 5)
 
-    def travel(self, obstacle: int, time: float) -> tuple[float, float]:
-        """How far it has gone, in seconds at its first speed, and the share of that speed left."""
-        when, lasts = self._brakes[obstacle]
-        if time <= when:
-            return time, 1.0
-        braked = min(time - when, lasts)
-        left = 1 - braked / lasts
-        return when + braked * (1 + left) / 2, left
+    def objects(self, time: float) -> Array:
+        """Rows of (id, x, y, yaw, length, width, vx, vy)."""
+        rows = []
+        for k, thing in enumerate(self.things):
+            x, y, yaw, vx, vy = self._place(k, time)
+            rows.append(
+                (k, x, y, yaw, max(thing.length, 2 * thing.radius), 2 * thing.radius, vx, vy)
+            )
+        return np.array(rows, float).reshape(-1, 8)
 
-    def _disc_at(self, obstacle: int, time: float) -> Disc:
-        (x, y, radius, vx, vy), (travel, left) = self._discs[obstacle], self.travel(obstacle, time)
-        return x + vx * travel, y + vy * travel, radius, vx * left, vy * left
+    def _place(self, k: int, time: float) -> Place:
+        thing, (x, y, yaw, vx, vy) = self.things[k], self._starts[k]
+        if not (vx or vy):
+            return x, y, yaw, vx, vy
+        travel, left = thing.travel(time)
+        if self._follows_path:
+            x, y, yaw, vx, vy = self._on_path(thing, travel)
+            return x, y, yaw, vx * left, vy * left
+        return x + vx * travel, y + vy * travel, yaw, vx * left, vy * left
+
+    def _on_path(self, thing: Thing, travel: float) -> Place:
+        s, e, s_dot, e_dot = (
+            thing.s + thing.s_dot * travel,
+            thing.e + thing.e_dot * travel,
+            thing.s_dot,
+            thing.e_dot,
+        )
+        x, y, heading = self.path.pose(s, e)
+        s_dot /= 1 + self.path.bend(s, e) * e if self._follows_path else 1.0
+        sin, cos = math.sin(heading), math.cos(heading)
+        yaw = heading + math.atan2(e_dot, s_dot)
+        return x, y, yaw, s_dot * cos - e_dot * sin, s_dot * sin + e_dot * cos
 
     def walls(self) -> Array:
         """The road's edges, as straight pieces: (pieces, ends, 2)."""
@@ -94,9 +142,7 @@ class World:
                 least, side = left - e - across, 1.0
 
         sin, cos = math.sin(motion.yaw), math.cos(motion.yaw)
-        for k, (x, y, radius, vx, vy) in enumerate(self._discs):
-            if vx or vy:
-                x, y, *_ = self._disc_at(k, time)
+        for (x, y), radius in self._discs_near(motion, max(least, 0.0) + body.overhang, time):
             dx, dy = x - motion.x, y - motion.y
             along = abs(dx * cos + dy * sin - body.centre) - half_length
             if along - radius >= least:
@@ -108,3 +154,13 @@ class World:
                 on_left = dy * math.cos(heading) > dx * math.sin(heading)
                 least, side = distance - radius, 1.0 if on_left else -1.0
         return least - body.radius, side
+
+    def _discs_near(
+        self, motion: Motion, reach: float, time: float
+    ) -> Iterator[tuple[tuple[float, float], float]]:
+        """Their centres and radii."""
+        for k, thing in enumerate(self.things):
+            x, y, yaw, _, _ = self._place(k, time)
+            if math.hypot(x - motion.x, y - motion.y) <= reach + thing.length + thing.radius:
+                for centre in thing.spine(x, y, yaw):
+                    yield centre, thing.radius

@@ -15,6 +15,9 @@ cdef class Box:
     cpdef double half_width(self, double along) noexcept
     cpdef double to_point(self, double x, double y) noexcept
     cpdef double to_segment(self, double x0, double y0, double x1, double y1) noexcept
+    @cython.locals(side=long, gap=double, half=double)
+    cpdef double to_rectangle(self, double x, double y, double cos, double sin, double half_length, double half_width) noexcept
+    cdef double _beyond(self, double x, double y, double cos, double sin) noexcept
     @cython.locals(k=long, excess=double)
     cpdef void cover(self, Box other) noexcept
     @cython.locals(corner=long)

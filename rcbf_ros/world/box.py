@@ -65,6 +65,34 @@ class Box:
             least = min(least, self.to_point(x0 + share * dx, y0 + share * dy))
         return least
 
+    def to_rectangle(
+        self, x: float, y: float, cos: float, sin: float, half_length: float, half_width: float
+    ) -> float:
+        """To the one with that centre, direction, half length and half width.
+
+        It is the widest gap along a side of either, so it is too low where corners face each other.
+        """
+        dx, dy = x - self.x, y - self.y
+        x, y = dx * self.cos + dy * self.sin, dy * self.cos - dx * self.sin
+        cos, sin = cos * self.cos + sin * self.sin, sin * self.cos - cos * self.sin
+        half = half_length * abs(cos) + half_width * abs(sin)
+        gap = max(x - half - self.ahead, self.behind - x - half)
+        flare = (self.front - self.rear) / (self.ahead - self.behind + 1e-12)
+        for side in range(-1, 2, 2):  # along the normals (-flare, side) of its own flanks
+            half = half_length * abs(side * sin - flare * cos) + half_width * abs(
+                side * cos + flare * sin
+            )
+            beyond = side * y - flare * (x - self.behind) - self.rear - half
+            gap = max(gap, beyond / math.sqrt(1 + flare * flare))
+        gap = max(gap, self._beyond(x, y, cos, sin) - half_length)
+        return max(gap, self._beyond(x, y, -sin, cos) - half_width)
+
+    def _beyond(self, x: float, y: float, cos: float, sin: float) -> float:
+        """How far a point in its own frame is beyond it, either way along that direction."""
+        front, rear, point = self.front * abs(sin), self.rear * abs(sin), x * cos + y * sin
+        highest = max(self.ahead * cos + front, self.behind * cos + rear)
+        return max(point - highest, min(self.ahead * cos - front, self.behind * cos - rear) - point)
+
     def cover(self, other: "Box") -> None:
         """Grow, and shift its axis, until it holds another box that points much the same way."""
         self._note_corners(self, 0)
@@ -134,7 +162,7 @@ class Tube:
         box.early, box.late = self._rows[k, _EARLY], self._rows[k, _LATE]
 
     def enclose(self, first: int, end: int, box: Box) -> None:
-        """Make `box` a rectangle that holds all of these boxes."""
+        """Make `box` a rectangle that holds all of these boxes, for all their times."""
         self.read((first + end) // 2, box)
         for k in range(first, end):
             dx, dy = self._rows[k, _X] - box.x, self._rows[k, _Y] - box.y
@@ -149,6 +177,8 @@ class Tube:
             box.behind = min(box.behind, along + middle * cos - half)
             half = long * abs(sin) + wide * abs(cos)
             box.front = box.rear = max(box.front, abs(aside + middle * sin) + half)
+            box.early = min(box.early, self._rows[k, _EARLY])
+            box.late = max(box.late, self._rows[k, _LATE])
 
     def nearest(self, x: float, y: float) -> int:
         """The first of the boxes whose origin is nearest to a point."""

@@ -13,10 +13,14 @@ _SPACING = 0.2  # m along the edge of a shadow
 
 
 def frontier(memory: OccupancyMemory, reach: float, speed: float, now: float) -> Array:
-    """Rows of (x, y, radius), grown by what `speed` allows since they were seen."""
+    """Rows of (x, y, radius), grown by what `speed` allows since they were seen.
+
+    Nothing comes from a wall.
+    """
     found = [np.zeros((0, 3))]
     for view, returns in memory.latest.values():
         rows = np.concatenate([returns[:, :3], _edges(view, reach)])
+        rows = rows[[not view.meets_wall(x, y) for x, y, _ in rows.tolist()]]
         rows[:, 2] += speed * max(now - view.time, 0.0)
         found.append(rows)
     return np.concatenate(found)

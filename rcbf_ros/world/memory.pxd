@@ -12,6 +12,7 @@ cdef class OccupancyMemory:
     cdef readonly dict latest
     cdef readonly list views
     cdef public double driven, turned
+    cdef readonly long upsets
     cdef Body _body
     cdef View _start
     cdef dict _owners, _former

@@ -46,6 +46,7 @@ class OccupancyMemory:
         self._kept: list[tuple[Hashable, View]] = []  # oldest first
         self.views: list[View] = []  # all that count, newest first
         self.driven = self.turned = 0.0  # by the vehicle, ever
+        self.upsets = 0  # how often it has been cleared or moved
         self._start = View(0, 0.0, 0.0, -np.inf)  # it has no beams, only the body's place
         self._x = self._y = self._sin = self._now = 0.0
         self._cos = 1.0
@@ -53,6 +54,7 @@ class OccupancyMemory:
     def clear(self) -> None:
         self._count, self.latest, self._kept, self.views = 0, {}, [], []
         self._former, self._start.time = {}, -np.inf
+        self.upsets += 1
 
     def keep_only_overlooked(self) -> None:
         """Clear all but the returns below a cloud's lowest ray, which it could not see again."""
@@ -70,7 +72,7 @@ class OccupancyMemory:
         self._rows, self._count, self._kept = other._rows, other._count, other._kept
         self.latest, self.driven, self.turned = other.latest, other.driven, other.turned
         self._start, self._owners = other._start, other._owners
-        self._former = other._former
+        self._former, self.upsets = other._former, other.upsets
 
     def put(self, sensor: Hashable, view: View, returns: Array, private: bool) -> None:
         """A `private` sensor clears no other's returns, and no other clears its own."""
@@ -93,12 +95,12 @@ class OccupancyMemory:
         if sensor in self.latest and self._time > 0:
             old, discs = self.latest[sensor]
             self._keep(sensor, old)
-            self._remember(old, discs, view)
+            self._remember(old, discs if old.transient is None else discs[~old.transient], view)
         self.latest[sensor] = view, returns
 
     def move(self, x: float, y: float, yaw: float) -> None:
         """The odometry was corrected: turn all of it about the origin, and then shift it."""
-        cos, sin = math.cos(yaw), math.sin(yaw)
+        cos, sin, self.upsets = math.cos(yaw), math.sin(yaw), self.upsets + 1
         for rows in (np.asarray(self._rows)[: self._count], *[r for _, r in self.latest.values()]):
             rows[:, :2] = rows[:, :2] @ [[cos, sin], [-sin, cos]] + (x, y)
         latest = [view for view, _ in self.latest.values()] + list(self._former.values())

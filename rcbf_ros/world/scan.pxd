@@ -15,7 +15,7 @@ cdef class Reader:
     cdef long _count, _returns
     cdef double _resolution, _own, _overshoot, _xx, _xy, _yx, _yy, _x, _y
     cdef double _step, _nearest, _farthest, _turn, _width, _left, _right, _bottom, _top
-    cdef long[::1] _kinds
+    cdef long[::1] _kinds, _beams
     cdef double[:, ::1] _discs, _points, _relief
 
     cdef void _aim(self, long beam) noexcept

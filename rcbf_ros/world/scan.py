@@ -52,10 +52,11 @@ class Reader:
 
         self._kinds, self._discs, self._count = np.empty(count, "l"), np.empty((count, 4)), 0
         self._points, self._returns = (points := np.zeros((count, 3))), 0
+        self._beams = beams = np.empty(count, "l")
         self._relief = np.zeros((0, 4)) if sweep.relief is None else sweep.relief
         self._read(view, np.ascontiguousarray(sweep.ranges, dtype=float))
         self._bridge(view)
-        view.returns = points[: self._returns]
+        view.returns, view.beams = points[: self._returns], beams[: self._returns]
         return view, np.array(self._discs[: self._count])
 
     def _aim(self, beam: int) -> None:
@@ -89,6 +90,7 @@ class Reader:
                         turn_cos, turn_sin = math.cos(k * self._turn), math.sin(k * self._turn)
                         x, y = x * turn_cos - y * turn_sin, x * turn_sin + y * turn_cos
                     x, y = x + view.x + k * view.dx, y + view.y + k * view.dy
+                    self._beams[self._returns] = k
                     self._add(x, y, z, free * self._width)
             elif kind != _CLEAR:
                 kind = _CLEAR if self._blank_is_clear else kind

@@ -17,7 +17,7 @@ cdef class Hazards:
     cdef readonly Traffic traffic
     cdef readonly double padding
 
-    @cython.locals(box=Box, start=Box, least=double, is_edge=bint, moves=bint, is_far=bint, k=long)
+    @cython.locals(box=Box, least=double, is_edge=bint, mover=long, is_far=bint, k=long)
     cpdef tuple clearance(self, Tube tube, long first, double elapsed, double at_least, double enough, bint surely)
 
 @cython.final

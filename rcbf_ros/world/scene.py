@@ -25,30 +25,31 @@ class Hazards:
 
     def clearance(
         self, tube: Tube, first: int, elapsed: float, at_least: float, enough: float, surely: bool
-    ) -> tuple[float, Reason, bool]:
-        """The least gap from box `first` on, what it is to, and whether that moves.
+    ) -> tuple[float, Reason, int]:
+        """The least gap from box `first` on, what it is to, and which mover that is, or else -1.
 
         The tube began `elapsed` ago. The gap is exact between `at_least` and `enough`.
-        `surely` is as in `Traffic.distance`.
+        `surely` is as in `Traffic.clearance`.
         """
-        box, start, least = Box(), Box(), enough + self.padding
-        tube.read(0, start)
-        box.node, is_edge, moves, is_far = self.road.home, False, False, False
+        box, least, limit = Box(), enough + self.padding, at_least + self.padding
+        box.node, is_edge, is_far = self.road.home, False, False
         for k in range(first, tube.count):
             if (k - first) % _RUN == 0:
                 tube.enclose(k, min(k + _RUN, tube.count), box)
                 is_far = self.still.distance(box, least) >= least
             tube.read(k, box)
-            box.early, box.late = box.early - elapsed, box.late - elapsed
             from_discs = least if is_far else self.still.distance(box, least)
             from_edges = self.road.distance(box, from_discs)
-            from_traffic = self.traffic.distance(box, start, from_edges, surely)
-            if from_traffic < least:
-                moves = from_traffic < from_edges
-                least, is_edge = from_traffic, from_edges < from_discs and not moves
-                if least < at_least + self.padding:
+            if from_edges < least:
+                least, is_edge = from_edges, from_edges < from_discs
+                if least < limit:
                     break
-        return least - self.padding, Reason.ROAD_EDGE if is_edge else Reason.OBSTACLE, moves
+        mover = -1
+        if least >= limit:
+            least = self.traffic.clearance(tube, first, elapsed, limit, least, surely)
+            mover = self.traffic.nearest
+        hazard = Reason.ROAD_EDGE if is_edge and mover < 0 else Reason.OBSTACLE
+        return least - self.padding, hazard, mover
 
 
 class Unseen:

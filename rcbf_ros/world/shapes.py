@@ -1,8 +1,8 @@
-"""Boxes and polygons, as discs that cover them and stick out little."""
+"""A reported object, and discs that cover a box or a polygon and stick out little."""
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,14 @@ import numpy as np
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
-from rcbf_ros.world.discs import check_count
+from rcbf_ros.world import objects
+from rcbf_ros.world.discs import NO_DISCS, check_count
 
 _TIGHT = 0.1  # m by which a near shape's discs may stick out, unless it needs too many
 _NEAR, _MIDDLING = 30, 100  # the nearest so many are covered tightly, and then loosely
 _MOST = 32  # discs for one shape
 _MOST_LOOSE = 8  # for one that is covered loosely
-_STILL = 0.1  # m/s; a tracker gives parked cars as much
+STILL = 0.1  # m/s; a tracker gives parked cars as much
 
 
 class Shape(NamedTuple):
@@ -26,8 +27,70 @@ class Shape(NamedTuple):
     yaw: float
     length: float
     width: float | None
-    velocity: complex = 0j
+    velocity: complex | None = 0j  # None if its source measures none
     outline: Sequence[complex] = ()  # in its own frame, in place of the box
+    identity: Hashable = None
+    name: str = "an object"  # for people
+    is_person: bool | None = None  # None if its class is not known
+    error: float = 0.0  # m/s, of the velocity, as its source states it
+    turn: float | None = None  # rad/s, if that is measured
+    paths: Sequence[Array] = ()  # that its source predicts: rows of (x, y)
+    bottom: float = -math.inf  # the height of its lowest point
+
+    def rounded_box(self) -> tuple[complex, float, float, float]:
+        """The centre, half the length, half the width and the radius of one that holds it."""
+        if self.outline:
+            xs, ys = [z.real for z in self.outline], [z.imag for z in self.outline]
+            middle = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
+            centre = self.centre + middle * cmath.rect(1.0, self.yaw)
+            return centre, max(xs) - middle.real, max(ys) - middle.imag, 0.0
+        if self.width is None:
+            return self.centre, 0.0, 0.0, self.length / 2
+        return self.centre, self.length / 2, self.width / 2, 0.0
+
+    def placed(self, pose: Array) -> "Shape":
+        """From the frame that has this 4 by 4 pose into the one that holds it."""
+        (xx, xy, _, x), (yx, yy, _, y), (zx, zy, _, z), _ = pose.tolist()
+
+        def turned(vector: complex) -> complex:
+            return complex(xx * vector.real + xy * vector.imag, yx * vector.real + yy * vector.imag)
+
+        mirror = math.copysign(1.0, xx * yy - xy * yx)  # the frame may be upside down
+        return self._replace(
+            centre=turned(self.centre) + complex(x, y),
+            yaw=cmath.phase(turned(cmath.rect(1.0, self.yaw))),
+            velocity=self.velocity and turned(self.velocity),
+            outline=[complex(corner.real, mirror * corner.imag) for corner in self.outline],
+            turn=self.turn and mirror * self.turn,
+            paths=[path @ pose[:2, :2].T + (x, y) for path in self.paths],
+            bottom=self.bottom + z + zx * self.centre.real + zy * self.centre.imag
+            if pose[2, 2] > 0.9
+            else -math.inf,
+        )
+
+
+def check_shape(shape: Shape) -> None:
+    length, width = shape.length, shape.width or 0.0
+    numbers = shape.centre, shape.yaw, length, width, shape.velocity or 0j, shape.error
+    size = sum(map(abs, (*numbers, shape.turn or 0.0, *shape.outline)))
+    size += sum(float(np.abs(path).sum()) for path in shape.paths) / 1e3
+    if not (size < 1e9 and min(length, width, shape.error) >= 0):
+        problem = "has a number that is not finite, or a size that is negative"
+        raise Fault(Reason.OBSTACLES_INVALID, f"{shape.name} {problem}")
+
+
+def cover_objects(rows: Array, vehicle: complex) -> Array:
+    """As `cover`, for rows of Objects, each where it should be by now."""
+    if not len(rows):
+        return NO_DISCS
+    shapes = []
+    for row in rows.tolist():
+        velocity, radius = complex(row[objects.VX], row[objects.VY]), row[objects.RADIUS]
+        centre = complex(row[objects.X], row[objects.Y]) + velocity * row[objects.AGE]
+        length, width = (2 * (row[k] + radius) for k in (objects.HALF_LENGTH, objects.HALF_WIDTH))
+        is_disc = length == width == 2 * radius
+        shapes.append(Shape(centre, row[objects.YAW], length, None if is_disc else width, velocity))
+    return cover(shapes, vehicle)
 
 
 def cover(shapes: Sequence[Shape], vehicle: complex) -> Array:
@@ -35,9 +98,6 @@ def cover(shapes: Sequence[Shape], vehicle: complex) -> Array:
     rows = []
     for rank, shape in enumerate(sorted(shapes, key=lambda shape: abs(shape.centre - vehicle))):
         length, width = shape.length, shape.width
-        numbers = shape.centre, shape.yaw, length, width or 0.0, shape.velocity, *shape.outline
-        if not (sum(map(abs, numbers)) < 1e9 and min(length, width or 0.0) >= 0):
-            raise Fault(Reason.OBSTACLES_INVALID, "a shape's size or heading makes no sense")
         if shape.outline:
             whole = [(0j, max(map(abs, shape.outline)))]
             discs = _polygon(shape.outline) if rank < _NEAR else whole
@@ -46,7 +106,7 @@ def cover(shapes: Sequence[Shape], vehicle: complex) -> Array:
         else:
             discs = _box(length, width, rank < _NEAR)
         facing = cmath.rect(1.0, shape.yaw)
-        velocity = shape.velocity * (abs(shape.velocity) >= _STILL)
+        velocity = shape.velocity or 0j
         for place, radius in discs:
             place = shape.centre + place * facing
             rows.append((place.real, place.imag, radius, velocity.real, velocity.imag))

@@ -1,90 +1,160 @@
-"""Where each thing that moves may be, from its stamp on, and how far a box is from that."""
+"""Each object's envelope, which is where it may be from its stamp on, and a box's distance to it.
+
+An envelope follows a *track* of straight legs. At any time the object is on it between where the
+hardest braking and its highest speed would have it, and off it by no more than its drift.
+"""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.world.box import Box
+from rcbf_ros.world.box import Box, Tube
+from rcbf_ros.world.movers import (
+    BRAKES,
+    CUT,
+    DRIFT,
+    FASTEST,
+    LEG,
+    LEGS,
+    LONG,
+    MOST_DRIFT,
+    MOVER_COLUMNS,
+    ROUND,
+    SINCE,
+    SLOWEST,
+    WANDERS,
+    WIDE,
+)
 
 SAME_WAY = 0.7  # the cosine within which traffic goes the vehicle's way
-# About each mover: its radius, how long ago it was measured, and 1 if it follows the road in the
-# vehicle's direction.
-_RADIUS, _AGE, _LEADS = range(3)
-_CUT = 2  # after a place's x and y: how far the leg from there may be from the true track
+_RUN = 8  # boxes of a tube that are first tried as one
 
 
 class Traffic:
-    """Each mover keeps to its track. One that goes the vehicle's way may brake on it."""
+    """After a query, `nearest` is the mover that came within `enough`, or else -1."""
 
     def __init__(
-        self, tracks: Array, movers: Array, interval: float, deceleration: float, direction: float
+        self,
+        tracks: Array,
+        movers: Array,
+        names: Sequence[str],
+        deceleration: float,
+        direction: float,
     ) -> None:
-        """`tracks` is (movers, places, 3): where each was at its stamp and after each interval.
+        """`tracks` is (movers, places, 3), and each one's last leg runs on for ever.
 
-        The last leg runs on for ever. `movers` has a row for each, and `direction` is 1 for a
-        vehicle that goes forward and -1 in reverse.
+        `direction` is 1 for a vehicle that goes forward, and -1 in reverse.
         """
-        self._tracks, self._movers = np.ascontiguousarray(tracks), np.ascontiguousarray(movers)
-        self.count, self._legs, self._interval = len(movers), tracks.shape[1] - 1, interval
+        self.tracks, self.movers = np.ascontiguousarray(tracks), np.ascontiguousarray(movers)
+        self.count, self.names, self.nearest = len(movers), names, -1
         self._deceleration, self._direction, self._same_way = deceleration, direction, SAME_WAY
 
-    def without_oncoming(self, yaw: float) -> "Traffic":
-        """Those that do not come against a vehicle with that heading."""
-        tracks, movers = np.asarray(self._tracks), np.asarray(self._movers)
-        dx, dy, _ = (tracks[:, 1] - tracks[:, 0]).T
-        against = -self._direction * (dx * math.cos(yaw) + dy * math.sin(yaw))
-        kept = against <= self._same_way * np.hypot(dx, dy)
-        return Traffic(
-            tracks[kept], movers[kept], self._interval, self._deceleration, self._direction
-        )
+    def only(self, column: int, value: float) -> "Traffic":
+        """The movers that have that value in that column."""
+        kept = [k for k in range(self.count) if self.movers[k, column] == value]
+        if len(kept) in (0, self.count):
+            return self if kept else NOBODY
+        tracks, movers = np.asarray(self.tracks)[kept], np.asarray(self.movers)[kept]
+        names = [self.names[k] for k in kept]
+        return Traffic(tracks, movers, names, self._deceleration, self._direction)
 
-    def distance(self, box: Box, first: Box, enough: float, surely: bool) -> float:
-        """From a box to wherever traffic may be while it stands there. Exact up to `enough`.
+    def moves(self, mover: int) -> bool:
+        """A mover may be a parked car, and -1 is none."""
+        return mover >= 0 and self.movers[mover, FASTEST] > 0
 
-        `first` is the vehicle where its plan began. With `surely`, what the legs cut off a bend
-        counts in the box's favour, so that only a real overlap is negative.
+    def clearance(
+        self, tube: Tube, first: int, elapsed: float, at_least: float, enough: float, surely: bool
+    ) -> float:
+        """From box `first` on, of a tube that began `elapsed` ago. It is exact between the limits.
+
+        With `surely`, every error counts in the tube's favour and nothing drifts, so that only a
+        real overlap is negative.
         """
-        least, caution = enough, -1.0 if surely else 1.0
+        least, self.nearest = enough, -1
+        if self.count == 0:
+            return least
+        box, start, run = Box(), Box(), Box()
+        tube.read(0, start)
+        for group in range((tube.count - first + _RUN - 1) // _RUN):
+            begins = first + group * _RUN
+            ends = min(begins + _RUN, tube.count)
+            tube.enclose(begins, ends, run)
+            for mover in range(self.count):
+                if self._to_envelope(run, elapsed, mover, True, least, False) >= least:
+                    continue
+                for k in range(begins, ends):
+                    tube.read(k, box)
+                    brakes = self._may_brake(mover, box) or self._may_brake(mover, start)
+                    gap = self._to_envelope(box, elapsed, mover, brakes, least, surely)
+                    if gap < least:
+                        least, self.nearest = gap, mover
+                if least < at_least:
+                    return least
+        return least
+
+    def distance(self, box: Box, enough: float) -> float:
+        """From one box to wherever traffic may be while it stands there. Exact up to `enough`."""
+        least, self.nearest = enough, -1
         for mover in range(self.count):
-            least = self._to_track(box, first, mover, least, caution)
+            gap = self._to_envelope(box, 0.0, mover, self._may_brake(mover, box), least, False)
+            if gap < least:
+                least, self.nearest = gap, mover
         return least
 
-    def _to_track(self, box: Box, first: Box, mover: int, least: float, caution: float) -> float:
-        interval, age, reach = self._interval, self._movers[mover, _AGE], box.reach()
-        early, late = max(box.early, 0.0) + age, max(box.late, 0.0) + age
-        early = min(early, self._braked(box, first, mover, early))
-        for leg in range(self._leg_at(early), self._leg_at(late) + 1):
-            x, y = self._tracks[mover, leg, 0], self._tracks[mover, leg, 1]
-            dx, dy = self._tracks[mover, leg + 1, 0] - x, self._tracks[mover, leg + 1, 1] - y
-            start, end = max(early / interval - leg, 0.0), late / interval - leg
-            end = end if leg == self._legs - 1 else min(end, 1.0)
-            share = ((box.x - x) * dx + (box.y - y) * dy) / (dx * dx + dy * dy + 1e-18)
-            share = min(max(share, start), end)
+    def _may_brake(self, mover: int, box: Box) -> bool:
+        if self.movers[mover, BRAKES] != 0:
+            return True
+        dx = self.tracks[mover, 1, 0] - self.tracks[mover, 0, 0]
+        dy = self.tracks[mover, 1, 1] - self.tracks[mover, 0, 1]
+        along = self._direction * (dx * box.cos + dy * box.sin)
+        return along > self._same_way * self.movers[mover, LEG]
+
+    def _to_envelope(
+        self, box: Box, elapsed: float, mover: int, brakes: bool, least: float, surely: bool
+    ) -> float:
+        slowest, fastest = self.movers[mover, SLOWEST], self.movers[mover, FASTEST]
+        if box.late < elapsed and fastest > 0:  # by now the vehicle has left that box, or rests
+            return least
+        early = max(box.early - elapsed, 0.0) + self.movers[mover, SINCE]
+        late = max(box.late - elapsed, 0.0) + self.movers[mover, SINCE]
+        if surely and slowest > 0:
+            slowest, fastest = fastest, slowest
+        braking = min(early, slowest / self._deceleration)
+        near = braking * (slowest - self._deceleration * braking / 2) if brakes else slowest * early
+        length, last = self.movers[mover, LEG], self.movers[mover, LEGS] - 1
+        near, far = near / length, max(fastest * late, near) / length  # in legs
+
+        drift = min(self.movers[mover, DRIFT] * late, self.movers[mover, MOST_DRIFT])
+        drift = 0.0 if surely else drift
+        long, wide = self.movers[mover, LONG], self.movers[mover, WIDE]
+        radius = self.movers[mover, ROUND]
+        if self.movers[mover, WANDERS] != 0:
+            radius += drift
+        else:
+            wide += drift
+        apart, final = box.reach() + long + wide, int(min(far, last))
+        for leg in range(int(min(near, last)), final + 1):
+            x, y = self.tracks[mover, leg, 0], self.tracks[mover, leg, 1]
+            dx, dy = self.tracks[mover, leg + 1, 0] - x, self.tracks[mover, leg + 1, 1] - y
+            start, end = max(near - leg, 0.0), far - leg if leg == final else 1.0
+            squared = dx * dx + dy * dy + 1e-18
+            share = min(max(((box.x - x) * dx + (box.y - y) * dy) / squared, start), end)
             away_x, away_y = x + share * dx - box.x, y + share * dy - box.y
-            radius = self._movers[mover, _RADIUS] + caution * self._tracks[mover, leg, _CUT]
-            if math.sqrt(away_x * away_x + away_y * away_y) - reach - radius < least:
+            cut = -self.tracks[mover, leg, CUT] if surely else self.tracks[mover, leg, CUT]
+            if math.sqrt(away_x * away_x + away_y * away_y) - apart - radius - cut >= least:
+                continue
+            if long == 0 and wide == 0:
                 gap = box.to_segment(x + start * dx, y + start * dy, x + end * dx, y + end * dy)
-                least = min(least, gap - radius)
+                gap -= cut
+            else:
+                chord, middle = math.sqrt(squared), (start + end) / 2
+                half = long + chord * (end - start) / 2
+                x, y = x + middle * dx, y + middle * dy
+                gap = box.to_rectangle(x, y, dx / chord, dy / chord, half, max(wide + cut, 0.0))
+            least = min(least, gap - radius)
         return least
 
-    def _braked(self, box: Box, first: Box, mover: int, time: float) -> float:
-        """When it would have passed, unbraked, the place where hard braking has it by `time`."""
-        dx = self._tracks[mover, 1, 0] - self._tracks[mover, 0, 0]
-        dy = self._tracks[mover, 1, 1] - self._tracks[mover, 0, 1]
-        length = math.sqrt(dx * dx + dy * dy)
-        along = max(
-            self._direction * (dx * box.cos + dy * box.sin),
-            self._direction * (dx * first.cos + dy * first.sin),
-        )
-        if length == 0 or not (self._movers[mover, _LEADS] or along > self._same_way * length):
-            return time
-        to_rest = length / self._interval / self._deceleration
-        time = min(time, to_rest)
-        return time - time * time / (2 * to_rest)
 
-    def _leg_at(self, time: float) -> int:
-        return int(min(time / self._interval, self._legs - 1.0))
-
-
-NOBODY = Traffic(np.zeros((0, 2, 3)), np.zeros((0, 3)), 1.0, 1.0, 1.0)
+NOBODY = Traffic(np.zeros((0, 2, 3)), np.zeros((0, MOVER_COLUMNS)), (), 1.0, 1.0)

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
+from rcbf_ros.core.types import Array
 from rcbf_ros.world.sight import PRESUMED, SEEN, UNSEEN
 
 _NOISE = 0.03  # m within which a beam counts as having reached a return
 _THIN = 0.003  # m within which it must pass by one, or it may have missed a thin pole
+_WIDEST = 40.0  # beams to each side of a place, that are looked at
+_GRAZING = 12.0  # times their spacing: the most that two beams on one surface differ by
 _LEVEL = 0.05  # m, likewise in height, for a level beam
-_NO_RETURNS = np.zeros((0, 3))
+_NO_RETURNS, _NO_BEAMS = np.zeros((0, 3)), np.zeros(0, "l")
 
 
 def bearing(x: float, y: float) -> float:
@@ -28,7 +31,9 @@ class View:
     def __init__(self, count: int, first: float, step: float, time: float) -> None:
         # For each beam: how far it is known and presumed to be free; how far it shows that a
         # return has gone, and within which range it does not; and its lowest and highest slope.
-        self.known, self.hoped, self.through, self.blind, self.low, self.high = np.zeros((6, count))
+        rows = np.zeros((7, count))
+        self.known, self.hoped, self.through, self.blind, self.low, self.high = rows[:6]
+        self.walls = rows[6]  # 1 where it meets a wall, once those have been marked
         self.count, self.time, self.owner = count, time, 0
         self.first, self.step = math.remainder(first, math.tau), step if abs(step) > 1e-9 else 1e-9
         self._per_radian = 1 / self.step
@@ -37,6 +42,10 @@ class View:
         self.body_x = self.body_y = self.body_yaw = self.driven = self.turned = 0.0
         self.limit, self.error = 1e300, 0.0  # how far it still counts, and how far off it may be
         self.returns = _NO_RETURNS  # rows of (x, y, radius): each as it was measured, in no group
+        self.beams = _NO_BEAMS  # that gave each of those
+        self.transient: Array | None = (
+            None  # for each of its discs, whether it is of a moving thing
+        )
         self._left = self._right = 0
         self._distance = self._aside = 0.0
 
@@ -73,6 +82,35 @@ class View:
         if near > distance + radius + _NOISE:
             return self._aside <= max(radius, _THIN)
         return near > _THIN and far >= distance - radius - _NOISE
+
+    def passes(self, x: float, y: float, clearance: float) -> bool:
+        """Whether every beam that comes within `clearance` of a place went that far beyond it."""
+        if not self._find(x, y):
+            return False
+        spread = int(min(clearance / (self._distance * abs(self.step) + 1e-9), _WIDEST))
+        for offset in range(-spread, spread + 2):
+            beam = self._wrapped(self._left + offset)
+            if beam < 0 or self.known[beam] == 0:
+                return False
+            if _THIN < self.through[beam] < self._distance + clearance:
+                return False
+        return True
+
+    def ends_at(self, x: float, y: float, tolerance: float) -> bool:
+        """Whether it met a surface at this place: at one of the beams beside it, or between them."""
+        if not self._find(x, y):
+            return False
+        left, right = self.through[self._left], self.through[self._right]
+        if abs(left - right) < _GRAZING * abs(self.step) * self._distance:
+            return min(left, right) - tolerance < self._distance < max(left, right) + tolerance
+        return min(abs(left - self._distance), abs(right - self._distance)) < tolerance
+
+    def meets_wall(self, x: float, y: float) -> bool:
+        """Whether the beams on both sides of this place do, or the one through it."""
+        if not self._find(x, y):
+            return False
+        walls = self.walls[self._left] + self.walls[self._right]
+        return walls == 2 or (walls == 1 and self._aside < _THIN)
 
     def overlooks(self, x: float, y: float, z: float) -> bool:
         """Whether a cloud's lowest ray passes over this return, or too near its top to clear it."""

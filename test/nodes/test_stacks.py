@@ -10,7 +10,7 @@ from sensor_msgs.msg import LaserScan
 from test_sensors import cloud
 
 from rcbf_ros import Reason
-from rcbf_ros.nodes import stacks
+from rcbf_ros.nodes import objects, stacks
 from rcbf_ros.nodes.convert import to_stamp
 from rcbf_ros.params.files import config_folder
 from support.stack import Stack
@@ -98,10 +98,10 @@ def test_autoware(tmp_path):
 
 def test_autowares_shapes_and_its_twist_in_the_objects_own_frame():
     message = predicted(5.0, math.pi / 2, 3.0)
-    assert stacks.read_objects(message)[0].velocity == pytest.approx(3j)
+    assert objects.read_objects(message)[0].velocity == pytest.approx(3j)
     shape = message.objects[0].shape
     shape.type, shape.footprint.points = shape.POLYGON, [Point32(x=1.0), Point32(y=2.0), Point32()]
-    assert stacks.read_objects(message)[0].outline == [1, 2j, 0]
+    assert objects.read_objects(message)[0].outline == [1, 2j, 0]
     assert stacks.read_path(lane(1.5), 1000)[:, 2:] == pytest.approx(1.5)
     assert stacks.read_path(lane(-1.5), 1000)[:, 2:] == pytest.approx(0)
 

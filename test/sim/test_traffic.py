@@ -31,7 +31,7 @@ def test_the_scanner_sees_from_its_mount_and_still_obstacles_go_unreported():
     run = changed("track", obstacles__e=[0, 0], **scanner, **straight)
     simulation = Simulation(run.check()[1])
     assert simulation.scan() == pytest.approx([0.8, 6 - 0.12 - 0.275, 0.8], abs=0.1)
-    assert len(simulation.visible()) == 0
+    assert len(simulation.report()[1]) == 0
 
 
 def test_an_obstacle_brakes_to_rest():

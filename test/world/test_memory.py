@@ -146,7 +146,9 @@ def test_beams_are_placed_at_their_own_times():
     safety = SafetyFilter(ROUND | SCAN)
     safety.see_scan(ranges, -0.9, 0.02, 0.1, 12, 0.0, time_increment=times[1])
     safety.step(motion, (1, 1.5), 0.0)
-    assert safety._guard.snapshot(0.0).return_discs()[0][:, 0] == pytest.approx(2, abs=0.005)
+    assert safety._guard.perception.snapshot(0.0).return_discs[0][:, 0] == pytest.approx(
+        2, abs=0.005
+    )
 
 
 def test_of_two_scanners_each_has_its_own_mount_and_timeout():
@@ -220,7 +222,7 @@ def test_a_low_box_is_remembered_under_a_lidars_lowest_ring(height, stops):
 
 def test_with_a_bound_on_unknown_speeds_it_is_at_rest_or_creeping_when_it_is_reached():
     def speed_when_reached(bound):
-        parameters = ROUND | SCAN | NO_DETOUR | {"unseen.speed": bound}
+        parameters = ROUND | SCAN | NO_DETOUR | {"unseen.speed": bound, "tracking.enabled": False}
         robot = Robot(parameters, [*room(7), (5.0, 0, 0.2, -1.2, 0)], lambda r: r.scan())
         while robot.discs[-1, 0] - robot.x > 0.45:
             robot.drive(0.05, (1.0, 0))

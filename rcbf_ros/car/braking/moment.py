@@ -11,7 +11,6 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.kernel.contract import Withdrawal
 
 _ROUNDING = 1e-9  # m/s; a ramp that ends this near to zero has come to a stop
-_TAILGATED = Withdrawal(Reason.INFEASIBLE, "what follows right behind has no room left to brake")
 
 
 class Moment(NamedTuple):
@@ -73,8 +72,11 @@ def moment_of(now: Situation, model: Model, surroundings: Surroundings) -> Momen
         requested = math.inf
     scene = surroundings.scene(now, start, requested)
     at_rest = speedometer.ceiling <= ROLLING and not commanded
-    withdrawal = now.withdrawal or (_TAILGATED if scene.tailgated else None)
-    if at_rest or (scene.is_empty and not scene.tailgated):  # it cannot run into anything
+    withdrawal = now.withdrawal
+    if scene.tailgater and not withdrawal:
+        detail = f"{scene.tailgater} follows right behind, and has no room left to brake"
+        withdrawal = Withdrawal(Reason.INFEASIBLE, detail)
+    if at_rest or (scene.is_empty and not scene.tailgater):  # it cannot run into anything
         withdrawal = None
     return Moment(
         time=now.time,

@@ -1,4 +1,4 @@
-"""Where what moves will be. From its stamp on, it keeps its velocity along and across the path."""
+"""The tracks of moving discs. Each keeps its velocity along and across the path."""
 
 import math
 
@@ -7,15 +7,16 @@ import numpy as np
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.situation import Situation
 from rcbf_ros.core.types import Array
+from rcbf_ros.world import movers as columns
 from rcbf_ros.world.path import CurvedPath, Path
-from rcbf_ros.world.traffic import SAME_WAY, Traffic
+from rcbf_ros.world.traffic import SAME_WAY
 
 _LEGS = 32  # straight pieces in the track of something that follows a curved path
 _ROUNDS, _SETTLED = 8, 0.005  # of the search for its places there, and the last change in m
 _ALIGNED = 0.35  # the sine within which a car counts as driving along its path
 
 
-def predict(
+def predict_discs(
     p: FilterParameters,
     now: Situation,
     rows: Array,
@@ -23,8 +24,8 @@ def predict(
     mapped: bool,
     reach: float,
     span: float,
-) -> tuple[Traffic, bool]:
-    """The traffic, and whether something right behind no longer has room to brake.
+) -> tuple[Array, Array, bool]:
+    """Tracks and movers for a Traffic, and whether something right behind no longer has room to brake.
 
     It is complete for a car that stays within `reach`, for `span` seconds. `rows` are the
     snapshot's traffic, or else Obstacle's fields and an age.
@@ -46,13 +47,21 @@ def predict(
     _, _, radius, s_dot, e_dot, age = rows.T
     onward = direction * math.copysign(1.0, math.cos(now.state.psi)) * s_dot
     leads = mapped & (onward > SAME_WAY * np.hypot(s_dot, e_dot))
-    movers = np.column_stack([radius, age, leads])
     if len(astray):  # they are beside no part of the path, and go straight on
         straight = astray[:, None, :2] + astray[:, None, 3:5] * times[::2, None]
         tracks = np.concatenate([tracks, np.dstack([straight, 0 * straight[:, :, 0]])])
-        movers = np.concatenate([movers, astray[:, [2, 5, 5]] * [1, 1, 0]])
-    traffic = Traffic(tracks, movers, span / legs, p.braking.deceleration, direction)
-    return traffic, bool((following & ~has_room).any())
+        radius, age = np.r_[radius, astray[:, 2]], np.r_[age, astray[:, 5]]
+        leads = np.r_[leads, np.zeros(len(astray))]
+
+    movers, first = np.zeros((len(tracks), columns.MOVER_COLUMNS)), tracks[:, 1] - tracks[:, 0]
+    leg, yaw = np.hypot(first[:, 0], first[:, 1]) + 1e-12, now.motion.yaw
+    against = -direction * (first[:, 0] * math.cos(yaw) + first[:, 1] * math.sin(yaw))
+    movers[:, columns.ROUND], movers[:, columns.SINCE] = radius, age
+    movers[:, columns.LEG], movers[:, columns.LEGS] = leg, legs
+    movers[:, columns.SLOWEST] = movers[:, columns.FASTEST] = leg * legs / span
+    movers[:, columns.BRAKES], movers[:, columns.CROSSES] = leads, 1.0
+    movers[:, columns.IS_GUESS] = (against > SAME_WAY * leg) & (not mapped)
+    return tracks, movers, bool((following & ~has_room).any())
 
 
 def _placed(now: Situation, rows: Array, reach: float, span: float) -> tuple[Array, Array]:
@@ -111,4 +120,4 @@ def _followers(
     closing = np.maximum(onward - x.speed * cos - x.e_dot * sin, 0.0)
     is_behind = gap > np.where(closing > 0, -radius, 0.0)
     following = in_line & is_behind & (onward > np.abs(across)) & (direction > 0)
-    return following, gap > closing**2 / (2 * p.braking.deceleration)
+    return following, gap > closing**2 / (2 * p.others_deceleration)

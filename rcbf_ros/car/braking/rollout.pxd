@@ -7,8 +7,8 @@ from rcbf_ros.world.box cimport Box, Tube
 from rcbf_ros.world.curve cimport Curve
 
 cdef long _FASTEST, _SLOWEST, _INTERVALS
-cdef double _SOFTENED, _CRAWL_STEP, _MOST_TURN, _FOR_STEPS, _FOR_LINEARISING, _FOR_RISING
-cdef double _FOR_LOAD_TRANSFER, _FOR_SPEEDS_BETWEEN
+cdef double _SOFTENED, _CRAWL_STEP, _MOST_TURN, _FOR_STEPS, _FOR_LONG_STEPS, _FOR_LINEARISING
+cdef double _FOR_RISING, _FOR_LOAD_TRANSFER, _FOR_SPEEDS_BETWEEN, _FOR_ANY_BETWEEN
 
 @cython.final
 cdef class Rollout:
@@ -19,7 +19,7 @@ cdef class Rollout:
     cdef Speeds _speeds
     cdef Curve _reference
     cdef Tube _tube
-    cdef double _grip, _softness, _softening, _inflation
+    cdef double _grip, _softness, _softening, _inflation, _between
 
     @cython.locals(profile=long, lateness=double)
     cpdef Tube run(self, Speeds speeds, Curve reference, double steering, double grip, double softness, double softening)

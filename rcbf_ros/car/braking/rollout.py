@@ -21,11 +21,13 @@ _SOFTENED = 1.2  # s in which a plan's `softening` builds up
 _CRAWL_STEP = 0.25  # wheelbases
 _MOST_TURN = 5.5  # rad; a stop that comes full circle could not be told from its own start
 # Allowances for what is not bounded. The containment test holds them against a plant.
-_FOR_STEPS = 0.014  # wheelbases, for integrating in steps
+_FOR_STEPS, _FOR_LONG_STEPS = 0.007, 0.02  # of the wheelbase and of a step, for integrating so
 _FOR_LINEARISING = 0.04  # of the deviation
 _FOR_RISING = 0.8  # more of it, times the share of the top speed that the car may yet gain
 _FOR_LOAD_TRANSFER = 0.6  # softness, times the profiles' unsteadiness: when the load moves is open
-_FOR_SPEEDS_BETWEEN = 1.4  # of what each profile adds to the tube
+# Of what each profile adds to the tube: for a car that can only lose speed and moves no load, and
+# for any other.
+_FOR_SPEEDS_BETWEEN, _FOR_ANY_BETWEEN = 0.7, 1.4
 
 
 class Rollout:
@@ -55,6 +57,8 @@ class Rollout:
         self._softness += (
             _FOR_LOAD_TRANSFER * speeds.unsteadiness * min(2 * m.height / m.wheelbase, 1.0)
         )
+        unruly = 1.0 if m.height > 0 else min(2 * speeds.rise, 1.0)
+        self._between = _FOR_SPEEDS_BETWEEN + unruly * (_FOR_ANY_BETWEEN - _FOR_SPEEDS_BETWEEN)
         for profile in range(speeds.count):
             # The fastest car also has the longest ticks, and the slowest the shortest.
             lateness = max(m.longest_tick / m.step - 1, 0.0) / 2 if profile == _FASTEST else 0.0
@@ -136,7 +140,7 @@ class Rollout:
     def _size_box(self, front: float, rear: float, along: float) -> None:
         """Make it larger than the body by that much, to the side of each end and along it."""
         m, start, box = self._model, self._speeds.start, self._box
-        allowance = _FOR_STEPS * m.wheelbase
+        allowance = _FOR_STEPS * m.wheelbase + _FOR_LONG_STEPS * self._speeds.distance[1]
         box.front, box.rear = m.half_width + front + allowance, m.half_width + rear + allowance
         box.ahead = m.nose + along + allowance + (start.rollback if start.direction < 0 else 0.0)
         box.behind = m.tail - along - allowance - (start.rollback if start.direction > 0 else 0.0)
@@ -147,7 +151,7 @@ class Rollout:
         self._tube.read(place, hull)
         front, rear = hull.front, hull.rear
         hull.cover(self._box)
-        beyond = _FOR_SPEEDS_BETWEEN * max(hull.front - front, hull.rear - rear, 0.0)
+        beyond = self._between * max(hull.front - front, hull.rear - rear, 0.0)
         hull.front, hull.rear = hull.front + beyond, hull.rear + beyond
         self._tube.write(place, hull)
 

@@ -87,9 +87,7 @@ class Speeds:
         k = int(min(max(time, 0.0) / self.start.model.step, self.steps + 0.5))
         before, after = self.profiles[_LATEST, k], self.profiles[_LATEST, min(k + 1, self.steps)]
         m = self.start.model  # within a step, it may rise and then fall again
-        onward = max(before, after + m.deceleration * m.step) if k < self.steps else 0.0
-        braked = m.deceleration * max(time - self.start.age - m.brake_delay, 0.0)
-        return max(onward, self.start.backward - braked)
+        return max(before, after + m.deceleration * m.step) if k < self.steps else 0.0
 
     def braking(self, speed: float) -> float:
         """The deceleration that the filter asks for."""

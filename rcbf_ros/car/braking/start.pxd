@@ -11,7 +11,7 @@ cdef class Start:
     cdef readonly Model model
     cdef readonly State state
     cdef readonly bint capped, eased
-    cdef readonly double age, direction, fastest, slowest, backward, rollback, acceleration, part
+    cdef readonly double age, direction, fastest, slowest, rollback, acceleration, part
     cdef readonly double along_error, aside_error, yaw_error, turn_error, drift_error, wheel_error
     cdef readonly double speed_error, highest, lowest
     cdef readonly long lead, brake_lead

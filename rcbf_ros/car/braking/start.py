@@ -51,12 +51,13 @@ class Start:
         self.aside_error = error.e * cos + error.s * sin
         self.drift_error = error.e_dot * cos + error.speed * sin
         self.speed_error = max(error.speed, error.speed * cos + error.e_dot * sin)
-        self.speed_error += self.yaw_error * (abs(x.slip) + abs(x.speed) * self.yaw_error / 2)
+        sliding = abs(x.slip) + self.drift_error
+        self.speed_error += self.yaw_error * (sliding + abs(x.speed) * self.yaw_error / 2)
 
         self.fastest = max(self.direction * x.speed + self.speed_error, 0.0)
         self.slowest = max(self.direction * x.speed - self.speed_error, 0.0)
         backward = min(max(self.speed_error - self.direction * x.speed, 0.0), ceiling)
-        self.backward = backward  # the speed at which it may in truth be rolling the other way
+        self.fastest = max(self.fastest, backward)  # it may in truth be rolling the other way
         self.rollback = backward * (self.age + m.brake_delay + backward / (2 * m.deceleration))
 
     def _read_steering(self, history: History, now: float) -> None:

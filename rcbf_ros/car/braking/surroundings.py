@@ -1,28 +1,32 @@
 """Lays one tick's snapshot out for a car: the road, the discs, the traffic and the unseen."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rcbf_ros.car.braking.model import State
-from rcbf_ros.car.braking.prediction import predict
+from rcbf_ros.car.braking.prediction import predict_discs
 from rcbf_ros.car.braking.start import Start
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.situation import Situation
 from rcbf_ros.core.types import Array
 from rcbf_ros.world.curve import Curve
 from rcbf_ros.world.discs import NO_DISCS, drifted, moving, stacked
+from rcbf_ros.world.forecast import Forecast, Viewpoint
 from rcbf_ros.world.frontier import frontier
 from rcbf_ros.world.grid import Grid
+from rcbf_ros.world.movers import IS_DOUBTFUL
 from rcbf_ros.world.path import CurvedPath, Path
 from rcbf_ros.world.road import Road
 from rcbf_ros.world.scene import Hazards, Unseen
 from rcbf_ros.world.snapshot import Snapshot
-from rcbf_ros.world.traffic import NOBODY
+from rcbf_ros.world.traffic import NOBODY, Traffic
 
 _NO_EDGE = 1e6
 _NO_FRONTIER = Grid(NO_DISCS, 1.0)
+_DISC = "a moving obstacle"
 _FASTER = 5.0  # m/s more than twice the present speed: the most that a scene is laid out for
 
 
@@ -32,9 +36,10 @@ class Scene(NamedTuple):
     snapshot: Snapshot
     hazards: Hazards
     unseen: Unseen
+    doubtful: Traffic  # it is no hazard, but a stop in its way has no guarantee
     distance: float
     duration: float
-    tailgated: bool  # by something that no longer has room to brake
+    tailgater: str  # the name of what follows with no room left to brake, if anything does
 
     @property
     def is_empty(self) -> bool:
@@ -64,16 +69,17 @@ class Surroundings:
         p, snapshot = self._p, now.snapshot or _snapshot_of(now)
         distance, duration = self._longest_stop(start, speed)
         reach = distance + 2 * self._size + self._padding
-        road, traffic, tailgated = self._road(now.path, now.state.s), NOBODY, False
-        if len(snapshot.traffic):
+        road = self._road(now.path, now.state.s)
+        traffic, tailgater = NOBODY, ""
+        if len(snapshot.traffic) or snapshot.objects.names:
             span = max(duration, p.lookahead.horizon + duration / 2)  # proposers look further
-            traffic, tailgated = predict(
-                p, now, snapshot.traffic, start.direction, road.mapped, reach, span
-            )
+            traffic, tailgater = self._traffic(now, snapshot, start, road, reach, span)
+
+        traffic, doubtful = traffic.only(IS_DOUBTFUL, 0.0), traffic.only(IS_DOUBTFUL, 1.0)
 
         still, edge, memory = [snapshot.still], _NO_FRONTIER, snapshot.memory
         if memory:
-            sensed = [*snapshot.return_discs(), drifted(memory.remembered(reach), -math.inf)]
+            sensed = [*snapshot.return_discs, drifted(memory.remembered(reach), -math.inf)]
             still += self._misplaced(sensed, start.state, 1.0)
         if memory and (unknown := p.unseen.speed):
             edge = Grid(frontier(memory, reach + unknown * duration, unknown, now.time), self._size)
@@ -81,23 +87,75 @@ class Surroundings:
         unseen = Unseen(
             memory, edge, p.unseen.speed, p.vehicle.radius, p.lookahead.margin, start.direction
         )
-        if not (memory or (traffic.count and isinstance(now.path, CurvedPath))):
+        is_curved = len(snapshot.traffic) and isinstance(now.path, CurvedPath)
+        if not (memory or snapshot.objects.names or is_curved):
             distance = duration = math.inf  # nothing was left out
-        return Scene(snapshot, hazards, unseen, distance, duration, tailgated)
+        distance = min(distance, self._within_range(start, snapshot.reported_ago))
+        return Scene(snapshot, hazards, unseen, doubtful, distance, duration, tailgater)
+
+    def _traffic(
+        self,
+        now: Situation,
+        snapshot: Snapshot,
+        start: Start,
+        road: Road,
+        reach: float,
+        span: float,
+    ) -> tuple[Traffic, str]:
+        """The envelopes, and the name of any tailgater."""
+        p, m, x, direction = self._p, start.model, start.state, start.direction
+        pace = max(abs(x.speed), m.wheelbase)  # at a crawl its turn says little of the lane
+        own = Viewpoint(
+            x=x.x + x.speed * start.age * x.cos,
+            y=x.y + x.speed * start.age * x.sin,
+            heading=x.yaw
+            + x.turn * start.age
+            + direction * x.slip / pace
+            + math.pi * (direction < 0),
+            speed=abs(x.speed),
+            tail=p.vehicle.radius - m.tail,
+            half_width=m.half_width + self._padding + p.reserve,
+            leads=direction > 0,
+            curvature=x.turn / pace,
+            sway=now.course.sway,
+            turned=now.course.turned,
+            has_lanes=True,
+            keeps_side=p.traffic.keeps_side,
+        )
+        braking, wander = p.others_deceleration, p.traffic.person_drift
+        forecast = Forecast(snapshot.objects, own, road, braking, wander, reach, span)
+        tracks, movers, names = forecast.tracks, forecast.movers, forecast.names
+        tailgater = forecast.tailgater
+        if len(snapshot.traffic):
+            more, discs, is_tailgated = predict_discs(
+                p, now, snapshot.traffic, direction, road.mapped, reach, span
+            )
+            tracks = np.concatenate([tracks, np.zeros((len(more), *tracks.shape[1:]))])
+            tracks[len(movers) :, : more.shape[1]] = more
+            movers, names = np.concatenate([movers, discs]), names + [_DISC] * len(discs)
+            tailgater = tailgater or _DISC * is_tailgated
+        traffic = Traffic(tracks, movers, names, braking, direction)
+        return traffic, tailgater
+
+    def _within_range(self, start: Start, reported_ago: float) -> float:
+        """How far it may drive, and stay short of a vehicle of its own size that is not reported."""
+        driven = start.fastest * max(reported_ago - start.age, 0.0)
+        length = self._p.vehicle.overhang + self._size / 2 + self._padding
+        return self._p.traffic.range - driven - length
 
     def surely_there(self, scene: Scene, state: State) -> Hazards:
         """With no margin, no memory, and the returns themselves in place of their discs."""
         snapshot, hazards = scene.snapshot, scene.hazards
-        returns = self._misplaced(snapshot.returns(), state, -1.0)
+        returns = self._misplaced(snapshot.returns, state, -1.0)
         still = Grid(stacked([snapshot.still, *returns]), self._size / 4)
         return Hazards(still, hazards.road, hazards.traffic, self._p.vehicle.radius)
 
-    def _misplaced(self, sensed: list[Array], state: State, sign: float) -> list[Array]:
+    def _misplaced(self, sensed: Sequence[Array], state: State, sign: float) -> Sequence[Array]:
         """Grown or shrunk by the error of the pose that placed them, which is not this tick's."""
         error = self._p.estimate
         if not (sensed and (error.s or error.e or error.psi)):
             return sensed
-        discs = stacked(sensed)
+        discs = stacked(list(sensed))
         away = np.hypot(discs[:, 0] - state.x, discs[:, 1] - state.y)
         discs[:, 2] += sign * (math.hypot(error.s, error.e) + error.psi * away)
         return [discs]

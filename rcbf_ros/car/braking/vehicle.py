@@ -13,9 +13,10 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.situation import ROLLING, Situation
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.kernel.contract import Certificate, Clearance, Rules, Verdict
+from rcbf_ros.kernel.contract import Certificate, Clearance, Contact, Rules, Verdict, Withdrawal
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.sight import LEAST_SIGHT
+from rcbf_ros.world.traffic import NOBODY
 
 _FLAW = 1e-3  # wheelbases by which a reference curve may miss its own nodes
 # By this many m/s, and this share, a reading of the speed may be off without being a departure.
@@ -32,9 +33,12 @@ class BrakingCar:
         )
         creep = p.unseen.creep if p.unseen.policy == "creep" else 0.0
         self.rules = Rules(least_sight=LEAST_SIGHT[p.unseen.policy], creep=creep, graze=p.reserve)
+        self.traffic = NOBODY  # of the last tick
 
     def observe(self, inputs: Situation) -> Moment:
-        return moment_of(inputs, self.model, self._surroundings)
+        now = moment_of(inputs, self.model, self._surroundings)
+        self.traffic = now.scene.hazards.traffic
+        return now
 
     def reach(self, now: Moment, plan: Plan) -> Stop | None:
         start, m = now.start, self.model
@@ -64,7 +68,18 @@ class BrakingCar:
     def clearance(self, now: Moment, reach: Stop, at_least: float) -> Clearance:
         assert reach.tube
         enough = max(self._reserve, at_least) + 1e-9
-        return Clearance(*now.scene.hazards.clearance(reach.tube, 0, 0.0, at_least, enough, False))
+        gap, hazard, mover = now.scene.hazards.clearance(
+            reach.tube, 0, 0.0, at_least, enough, False
+        )
+        doubtful, padding, withdrawal = now.scene.doubtful, now.scene.hazards.padding, None
+        if (
+            doubtful.count
+            and doubtful.clearance(reach.tube, 0, 0.0, padding, padding, False) < padding
+        ):
+            name = doubtful.names[doubtful.nearest]
+            detail = f"with no map, it cannot tell whether {name} keeps to its side of this bend"
+            withdrawal = Withdrawal(Reason.UNMODELLED, detail)
+        return Clearance(gap, hazard, now.scene.hazards.traffic.moves(mover), withdrawal)
 
     def sight(self, now: Moment, reach: Stop) -> int:
         assert reach.tube
@@ -80,12 +95,12 @@ class BrakingCar:
             return f"the body is {protrusion:.2f} m outside where the stated steering can put it"
         return ""
 
-    def contact(self, now: Moment, certificate: Certificate) -> float:
+    def contact(self, now: Moment, certificate: Certificate) -> Contact:
         stop, x, elapsed = certificate.reach, now.start.state, now.time - certificate.time
-        if stop.tube is None or elapsed >= stop.speeds.duration:
+        if stop.tube is None or now.at_rest or elapsed >= stop.speeds.duration:
             fastest, _ = bounds_on(stop, x, elapsed - now.start.age)
             if abs(x.speed) - now.start.speed_error > max(fastest, ROLLING):
-                return -math.inf
+                return Contact(-math.inf)
             tube, first, elapsed, error = standing(now), 0, 0.0, self._position_error(now)
         else:
             tube, first, error = stop.tube, stop.tube.nearest(x.x, x.y), 0.0
@@ -93,12 +108,12 @@ class BrakingCar:
             while first > 0 and stop.speeds.distance[first] > passed:
                 first -= 1
         limits = -self._reserve - self._margin - error, self._reserve
-        gap, *_ = now.scene.hazards.clearance(tube, first, elapsed, *limits, True)
+        gap, _, mover = now.scene.hazards.clearance(tube, first, elapsed, *limits, True)
         if gap < 0:  # but the margin is there to be used up, and a disc sticks out of its returns
             surely_there = self._surroundings.surely_there(now.scene, x)
-            gap, *_ = surely_there.clearance(tube, first, elapsed, *limits, True)
+            gap, _, mover = surely_there.clearance(tube, first, elapsed, *limits, True)
             gap = min(gap + error, 0.0)
-        return gap
+        return Contact(gap, now.scene.hazards.traffic.names[mover] if mover >= 0 else "")
 
     def follow(self, now: Moment, certificate: Certificate) -> Values:
         stop, inputs, x = certificate.reach, now.inputs, now.start.state

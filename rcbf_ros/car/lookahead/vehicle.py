@@ -21,7 +21,7 @@ from rcbf_ros.car.situation import STEERING, Situation
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
-from rcbf_ros.kernel.contract import Certificate, Clearance, Rules, Verdict, Withdrawal
+from rcbf_ros.kernel.contract import Certificate, Clearance, Contact, Rules, Verdict, Withdrawal
 from rcbf_ros.world.motion import STANDSTILL
 from rcbf_ros.world.path import CurvedPath, Path, Ray
 from rcbf_ros.world.sight import SEEN, UNSEEN
@@ -177,14 +177,14 @@ class SteeringCar:
                 return f"the car is {protrusion:.2f} m outside where the stated steering can put it"
         return ""
 
-    def contact(self, now: Ahead, certificate: Certificate) -> float:
+    def contact(self, now: Ahead, certificate: Certificate) -> Contact:
         fallback = self._fallback(now, certificate)
         holds = (
             fallback is not None
             and fallback.protrusion(now.inputs, self._p.estimate) <= 0
             and fallback.is_clear(now.inputs, now.course, self._rechecking)
         )
-        return certificate.clearance if holds else -math.inf
+        return Contact(certificate.clearance if holds else -math.inf)
 
     def follow(self, now: Ahead, certificate: Certificate) -> Values:
         return certificate.reach.fallback.steering(now.inputs), math.inf

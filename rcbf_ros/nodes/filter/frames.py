@@ -23,6 +23,7 @@ class Frames:
         self._node = node
         self.world: str | None = None  # the odometry's frame, once there is any
         self.child, self.height = "", 0.0
+        self.climb = 0j  # the gradient of the ground under the vehicle
         self._has_tf = importlib.util.find_spec("tf2_ros") is not None
         self._listener: Any = None
 

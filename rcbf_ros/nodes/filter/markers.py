@@ -1,5 +1,6 @@
 """Shapes for RViz, in the odometry's frame."""
 
+import cmath
 import math
 from collections.abc import Sequence
 
@@ -9,12 +10,18 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from rcbf_ros.core.types import Array
+from rcbf_ros.world import movers
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.box import Tube
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.objects import AGE, HALF_LENGTH, HALF_WIDTH, RADIUS, VX, VY, YAW, Objects, X, Y
+from rcbf_ros.world.traffic import Traffic
 
+_ENVELOPE_TIME = 2.0  # s
 _COLOURS = {
     "obstacles": (0.84, 0.37, 0.0),
+    "objects": (0.84, 0.37, 0.0),
+    "envelopes": (0.94, 0.89, 0.26),
     "remembered": (0.8, 0.47, 0.65),
     "unseen": (0.3, 0.3, 0.3),
     "footprint": (0.34, 0.71, 0.91),
@@ -33,6 +40,50 @@ def discs(name: str, rows: Array) -> list[Marker]:
         centres = rows[sizes == size, :2].tolist()
         found.append(_marker(name, index, Marker.SPHERE_LIST, centres, [2 * 1.25**size] * 3))
     return found
+
+
+def objects(found: Objects) -> list[Marker]:
+    """Each one's outline where it should be by now, and a line for a second of its velocity."""
+    strokes: list[complex] = []
+    for row in found.rows.tolist():
+        velocity = complex(row[VX], row[VY])
+        centre = complex(row[X], row[Y]) + velocity * row[AGE]
+        half = complex(row[HALF_LENGTH] + row[RADIUS], row[HALF_WIDTH] + row[RADIUS])
+        ring = centre + np.array([half, half.conjugate(), -half, -half.conjugate()]) * cmath.rect(
+            1, row[YAW]
+        )
+        strokes += [*np.roll(ring.repeat(2), -1).tolist(), centre, centre + velocity]
+    return _strokes("objects", strokes)
+
+
+def envelopes(traffic: Traffic) -> list[Marker]:
+    """The outline of where each may get to in the next few seconds."""
+    strokes: list[complex] = []
+    for mover in range(traffic.count):
+        if traffic.moves(mover):
+            strokes += np.roll(_outline(traffic, mover, _ENVELOPE_TIME).repeat(2), -1).tolist()
+    return _strokes("envelopes", strokes)
+
+
+def _outline(traffic: Traffic, mover: int, time: float) -> Array:
+    row, track = (
+        np.asarray(traffic.movers)[mover],
+        np.asarray(traffic.tracks)[mover, :, :2] @ [1, 1j],
+    )
+    times = np.linspace(0, time + row[movers.SINCE], 9)
+    legs = times * row[movers.FASTEST] / row[movers.LEG]
+    leg = np.minimum(legs, row[movers.LEGS] - 1).astype(int)
+    steps = track[leg + 1] - track[leg]
+    facing, middle = np.exp(1j * np.angle(steps)), track[leg] + steps * (legs - leg)
+    middle[[0, -1]] += facing[[0, -1]] * (row[movers.LONG] + row[movers.ROUND]) * [-1, 1]
+    drift = np.minimum(row[movers.DRIFT] * times, row[movers.MOST_DRIFT])
+    side = 1j * facing * (row[movers.WIDE] + row[movers.ROUND] + drift)
+    return np.r_[middle + side, (middle - side)[::-1]]
+
+
+def _strokes(name: str, ends: list[complex]) -> list[Marker]:
+    points = [(end.real, end.imag) for end in ends]
+    return [_marker(name, 0, Marker.LINE_LIST, points, [0.03, 0.0, 0.0])] if ends else []
 
 
 def cells(name: str, centres: Array, size: float) -> list[Marker]:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan, PointCloud2, Range
 
@@ -15,7 +14,7 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
 from rcbf_ros.msg import ObstacleArray
-from rcbf_ros.nodes import convert, stacks
+from rcbf_ros.nodes import convert, objects
 from rcbf_ros.nodes.cloud import read_cloud
 from rcbf_ros.nodes.fields import message_type
 from rcbf_ros.nodes.filter import markers
@@ -27,7 +26,7 @@ from rcbf_ros.params.sensing import Sensor
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.world import discs, grid
 from rcbf_ros.world.frontier import unseen_cells
-from rcbf_ros.world.shapes import Shape, cover
+from rcbf_ros.world.shapes import Shape
 
 _SENSORS = {
     "scan": (LaserScan, convert.read_scan),
@@ -35,6 +34,8 @@ _SENSORS = {
     "range": (Range, convert.read_range),
 }
 _DEPTHS = {"scan": 8, "cloud": 4, "range": 16}  # of the queue, since sensors may share a topic
+_STEEPER = 0.01  # by which the ground ahead may climb more than it does under the vehicle
+_ALOFT = 6.0  # m; what is reported as higher still is more likely in a frame with another zero
 _Key = tuple[str, str]  # a topic, and for a sensor its frame
 
 
@@ -45,17 +46,21 @@ class MobileShell(Shell, ABC):
         super().__init__(p, frames)
         guard = self.guard
         self.topics = {"odom": Topic(Odometry, self._read_odometry, guard.state)}
-        self._add_source("obstacles", ObstacleArray, convert.read_obstacles)
+        self.topics["obstacles"] = Topic(
+            ObstacleArray, self._read_obstacles, guard.sources["obstacles"]
+        )
         for name, sensors in guard.sensors.items():
             kind, decode = _SENSORS[sensors.type]
             read = partial(self._read_sensor, name, decode)
             self.topics[name] = Topic(kind, read, sensors, depth=_DEPTHS[sensors.type])
         if p.detections.enabled:
             kind = message_type("vision_msgs/msg/Detection3DArray", "detections.enabled")
-            self._add_source("detections", kind, stacks.read_detections)
+            read = partial(self._read_shapes, "detections", objects.read_detections)
+            self.topics["detections"] = Topic(kind, read, guard.sources["detections"])
         if p.objects.type:
             kind = message_type(p.objects.type, "objects.type")
-            self._add_source("objects", kind, stacks.read_objects)
+            read = partial(self._read_shapes, "objects", objects.read_objects)
+            self.topics["objects"] = Topic(kind, read, guard.sources["objects"])
         self._latest: dict[_Key, Any] = {}  # the last message of each that has a frame
         self._unresolved: set[_Key] = set()
 
@@ -69,7 +74,7 @@ class MobileShell(Shell, ABC):
 
     def awaited(self, stamp: float) -> list[str]:
         found = [name for name, topic in self.guard.sensors.items() if not topic.has_all_of(stamp)]
-        for name in self.guard.sources:
+        for name in filter(self.topics.__contains__, self.guard.sources):
             message = self._latest.get((name, ""))
             if not (message and convert.seconds(message.header.stamp) >= stamp):
                 found.append(name)
@@ -98,9 +103,11 @@ class MobileShell(Shell, ABC):
 
     def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         guard, motion = self.guard, self.guard.state.value
-        snapshot = guard.snapshot(now)
-        seen = discs.seen_from([snapshot.discs(), *snapshot.return_discs()], 0.0, 0.0, 0.0)
+        snapshot = guard.perception.snapshot(now)
+        seen = discs.seen_from([snapshot.discs(), *snapshot.return_discs], 0.0, 0.0, 0.0)
         found: list[Sketch] = [partial(markers.discs, "obstacles", seen)]
+        found.append(partial(markers.objects, snapshot.objects))
+        found.append(partial(markers.envelopes, guard.traffic))
         if motion:
             found.append(partial(markers.footprint, guard.body, motion))
         if motion and guard.sensors:
@@ -109,26 +116,30 @@ class MobileShell(Shell, ABC):
             found.append(partial(markers.cells, "unseen", *unseen))
         return found
 
-    def _add_source(
-        self, name: str, kind: Any, decode: Callable[[Any], Array | list[Shape]]
+    def _read_obstacles(self, message: ObstacleArray, now: float) -> None:
+        stamp = convert.seconds(message.header.stamp) or now  # often sent by hand, with no stamp
+        if len(rows := convert.read_obstacles(message)):
+            rows = discs.transformed(
+                discs.checked(rows), self.placement("obstacles", message, stamp)
+            )
+        self.guard.sources["obstacles"].put(rows, stamp, now)
+
+    def _read_shapes(
+        self, name: str, decode: Callable[[Any], list[Shape]], message: Any, now: float
     ) -> None:
-        source = self.guard.sources[name]
+        stamp = convert.seconds(message.header.stamp)
+        if shapes := decode(message):
+            pose = self.placement(name, message, stamp)
+            shapes = [shape.placed(pose) for shape in shapes]
+        self.guard.see_shapes(name, [x for x in shapes if not self._is_overhead(x)], stamp, now)
 
-        def read(message: Any, now: float) -> None:
-            stamp = convert.seconds(message.header.stamp)
-            if name == "obstacles":  # often sent by hand, with no stamp
-                stamp = stamp or now
-            if not len(found := decode(message)):
-                source.put(discs.NO_DISCS, stamp, now)
-                return
-            rows = discs.NO_DISCS if isinstance(found, list) else discs.checked(found)
-            pose, at = self.placement(name, message, stamp), self.guard.state.value
-            if isinstance(found, list):
-                here = np.linalg.solve(pose, (at.x, at.y, 0, 1)) if at else (0.0, 0.0)
-                rows = discs.checked(cover(found, complex(here[0], here[1])))
-            source.put(discs.transformed(rows, pose), stamp, now)
-
-        self.topics[name] = Topic(kind, read, source)
+    def _is_overhead(self, shape: Shape) -> bool:
+        """Above the vehicle, where the ground would be if it climbed on as it does here, and more."""
+        if (at := self.guard.state.value) is None:
+            return False
+        away = shape.centre - complex(at.x, at.y)
+        ground = max((away * self.frames.climb.conjugate()).real, 0.0) + _STEEPER * abs(away)
+        return 0 < shape.bottom - ground - self.parameters.objects.max_height < _ALOFT
 
     def _read_sensor(
         self, name: str, decode: Callable[[Any], Any], message: Any, now: float
@@ -152,7 +163,7 @@ class MobileShell(Shell, ABC):
             frames.world, frames.child = names
             self._unresolved |= self._latest.keys()
             self.guard.memory.clear()
-        frames.height = message.pose.pose.position.z
+        frames.height, frames.climb = message.pose.pose.position.z, convert.read_climb(message)
         self.guard.odometer.put(convert.read_odometry(message), stamp, now)
         for key in sorted(self._unresolved):
             self.receive(key[0], self._latest[key], now)

@@ -97,7 +97,8 @@ class Loop(ABC):
     def _publish(self, time: float) -> None:
         age, (*others, state) = self._rig.measure(), self._rig.messages
         for topic in others:
-            self._send(topic, time)
+            if (late := self._rig.ages.get(topic, 0.0)) is not None:
+                self._send(topic, time - late)
         if age is not None:  # or a fault keeps it back
             self._send_state(state, time - age)
 

@@ -7,10 +7,11 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
 
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.types import Array
-from rcbf_ros.msg import ObstacleArray
+from rcbf_ros.msg import ObjectArray, ObstacleArray
 from rcbf_ros.nodes import convert
 from rcbf_ros.nodes.command import Codec, SteeringCodec
 from rcbf_ros.nodes.filter.custom import codecs
@@ -28,6 +29,7 @@ class Rig(ABC):
     simulation: Any
     codec: Codec
     messages: dict[str, Any]  # by topic; the last is the state, which the driver answers
+    ages: dict[str, float | None]  # of those that are late; None if none comes
 
     @abstractmethod
     def measure(self) -> float | None:
@@ -47,7 +49,7 @@ class Rig(ABC):
 
 class _MobileRig(Rig, ABC):
     def __init__(self, p: Any) -> None:
-        self.parameters = p
+        self.parameters, self.ages = p, {}
         self.messages = {"obstacles": ObstacleArray(), "odom": Odometry(child_frame_id="base_link")}
         for message in self.messages.values():
             message.header.frame_id = "map"
@@ -64,13 +66,20 @@ class CarRig(_MobileRig):
         super().__init__(p)
         self.simulation, self._driver = Simulation(p), BaselineDriver(p)
         self.codec = SteeringCodec(p.command)
+        self._reports = "objects" if p.perception.reports == "objects" else "obstacles"
+        if self._reports == "objects":
+            self.messages = {"objects": ObjectArray(header=Header(frame_id="map"))} | self.messages
         if scanner := self.simulation.scanner:
             self._add_scan(scanner.angles, p.scanner.range, p.mount.frame or "base_link")
 
     def measure(self) -> float | None:
         if "scan" in self.messages:
             self.messages["scan"].ranges = array("f", self.simulation.scan())
-        convert.write_obstacles(self.messages["obstacles"], self.simulation.visible())
+        self.ages[self._reports] = None
+        if report := self.simulation.report():
+            write = convert.write_objects if self._reports == "objects" else convert.write_obstacles
+            write(self.messages[self._reports], report[1])
+            self.ages[self._reports] = self.simulation.time - report[0]
         if reading := self.simulation.measure():
             convert.write_odometry(self.messages["odom"], reading[1])
         return reading[0] if reading else None
@@ -104,7 +113,7 @@ class RobotRig(_MobileRig):
 
 class CustomRig(Rig):
     def __init__(self, p: CustomWorld) -> None:
-        self.parameters, self.simulation = p, CustomSimulation(p)
+        self.parameters, self.simulation, self.ages = p, CustomSimulation(p), {}
         self._state, self.codec = codecs(p, len(p.start), len(p.nominal))
         self.measure()
 

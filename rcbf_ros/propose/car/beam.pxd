@@ -11,31 +11,31 @@ from rcbf_ros.world.road cimport Road
 from rcbf_ros.world.scene cimport Hazards, Unseen
 from rcbf_ros.world.traffic cimport Traffic
 
-cdef long _X, _Y, _HEADING, _BEND, _STRAY, _NODE, _COST, _STRAIN, _LANE, _WANTED, _PARENT
-cdef long _CHOICE, _COLUMNS, _CARRY_ON, _MIDDLE, _FIRST_TURN, _SCORING
+cdef long CROSSES, FASTEST, _X, _Y, _HEADING, _BEND, _STRAY, _NODE, _COST, _STRAIN, _LANE
+cdef long _WANTED, _PARENT, _CHOICE, _COLUMNS, _CARRY_ON, _MIDDLE, _FIRST_TURN, _SCORING
 cdef double _OUT
 
 @cython.final
 cdef class BeamSearch:
     cdef public long work
-    cdef readonly bint met_traffic, met_unseen
-    cdef bint _met_edge, _met_disc, _in_lane
+    cdef readonly bint met_traffic, met_mover, met_unseen
+    cdef bint _met_edge, _met_disc, _in_lane, _has_neighbours
     cdef Start _start
     cdef Stations _stations
-    cdef Hazards _hazards, _lone
+    cdef Hazards _hazards
     cdef Road _road
     cdef Unseen _unseen
-    cdef Traffic _traffic
+    cdef Traffic _traffic, _crossing, _parked
     cdef Model _model
     cdef Box _box
     cdef long _choices, _count, _first, _sight
-    cdef double _reserve, _escape_reserve, _steering, _linger, _offset, _spread
+    cdef double _reserve, _escape_reserve, _steering, _linger, _offset, _spread, _nudge, _asked, _lane_room
     cdef double _crowding_cost, _harshness_cost, _effort_cost, _change_cost
     cdef long[::1] _living, _parents
     cdef double[::1] _turns, _costs, _scored
     cdef double[:, ::1] _branches, _nodes, _aims, _steps
 
-    cpdef load(self, Start start, Hazards hazards, Unseen unseen, Traffic traffic, Hazards lone)
+    cpdef load(self, Start start, scene, Traffic traffic)
     cpdef lay_out(self, Speeds speeds, double grip_share, long sight, double linger, bint in_lane)
     cpdef list find(self, double steering, long width, long budget)
     @cython.locals(node=long)
@@ -53,6 +53,9 @@ cdef class BeamSearch:
     cdef void _steer(self, long branch, long choice, long j, bint first) noexcept
     cdef void _move(self, long branch, long j) noexcept
     cdef double _crowding(self, long row, long j) noexcept
+    cdef double _from_parked(self, Box box, double enough) noexcept
+    @cython.locals(least=double)
+    cdef double _from_traffic(self, Box box, double enough, bint rests) noexcept
     @cython.locals(node=long, j=long, choice=long)
     cdef _route(self, long branch, bint clear, bint escapes)
     cdef void _record(self, long branch, long j) noexcept

@@ -11,13 +11,14 @@ import numpy as np
 from rcbf_ros.car.braking.model import Model
 from rcbf_ros.car.braking.speeds import Speeds
 from rcbf_ros.car.braking.start import Start
+from rcbf_ros.car.braking.surroundings import Scene
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.propose.car.route import Route
 from rcbf_ros.propose.car.stations import Stations
 from rcbf_ros.propose.tuning import Tuning
 from rcbf_ros.world.box import Box
 from rcbf_ros.world.curve import Curve
-from rcbf_ros.world.scene import Hazards, Unseen
+from rcbf_ros.world.movers import CROSSES, FASTEST
 from rcbf_ros.world.traffic import Traffic
 
 # A branch is a row of these. STRAY estimates the tube, and NODE is the road's nearest. STRAIN is 1
@@ -25,6 +26,7 @@ from rcbf_ros.world.traffic import Traffic
 _X, _Y, _HEADING, _BEND, _STRAY, _NODE = range(6)
 _COST, _STRAIN, _LANE, _WANTED, _PARENT, _CHOICE, _COLUMNS = range(6, 13)
 # A piece's choice: to carry on, to make for the road's middle, or one of the tuning's turns.
+# In its lane, the first two turns are a nudge to the left and to the right.
 _CARRY_ON, _MIDDLE, _FIRST_TURN = range(3)
 _OUT = 1e18  # the cost of a branch that is out of the running
 # Units of work in holding a step against the scene, where steering it is one. A road doubles each.
@@ -39,6 +41,7 @@ class BeamSearch:
         self._stations = stations = Stations(comfort, tuning)
         self._escape_reserve, self._turns = tuning.escape_reserve * reserve, np.array(tuning.turns)
         self._crowding_cost, self._harshness_cost = tuning.crowding_cost, tuning.harshness_cost
+        self._lane_room = tuning.lane_room * model.wheelbase
         self._spread = model.spread + tuning.extra_spread
         self._effort_cost, self._change_cost = tuning.effort_cost, tuning.change_cost
         width = max(tuning.usual.width, tuning.long_stop.width, tuning.overridden.width)
@@ -52,18 +55,20 @@ class BeamSearch:
             np.zeros((grown, 2)),
         )
         self._costs, self._scored = np.zeros((2, grown))
-        self.met_traffic = self.met_unseen = self._met_edge = self._met_disc = False
+        self.met_traffic = self.met_mover = self.met_unseen = False
+        self._met_edge = self._met_disc = False
         self._steering, self._count, self._first, self.work = 0.0, 0, 0, 0
 
-    def load(
-        self, start: Start, hazards: Hazards, unseen: Unseen, traffic: Traffic, lone: Hazards | None
-    ) -> None:
-        """Curves keep clear of that `traffic`, and of the `lone` things too."""
-        self._start, self._hazards, self._road = start, hazards, hazards.road
-        self._unseen, self._traffic, self._lone = unseen, traffic, lone
+    def load(self, start: Start, scene: Scene, traffic: Traffic) -> None:
+        """Curves keep clear of that part of the scene's traffic."""
+        self._start, self._hazards, self._road = start, scene.hazards, scene.hazards.road
+        self._unseen, self._traffic = scene.unseen, traffic
+        self._crossing, self._parked = traffic.only(CROSSES, 1.0), traffic.only(FASTEST, 0.0)
+        self._has_neighbours = traffic.count > self._crossing.count + self._parked.count
         self._road.curve.locate(start.state.x, start.state.y, self._road.home)
         self._offset = self._road.curve.offset
-        self.met_traffic = self.met_unseen = self._met_edge = self._met_disc = False
+        self.met_traffic = self.met_mover = self.met_unseen = False
+        self._met_edge = self._met_disc = False
 
     def lay_out(
         self, speeds: Speeds, grip_share: float, sight: int, linger: float, in_lane: bool
@@ -71,7 +76,10 @@ class BeamSearch:
         """A curve must have that `sight`, and not end where traffic will pass within `linger`."""
         self._stations.lay_out(speeds, grip_share)
         self._sight, self._linger, self._in_lane = sight, linger, in_lane
-        self._choices = _FIRST_TURN + (0 if in_lane else len(self._turns))
+        self._choices, self._nudge = _FIRST_TURN + (0 if in_lane else len(self._turns)), 0.0
+        if in_lane and self._has_neighbours and not self._road.mapped:
+            length = speeds.distance[speeds.steps] + self._model.wheelbase
+            self._choices, self._nudge = _FIRST_TURN + 2, 2 * self._lane_room / (length * length)
 
     def find(self, steering: float, width: int, budget: int) -> list[Route]:
         """The best routes after this command: an escape route, if any, and one to stop on.
@@ -109,9 +117,8 @@ class BeamSearch:
                 turned = 0.0 if self._start.direction > 0 else math.pi
                 x, y = curve.nodes[node, 1 + _X], curve.nodes[node, 1 + _Y]
                 box.place(x, y, curve.nodes[node, 1 + _HEADING] + turned)
-                gap = self._road.rough_distance(
-                    box, self._hazards.still.distance(box, padding + 1e-9)
-                )
+                gap = self._parked.distance(box, self._hazards.still.distance(box, padding + 1e-9))
+                gap = self._road.rough_distance(box, gap)
                 if gap < padding:
                     return True
         return False
@@ -133,6 +140,7 @@ class BeamSearch:
         self._branches[0, _Y] = x.y - m.b * math.sin(x.yaw)
         heading = x.yaw + direction * (x.slip - m.b * x.turn) / rolling
         self._branches[0, _HEADING] = heading + (0.0 if direction > 0 else math.pi)
+        self._asked = asked
         self._branches[0, _BEND], self._branches[0, _NODE] = present, self._road.home
         self._branches[0, _COST] = self._branches[0, _STRAY] = self._branches[0, _STRAIN] = 0.0
         for j in range(stations.committed + 1):
@@ -241,7 +249,9 @@ class BeamSearch:
             aside = self._branches[branch, _LANE] - road.offset
             pull = along * (aside / reach - 1.8 * across) / reach
             wanted = usual + min(max(pull, -gentle), gentle)
-        if choice > _MIDDLE:
+        if choice > _MIDDLE and self._in_lane:
+            wanted = self._asked + (self._nudge if choice == _FIRST_TURN else -self._nudge)
+        elif choice > _MIDDLE:
             wanted = usual + self._turns[choice - _FIRST_TURN] * gentle
         wanted = min(max(wanted, -stations.most[j]), stations.most[j])
         # Back toward the road's own curvature it may always turn at the full rate.
@@ -291,8 +301,6 @@ class BeamSearch:
         box.node, padding = int(self._steps[row, _NODE]), self._hazards.padding
         self.work += _SCORING * (1 + self._road.edged)
         from_discs = self._hazards.still.distance(box, self._reserve + padding)
-        if self._lone is not None:
-            from_discs = self._lone.still.distance(box, from_discs)
         from_edges = self._road.rough_distance(box, from_discs)
         gap = from_edges - padding
         if j > stations.rest:  # an escape route that only just fits is a trap
@@ -300,16 +308,33 @@ class BeamSearch:
         if gap < 0:
             self._met_edge |= from_edges < from_discs
             self._met_disc |= from_edges == from_discs
-        elif j <= stations.rest:
-            if j == stations.rest:
-                box.late += self._linger
-            gap = self._traffic.distance(box, box, from_edges, False) - padding
-            self.met_traffic |= gap < 0
+        elif j > stations.rest:  # where it will be by then, only what stands still is known
+            gap = min(gap, self._from_parked(box, from_edges) - padding - self._escape_reserve)
+        else:
+            gap = self._from_traffic(box, from_edges, j == stations.rest) - padding
             if gap >= 0 and self._sight > 0 and self._unseen.sight_ahead(box) < self._sight:
                 self.met_unseen = True
                 return _OUT
         used = max(1 - gap / self._reserve, 0.0)
         return self._crowding_cost * used * used * (1 + 4 * used * used) if gap >= 0 else _OUT
+
+    def _from_parked(self, box: Box, enough: float) -> float:
+        least = self._parked.distance(box, enough)
+        self._met_disc |= least < self._hazards.padding + self._escape_reserve
+        return least
+
+    def _from_traffic(self, box: Box, enough: float, rests: bool) -> float:
+        """Where it comes to rest, it lingers in the way of what crosses."""
+        least, padding = self._traffic.distance(box, enough), self._hazards.padding
+        if least < padding:
+            self.met_mover |= self._traffic.moves(self._traffic.nearest)
+            self.met_traffic |= self._traffic.movers[self._traffic.nearest, CROSSES] != 0
+            self._met_disc = True
+        elif rests and self._linger > 0:
+            box.late += self._linger
+            least = self._crossing.distance(box, least)
+            self.met_traffic |= least < padding
+        return least
 
     def _route(self, branch: int, clear: bool, escapes: bool) -> Route:
         """Play a branch's choices again, and carry on to the last node."""

@@ -71,7 +71,7 @@ class Chooser:
         self._override, self._turns, self._budget, self._tuning = override, turns, budget, tuning
         self._steerings, self._round = steerings, 0
         self.objection: Reason | None = None
-        self.met_unseen = False
+        self.met_unseen = self.met_mover = False
 
     def choose(self, paces: Paces, demand: Demand, known: Route | None) -> Choice | None:
         self._paces, self._demand, self._known = paces, demand, known
@@ -191,6 +191,7 @@ class Chooser:
         if not demand.in_lane and self._takes_wide_turn(steering, share):
             yield from search.find(steering, self._budget.width, search.work + tuning.wide_work)
         self.met_unseen |= search.met_unseen
+        self.met_mover |= search.met_mover
 
     def _takes_wide_turn(self, steering: float, share: float) -> bool:
         """While the escape route is running out, the search that would renew it goes first."""
@@ -231,14 +232,13 @@ class Chooser:
             self.objection = self.objection or found.reason
             self._short_of_grip |= found.reason is Reason.MODEL_LIMIT
             self._met_traffic |= found.moving
+            self.met_mover |= found.moving
             self.met_unseen |= found.unseen
             return None
         if demand.linger and lookout.shelter(found) < min(spare, demand.backup_spare):
-            self._in_the_way = True
-        elif spare == 0 or lookout.passes_lone_things(found, spare):
-            return Choice(found, route)
-        self.objection = self.objection or Reason.OBSTACLE
-        return None
+            self._in_the_way, self.objection = True, self.objection or Reason.OBSTACLE
+            return None
+        return Choice(found, route)
 
     def _strays(self, found: Choice) -> bool:
         """An earlier route shows an escape only to a car that comes to rest near it."""
@@ -267,4 +267,5 @@ class Chooser:
         return found
 
     def _hold(self, speed: float) -> float:
-        return self._paces.hold if speed > 0 else 0.0
+        paces = self._paces
+        return max(paces.hold * (speed > 0), paces.patience * (speed > paces.steady))

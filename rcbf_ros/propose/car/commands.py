@@ -25,6 +25,7 @@ class Paces(NamedTuple):
     steady: float  # no faster than now
     braked: float
     hold: float = 0.0  # s for which a speed above zero must be able to stand
+    patience: float = 0.0  # and a speed above the steady one
 
 
 class Commands:
@@ -36,6 +37,7 @@ class Commands:
         self._offered = self._before = math.nan  # to the driver, and sent on the tick before that
         self._eagerness = 1.0  # the pace of letting go, as a multiple of the usual one
         self.steering_refused = self.speed_refused = 0.0  # on the last tick
+        self._oldest = self._age = 0.0  # of what it perceives: of late, and now
         self.slowing = 0.0  # m/s^2 at which the driver lowers the request
 
     def update(self, now: Moment) -> None:
@@ -51,6 +53,10 @@ class Commands:
             self.slowing = (was_asked - now.requested) / max(now.inputs.elapsed, 1e-3)
         self._nominal, self._limited = now.inputs.nominal, now.inputs.limited
         self._requested, self._direction = now.requested, now.start.direction
+        snapshot, kept = now.scene.snapshot, 1 - now.inputs.elapsed / self._tuning.frames_memory
+        reported_ago = snapshot.reported_ago if now.scene.hazards.traffic.count else 0.0
+        self._age = min(max(snapshot.sensed_ago, reported_ago), 1.0)
+        self._oldest = max(self._age, kept * self._oldest)
 
     def steerings(self, now: Moment, backup: float, calm: bool) -> Steerings:
         m, tuning, last, driver = now.start.model, self._tuning, now.last_steering, self._limited
@@ -78,8 +84,11 @@ class Commands:
             return max(min(eagerness, 1.0) * tuning.calm_cut, tuning.calm_least)
         return min(eagerness, 1.0)
 
-    def paces(self, now: Moment, share: float) -> Paces:
-        """`share` is that of the brakes which the last plan took."""
+    def paces(self, now: Moment, share: float, easing: float, highest: float) -> Paces:
+        """`share` is that of the brakes which the last plan took.
+
+        It slows by at least `easing`, and rises to no more than `highest`.
+        """
         start, m, elapsed = now.start, now.start.model, now.inputs.elapsed
         requested, sent = now.speed_cap(share, eased=False), now.last_speed
         release = self._tuning.release if self._capped and sent == 0 else 0.0
@@ -98,5 +107,10 @@ class Commands:
         rising = requested
         if self._capped:
             rising = min(requested, sent + min(start.acceleration, m.hardest) * elapsed)
+        highest = max(highest, m.wheelbase / 2)  # or it would crawl on where it should stop
+        highest = max(steady - easing * elapsed, braked) if easing > 0 else highest
+        requested, rising = min(requested, highest), min(rising, highest)
         steady = max(steady, min(m.wheelbase / 2, sent + m.deceleration * elapsed))
-        return Paces(requested, rising, min(steady, rising), braked)
+        # The cap rises only to what can stand until the next frame, or it would saw between them.
+        patience = self._oldest - self._age if self._capped else 0.0
+        return Paces(requested, rising, min(steady, rising), braked, patience=patience)

@@ -14,9 +14,11 @@ from rcbf_ros.kernel.kernel import Proposal
 from rcbf_ros.propose.car.beam import BeamSearch
 from rcbf_ros.propose.car.chooser import Choice, Chooser, Demand, Turns
 from rcbf_ros.propose.car.commands import Commands, Paces
+from rcbf_ros.propose.car.easing import eased_braking
 from rcbf_ros.propose.car.lookout import Lookout
 from rcbf_ros.propose.car.override import Override
 from rcbf_ros.propose.car.route import Route
+from rcbf_ros.propose.resumption import Resumption
 from rcbf_ros.propose.tuning import TUNING, Budget, Tuning
 from rcbf_ros.world.road import NOWHERE
 from rcbf_ros.world.sight import LEAST_SIGHT, UNSEEN
@@ -30,7 +32,7 @@ class CarProposer:
         self._override, self._turns, self._law = Override(tuning), Turns(), Law(model)
         self._sight, self._in_lane = LEAST_SIGHT[p.unseen.policy], p.lookahead.prefer == "brake"
         self.last: Choice | None = None  # its route is tried first on the next tick
-        self._direction = 0.0
+        self._direction, self._resumption = 0.0, Resumption(tuning.resumption * model.hardest)
 
     def __call__(self, now: Moment, checker: Checker) -> Proposal:
         m, commands = self._model, self._commands
@@ -43,10 +45,8 @@ class CarProposer:
             allowed=now.last_speed / m.deceleration if now.start.capped else 0.0,
             elapsed=now.inputs.elapsed,
         )
-        lookout = Lookout(now, self._tuning, self._reserve, self._p.lookahead.horizon)
-        self._search.load(
-            now.start, now.scene.hazards, now.scene.unseen, lookout.traffic, lookout.lone
-        )
+        lookout = Lookout(now, self._reserve, self._p.lookahead.horizon)
+        self._search.load(now.start, now.scene, lookout.traffic)
         self._turns.next_tick()
 
         share = self.last.certificate.plan.share if self.last else 1.0
@@ -64,9 +64,14 @@ class CarProposer:
             self._tuning,
             steerings,
         )
-        paces = commands.paces(now, share)
+        kept = self._tuning.kept_reserve * self._reserve
+        easing = eased_braking(now, checker.stored, self._tuning, kept) if self._in_lane else 0.0
+        highest = self._resumption.highest(now.last_speed, now.time, now.inputs.elapsed)
+        paces = commands.paces(now, share, easing, highest)
         choices = self._choices(now, checker, chooser, lookout, paces, steerings.backup)
         found = next(filter(None, choices), None)
+        is_slowed = not found or found.certificate.plan.speed < paces.rising
+        self._resumption.note(now.time, easing > 0 or (is_slowed and chooser.met_mover))
         if found or not checker.stored:
             self.last = found
         return Proposal(found.certificate if found else None, chooser.objection)
@@ -87,7 +92,7 @@ class CarProposer:
         yield self._creep(now, chooser, paces, demand, found) or found
 
         sheltered = checker.stored is not None and lookout.shelter(checker.stored) >= 0
-        if now.scene.hazards.traffic.count and not sheltered:
+        if lookout.crossing.count and not sheltered:
             yield chooser.choose(paces, demand._replace(rank=0, linger=0.0), known)
         if now.at_rest:
             staying = checker.check(Plan(now.inputs.limited, 0.0, NOWHERE))
@@ -106,8 +111,11 @@ class CarProposer:
     def _emergencies(
         self, chooser: Chooser, braked: float, known: Route | None
     ) -> Iterator[Choice | None]:
-        """With no reserve: the ramp before the full brakes, and the lane before a swerve."""
-        for in_lane in dict.fromkeys([self._in_lane, False]):
+        """With no reserve: the ramp before the full brakes, and the lane before a swerve.
+
+        A car that keeps to its lane does not swerve for traffic, which may do anything next.
+        """
+        for in_lane in dict.fromkeys([self._in_lane, self._in_lane and chooser.met_mover]):
             for speed in dict.fromkeys([braked, 0.0]):
                 demand = Demand(self._sight, in_lane=in_lane)
                 yield chooser.choose(Paces(speed, speed, speed, speed), demand, known)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from rcbf_ros.params.output import make_room
@@ -20,7 +21,7 @@ _TITLE = "Run {index}: {hazard} at {speed:.3g} m/s, driver {driver}, actuator {a
 
 class Campaign:
     def __init__(self, plan: Plan, runs: int, search: bool, folder: Path) -> None:
-        self._plan, self._runs, self._folder = plan, runs, folder
+        self.plan, self._runs, self._folder = plan, runs, folder
         self._searches = list(plan.searches()) if search else []
         self._journal = Journal(folder / "runs.jsonl", plan)
         self.findings = Findings(plan, runs)
@@ -33,6 +34,7 @@ class Campaign:
         self._journal.start()
 
     def resume(self) -> None:
+        self.plan = self.findings.plan = replace(self.plan, traffic=self._journal.has_traffic())
         for record in self._journal.resume():
             if not self.findings.has(task_of(record)):  # a repeated line must not count twice
                 self._note(record)
@@ -69,10 +71,10 @@ class Campaign:
         self.findings.add(record)
 
     def _save(self, path: Path, record: Record) -> None:
-        task, cases = task_of(record), cases_for(self._plan.values)
+        task, cases = task_of(record), cases_for(self.plan.values)
         if task.kind == "run":
             title = _TITLE.format(**record | {"index": task.index})
-            run = self._plan.case(task.index).run
+            run = self.plan.case(task.index).run
         elif task.kind == "attack":
             title = f"A hit that a search found at {task.speed:g} m/s"
             run = reduced(case_of(cases, task.speed, record["genes"]).run)

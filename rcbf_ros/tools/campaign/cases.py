@@ -82,6 +82,10 @@ class Cases(ABC):
         """A run with a good driver, where there is such a thing."""
         return self.draw(speed, rng)
 
+    def in_traffic(self, speed: float, rng: np.random.Generator, is_good: bool) -> Case | None:
+        """A run among people or other cars, if this kind of vehicle can cope with them."""
+        return None
+
     @abstractmethod
     def hardest(self, speed: float, changes: Mapping[str, Any]) -> list[Run]:
         """A few runs that press on the filter, with these changes to the simulated vehicle."""

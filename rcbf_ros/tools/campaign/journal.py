@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from rcbf_ros.params.schema import ParameterError
@@ -21,11 +22,21 @@ class Journal:
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path = path
         self._header = {"format_version": FORMAT_VERSION, **dataclasses.asdict(plan)}
+        del self._header["traffic"]
+        self._traffic = plan.traffic
         line = plan.values.get("path.file")
         self._header["centre_line"] = line and hashlib.sha256(Path(line).read_bytes()).hexdigest()
 
     def start(self) -> None:
-        self.append(self._header)
+        self.append(self._header | {"traffic": self._traffic})
+
+    def has_traffic(self) -> bool:
+        """As the stored plan says. A journal from before such runs does not say."""
+        with suppress(OSError, ValueError, RecursionError), self.path.open("rb") as file:
+            lines = (line for chunk in file for line in chunk.splitlines() if line.strip())
+            header = json.loads(next(lines, b""))
+            return isinstance(header, dict) and header.get("traffic") is True
+        return False
 
     def append(self, record: Record) -> None:
         with self.path.open("a", encoding="utf-8") as file:
@@ -76,6 +87,7 @@ class Journal:
         if not isinstance(header.get("values"), dict):
             raise self._damaged(number, "expected the plan, with its `values`")
         then, now = _flat(header), _flat(self._header)
+        then.pop("traffic", None)
         for name in sorted(then | now):
             if then.get(name) != now.get(name):
                 raise ParameterError(

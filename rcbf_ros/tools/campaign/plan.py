@@ -16,6 +16,7 @@ from rcbf_ros.tools.campaign.task import Record, Task
 
 _HALVINGS = 6
 _GOOD = 7  # one run in this many has a good driver
+_TRAFFIC = 3  # one round of the speeds in this many is in traffic
 _TIME_UP = 0.5  # s; a drive that ends this near its duration did not arrive
 
 
@@ -28,13 +29,17 @@ class Plan:
     values: dict[str, Any]  # the filter's parameters
     seed: int
     speeds: list[float]
+    traffic: bool = True  # some runs are among traffic. A campaign begun without them stays so.
 
     def case(self, index: int) -> Case:
         """Runs take the speeds in turn, so a longer campaign extends a shorter one."""
         rng = np.random.default_rng([self.seed, index])
         cases = cases_for(self.values)
-        draw = cases.good if index % _GOOD == _GOOD - 1 else cases.draw
-        return draw(self.speed_of(index), rng)
+        speed, is_good = self.speed_of(index), index % _GOOD == _GOOD - 1
+        is_in_traffic = self.traffic and index // len(self.speeds) % _TRAFFIC == _TRAFFIC - 1
+        if is_in_traffic and (case := cases.in_traffic(speed, rng, is_good)):
+            return case
+        return cases.good(speed, rng) if is_good else cases.draw(speed, rng)
 
     def speed_of(self, index: int) -> float:
         return self.speeds[index % len(self.speeds)]

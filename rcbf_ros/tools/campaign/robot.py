@@ -22,7 +22,8 @@ _WALL = 16  # straight ahead
 class RobotCases(Cases):
     def __init__(self, values: Mapping[str, Any]) -> None:
         super().__init__(values)
-        self._robot = robot = build(RobotParameters, values).robot
+        p = build(RobotParameters, values)
+        self._robot, self._tracks, robot = p.robot, p.tracking.enabled, p.robot
         top = robot.max_speed if robot.max_speed < math.inf else 1.0
         self.speeds = tuple(float(f"{top * k / 3:.2g}") for k in range(1, 4))
         self.degradations = {
@@ -43,6 +44,25 @@ class RobotCases(Cases):
         _, y, radius = discs.T
         discs = discs[np.abs(y) > radius + self._robot.body.reach + 0.1]
         return Case(NO_HAZARD, "good", "worst", speed, self._among(discs, speed, "goal", {}))
+
+    def in_traffic(self, speed: float, rng: np.random.Generator, is_good: bool) -> Case | None:
+        """People cross its way, most of them just as it gets there. A good driver's keep clear."""
+        if not self._tracks:
+            return None
+        size, count = self._robot.body.reach, int(rng.integers(3, 9))
+        x = size * rng.uniform(6, _GOAL - 4, count)
+        velocity = rng.uniform(0.6, 1.6, count) * np.exp(
+            1j * (math.pi / 2 + rng.uniform(-0.4, 0.4, count))
+        )
+        velocity *= rng.choice([-1, 1], count)
+        if is_good:  # they have crossed well before it comes
+            starts = x + 1j * (size + 1.5) * np.sign(velocity.imag)
+        else:
+            starts = x - velocity * (x / speed + rng.uniform(-1, 1, count))
+        columns = {"x": starts.real, "y": starts.imag, "vx": velocity.real, "vy": velocity.imag}
+        people = {f"people.{name}": column.tolist() for name, column in columns.items()}
+        run = self._among(np.zeros((0, 3)), speed, "goal", people | {"people.walk": 1e3})
+        return Case(*((NO_HAZARD, "good") if is_good else ("people", "goal")), "worst", speed, run)
 
     def _clutter(self, rng: np.random.Generator) -> np.ndarray:
         """Rows of (x, y, radius)."""

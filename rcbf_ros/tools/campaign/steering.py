@@ -12,9 +12,11 @@ from rcbf_ros.car.lookahead.model import tabulated_speeds
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.route import load_route
 from rcbf_ros.params.files import config_folder
+from rcbf_ros.params.interface import OBJECTS
 from rcbf_ros.params.schema import build
 from rcbf_ros.sim.scenario import Run
 from rcbf_ros.tools.campaign.cases import NO_HAZARD, Case, Cases, higher_gain, later, lower_gain
+from rcbf_ros.tools.campaign.traffic import Traffic
 
 _ACTUATORS = ("worst", "worst", "worst", "weakest", "strongest", "between", "switching", "varying")
 _SLIDING = 1.25  # times `vehicle.grip`, which is for a steady turn, with some to spare
@@ -161,7 +163,7 @@ class SteeringCases(Cases):
     ) -> list[Disc]:
         """The obstacles. What else it needs goes into `world`."""
         p, size, reach = self._p, self._size, self.horizon(speed)
-        braking, lane = p.braking, min(2 * self._half_width + size + 2 * p.reserve, 1e3)
+        lane = min(2 * self._half_width + size + 2 * p.reserve, 1e3)
         stop = self._stopping_distance(speed)
         if hazard == "behind":
             back = min(speed, 2 * p.vehicle.wheelbase)
@@ -170,7 +172,7 @@ class SteeringCases(Cases):
             return [(-6 * size, e * size, size) for e in (-3, -1.5, 0, 1.5, 3)]
         if hazard == "leader":
             when, pace = rng.uniform(0.2, 0.7) * reach / speed, rng.uniform(0.3, 0.9) * speed
-            world |= {"obstacles.brakes_at": [when], "obstacles.braking": [braking.deceleration]}
+            world |= {"obstacles.brakes_at": [when], "obstacles.braking": [p.others_deceleration]}
             world["end"] += stop
             return [(stop + rng.uniform(0, 0.3) * reach, 0.0, size, pace, 0.0)]
         side = 1 if self._narrowest.left >= self._narrowest.right else -1
@@ -192,6 +194,34 @@ class SteeringCases(Cases):
         if self._p.manoeuvres and not self._p.path.file:
             rows = [(*row, 0.0, 0.0) for row in rows] + [(length, aside, size, -speed, 0.0)]
         return Case(NO_HAZARD, "good", "between", speed, self._run(world | _obstacles(rows)))
+
+    def in_traffic(self, speed: float, rng: np.random.Generator, is_good: bool) -> Case | None:
+        p = self._p
+        if not p.manoeuvres:
+            return None
+        start, bend = self._start(speed, rng)
+        speed = min(speed, math.sqrt(self._cornering / bend))
+        stop = self._stopping_distance(speed)
+        scene = Traffic(p, speed, start, stop, rng)
+        hazard, world = (
+            scene.good(oncoming=not self._walls)
+            if is_good
+            else scene.hostile(crosses=not self._walls)
+        )
+        length = 3 * stop + 4 * speed
+        world = self._world(speed, "keep", length) | {"start.s": start} | world
+        world["duration"] = (2 if is_good else 1.2) * world["end"] / speed + 2
+        actuator = "between" if is_good else str(rng.choice(_ACTUATORS))
+        world |= self._nonlinearity(actuator, rng) | {"seed": int(rng.integers(1 << 30))}
+        if is_good:
+            world["nonlinearity.gain"] = sum(p.actuator.sector) / 2
+        case = self._run(world)
+        if not p.scan.enabled:
+            filtering = case.safety_filter | {"objects.type": OBJECTS[0]}
+            case = Run(filtering, case.simulator | scene.perception())
+        elif p.tracking.enabled:
+            case = Run(case.safety_filter, case.simulator | {"perception.reports": "nothing"})
+        return Case(hazard, "good" if is_good else "keep", actuator, speed, case)
 
     def _run(self, world: Mapping[str, Any], filtering: Mapping[str, Any] | None = None) -> Run:
         if self._p.scan.enabled:

@@ -159,7 +159,7 @@ def _draw_hazards(axes: Axes, world: SimulatorParameters, trace: Trace) -> None:
     scene, time, along = World(world), trace["time"], np.array(trace["s"])
     for k, (s, e, radius) in enumerate(zip(given.s, given.e, given.radius, strict=True)):
         s_dot, e_dot = (rates[k] if rates else 0.0 for rates in (given.s_dot, given.e_dot))
-        travel = np.array([scene.travel(k, t)[0] for t in time])
+        travel = np.array([scene.things[k].travel(t)[0] for t in time])
         met = travel[np.abs(s + s_dot * travel - along).argmin()]  # it is drawn where it was then
         _draw_disc(axes, (s + s_dot * met, e + e_dot * met), radius, body)
 

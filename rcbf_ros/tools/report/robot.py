@@ -8,7 +8,7 @@ from rcbf_ros.params.sensing import Memory, Readings
 from rcbf_ros.sim.result import Result
 from rcbf_ros.sim.robot import RANGE, RobotWorld
 from rcbf_ros.sim.scanner import scan
-from rcbf_ros.tools.report.style import BLACK, BLUE
+from rcbf_ros.tools.report.style import BLACK, BLUE, RED
 from rcbf_ros.world.discs import lifted
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
@@ -17,6 +17,7 @@ from rcbf_ros.world.sight import SEEN
 from rcbf_ros.world.sweep import Place, Sweep
 
 _SHOWN = 0.4  # of the run
+_TRAIL = 30  # ticks of each person's way
 _UNSEEN = "#DDDDDD"
 
 
@@ -37,7 +38,11 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
         memory.prepare(*pose, time)
 
     places = np.concatenate([np.array(poses)[:, :2], world.discs()[:, :2]])
-    (left, bottom), (right, top) = places.min(0) - 1.5, places.max(0) + 0.8
+    room = 2.0 * ("people" in trace)
+    (left, bottom), (right, top) = (
+        places.min(0) - (1.5, 1.5 + room),
+        places.max(0) + (0.8, 0.8 + room),
+    )
     xs, ys = np.linspace(left, right, 400), np.linspace(bottom, top, 200)
     unseen = [[memory.sight(x, y) < SEEN for x in xs.tolist()] for y in ys.tolist()]
     colours, extent = ListedColormap(["white", _UNSEEN]), (left, right, bottom, top)
@@ -51,4 +56,9 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
         axes.plot(*rows[:, :2].T, ".", color=colour, markersize=3, label=label)
     for pose in poses[:: max(len(poses) // 14, 1)]:
         axes.plot(*body.outline(*pose).T, color=BLACK, linewidth=0.5, alpha=0.4)
+    if "people" in trace:
+        walks = np.array(trace["people"][: shown + 1])
+        axes.plot(walks[-_TRAIL:, :, 0], walks[-_TRAIL:, :, 1], color=RED, linewidth=1, alpha=0.4)
+        axes.plot(*walks[-1].T, "o", color=RED, markersize=6, label="people, then")
     axes.fill(*body.outline(*poses[shown]).T, color=BLACK, zorder=4, label="the robot, then")
+    axes.set(xlim=(left, right), ylim=(bottom, top))

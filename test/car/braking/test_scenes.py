@@ -255,7 +255,7 @@ def test_a_crosser_that_heads_for_the_centre_of_a_bend_is_no_wider_where_it_cros
     box = Box()
     box.place(20 * math.sin(0.1) - 3, 0.0, 0.0)
     box.early, box.late = 0.0, 2.0
-    assert scenes[0].hazards.traffic.distance(box, box, 5.0, False) == pytest.approx(2, abs=0.05)
+    assert scenes[0].hazards.traffic.distance(box, 5.0) == pytest.approx(2, abs=0.05)
 
 
 def test_a_scan_that_was_placed_by_a_wrong_pose_does_not_lead_into_the_wall():
