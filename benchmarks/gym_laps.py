@@ -17,7 +17,9 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from f110_gym.envs.base_classes import Simulator
+from f110_gym.envs.base_classes import RaceCar, Simulator
+from f110_gym.envs.collision_models import get_vertices
+from f110_gym.envs.laser_models import ray_cast
 from gym_drivers import BEAMS, follow_the_gap, hostile, pure_pursuit, time_to_collision
 from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter1d
@@ -34,6 +36,20 @@ TRACKS = ("Levine", "Spielberg", "BrandsHatch", "Budapest", "Catalunya", "Hocken
 KINDS = ("full lock", "random", "too fast", "posts", "slower car")
 GUARDS = ("scan", "scan and centre line", "time to collision")
 STEP, SCANNER = 0.01, 0.275
+
+
+def cast_from_the_scanner(car, scan):
+    """The gym casts the walls from the scanner, but other cars from the centre of gravity."""
+    x, y, _, _, yaw, *_ = car.state
+    pose = np.array([x + SCANNER * math.cos(yaw), y + SCANNER * math.sin(yaw), yaw])
+    for other in car.opp_poses:
+        scan = ray_cast(
+            pose, scan, car.scan_angles, get_vertices(other, CAR["length"], CAR["width"])
+        )
+    return scan
+
+
+RaceCar.ray_cast_agents = cast_from_the_scanner
 
 
 @dataclass
@@ -94,7 +110,7 @@ def make_guard(name, track, folder):
         header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
         np.savetxt(folder / "line.csv", track.rows, "%.4f", ",", header=header)
         values["path"] = {"file": str(folder / "line.csv")}
-    safety = SafetyFilter(values)
+    safety = SafetyFilter(values | {"tracking": {"enabled": "untracked" not in name}})
 
     def guard(motion, scan, command, time):
         safety.see_scan(scan, BEAMS[0], BEAMS[1] - BEAMS[0], 0.0, 30.0, time)
