@@ -13,10 +13,10 @@ safety_filter:
       rear_stiffness: 140000.0
       length: 4.8
       width: 2.1
-      grip: 8.5
+      grip: 9.5
     # CARLA steers less at speed, which the low end of the sector allows for.
     actuator: {sector: [0.6, 1.05], delay: 0.05, lag: 0.05, max_angle: 0.7}
-    braking: {deceleration: 6.5, delay: 0.15, acceleration: 5.0}   # at full brake and throttle
+    braking: {deceleration: 7.0, delay: 0.15, acceleration: 5.0}   # at full brake and throttle
     traffic: {deceleration: 7.0}   # a hard stop on a dry road
     lookahead: {margin: 0.1, reserve: 0.6, prefer: brake}
     path: {follow_heading: true}

@@ -10,7 +10,6 @@ from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.params.interface import FixedObstacles
 from rcbf_ros.params.schema import FINITE, POSITIVE, between, one_of, parameter
 from rcbf_ros.robot.parameters import Command, Robot
-from rcbf_ros.sim import people
 from rcbf_ros.sim.parameters import RunParameters
 from rcbf_ros.sim.people import Crowd, People
 from rcbf_ros.sim.result import Result
@@ -120,12 +119,13 @@ class RobotSimulation:
             self._move_people()
 
     def _move_people(self) -> None:
-        """Like the promise, the clearance from them counts only while the robot moves."""
+        """Like the promise, the clearance from their legs counts only while the robot moves."""
         self.crowd.advance(1 / self._p.rate, self._gaps)
         m, places = self.motion, self.crowd.places
         self.result.record(people=np.column_stack([places.real, places.imag]).round(3).tolist())
         if abs(m.forward) + self._body.lever * abs(m.yaw_rate) > STANDSTILL:
-            gap = float(self._gaps(places).min()) - people.RADIUS
+            legs = self.crowd.legs()
+            gap = float((self._gaps(legs[:, :2] @ [1, 1j]) - legs[:, 2]).min())
             self.result.clearance = min(self.result.clearance, gap)
 
     def _gaps(self, places: np.ndarray) -> np.ndarray:

@@ -26,6 +26,7 @@ from rcbf_ros.world.movers import (
     ROUND,
     SINCE,
     SLOWEST,
+    SURE_SPEED,
     WANDERS,
     WIDE,
 )
@@ -136,6 +137,7 @@ class Forecast:
         slowest = speed - error - self._deceleration * rows[k, LAG]
         movers[mover, SLOWEST] = 0.0 if is_person else max(slowest, 0.0)  # a person stops at once
         movers[mover, FASTEST], movers[mover, BRAKES] = speed + error, 1.0
+        movers[mover, SURE_SPEED] = max(speed - error, 0.0)
         movers[mover, WANDERS] = rows[k, IS_PERSON]
         if is_person:
             movers[mover, DRIFT] = max(self._wander, error)

@@ -9,5 +9,6 @@ DRIFT, MOST_DRIFT, WANDERS = range(9, 12)  # m/s and m, sideways, or any way if 
 CROSSES = 12  # 1 if a vehicle should not come to rest in its way
 IS_GUESS = 13  # 1 for an oncoming disc where there is no map: its track is only a guess
 IS_DOUBTFUL = 14  # 1 for an oncoming object that is taken to keep to its side, wherever that is
-MOVER_COLUMNS = 15
+SURE_SPEED = 15  # the least that it can have had when it was measured
+MOVER_COLUMNS = 16
 CUT = 2  # after a place's x and y: how far the leg from there may be from the true track

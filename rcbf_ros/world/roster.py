@@ -22,6 +22,7 @@ _FRAMES = 3  # that an object outlives, however slowly they come
 _STANDING = 4.0  # times as long is one remembered that stands, since it has not gone anywhere
 _AGILITY = 2.0  # m/s^2: the acceleration that the smoothing follows with little lag
 _BOUND = 3.0  # standard deviations of the jitter, in an error bound
+_SETTING_OFF = 5.0  # and in a velocity that shows one that stood to have set off
 _SAMPLES = 100  # over which the jitter is averaged
 _FIRST_SLIP = 1.5  # m/s of sideways velocity that is doubted in a new car. Later it is an eighth.
 _SLENDER = 1.5  # a shape that is this much longer than wide has wheels, and goes where it points
@@ -154,7 +155,8 @@ def _updated(old: _Entry, shape: Shape, since: float, variance: float) -> _Entry
 def _believed(entry: _Entry) -> complex:
     """The velocity in the fixed frame, less what cannot be told from jitter."""
     velocity = entry.velocity.real if _rolls(entry) else entry.velocity
-    is_still = abs(velocity) < max(_BOUND * entry.jitter, STILL)
+    has_stood = entry.frames > 1 and math.isnan(entry.course.direction)
+    is_still = abs(velocity) < max((_SETTING_OFF if has_stood else _BOUND) * entry.jitter, STILL)
     return 0j if is_still else velocity * cmath.rect(1.0, entry.shape.yaw)
 
 

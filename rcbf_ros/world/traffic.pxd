@@ -3,8 +3,8 @@ from rcbf_ros cimport c_math as math
 
 from rcbf_ros.world.box cimport Box, Tube
 
-cdef long BRAKES, CUT, DRIFT, FASTEST, LEG, LEGS, LONG, MOST_DRIFT, MOVER_COLUMNS, ROUND, SINCE
-cdef long SLOWEST, WANDERS, WIDE, _RUN
+cdef long BRAKES, CROSSES, CUT, DRIFT, FASTEST, LEG, LEGS, LONG, MOST_DRIFT, MOVER_COLUMNS
+cdef long ROUND, SINCE, SLOWEST, SURE_SPEED, WANDERS, WIDE, _RUN
 
 @cython.final
 cdef class Traffic:

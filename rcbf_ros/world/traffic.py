@@ -13,6 +13,7 @@ from rcbf_ros.core.types import Array
 from rcbf_ros.world.box import Box, Tube
 from rcbf_ros.world.movers import (
     BRAKES,
+    CROSSES,
     CUT,
     DRIFT,
     FASTEST,
@@ -24,6 +25,7 @@ from rcbf_ros.world.movers import (
     ROUND,
     SINCE,
     SLOWEST,
+    SURE_SPEED,
     WANDERS,
     WIDE,
 )
@@ -119,8 +121,10 @@ class Traffic:
             return least
         early = max(box.early - elapsed, 0.0) + self.movers[mover, SINCE]
         late = max(box.late - elapsed, 0.0) + self.movers[mover, SINCE]
-        if surely and slowest > 0:
-            slowest, fastest = fastest, slowest
+        if surely:
+            fastest = self.movers[mover, SURE_SPEED]
+            if self.movers[mover, CROSSES] == 0 and self.movers[mover, WANDERS] == 0:
+                slowest = self.movers[mover, FASTEST]
         braking = min(early, slowest / self._deceleration)
         near = braking * (slowest - self._deceleration * braking / 2) if brakes else slowest * early
         length, last = self.movers[mover, LEG], self.movers[mover, LEGS] - 1

@@ -58,7 +58,7 @@ def predict_discs(
     against = -direction * (first[:, 0] * math.cos(yaw) + first[:, 1] * math.sin(yaw))
     movers[:, columns.ROUND], movers[:, columns.SINCE] = radius, age
     movers[:, columns.LEG], movers[:, columns.LEGS] = leg, legs
-    movers[:, columns.SLOWEST] = movers[:, columns.FASTEST] = leg * legs / span
+    movers[:, [columns.SLOWEST, columns.FASTEST, columns.SURE_SPEED]] = (leg * legs / span)[:, None]
     movers[:, columns.BRAKES], movers[:, columns.CROSSES] = leads, 1.0
     movers[:, columns.IS_GUESS] = (against > SAME_WAY * leg) & (not mapped)
     return tracks, movers, bool((following & ~has_room).any())

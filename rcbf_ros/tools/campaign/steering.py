@@ -142,6 +142,7 @@ class SteeringCases(Cases):
         if hazard == "moving":  # it is at that place when the vehicle gets there
             (s, e, radius), time = rows[0], gaps[0] / speed
             s_dot, e_dot = rng.uniform(-1, 1, 2) * (0.2 * speed, 0.15 * size)
+            s_dot = abs(s_dot) if p.lookahead.prefer == "brake" else s_dot  # it would not dodge
             rows = [(s - s_dot * time, e - e_dot * time, radius, s_dot, e_dot)]
         actuator = str(rng.choice(_ACTUATORS))
         world |= _obstacles(rows) | self._nonlinearity(actuator, rng)
