@@ -10,14 +10,14 @@ import math
 import time
 
 import numpy as np
-from support.planar import Car
-from support.street import box
 
 from rcbf_ros import Path, SafetyFilter
 from rcbf_ros.params.files import config_folder, read_node
 from rcbf_ros.sim.offline import simulate
 from rcbf_ros.sim.scenario import make_run
 from rcbf_ros.tools.campaign.plan import cases_for
+from support.planar import Car
+from support.street import box
 
 LANES = (3.5, 22.0), (-3.5, 19.0), (7.0, 23.0), (-7.0, 17.0), (12.0, -20.0), (15.5, -22.0)
 TICKS = []  # the processor time of each, so far

@@ -7,6 +7,7 @@ import numpy as np
 from rcbf_ros.core.types import Array
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.situation import Inputs, Twist
+from rcbf_ros.world.body import Body
 from rcbf_ros.world.discs import NO_DISCS
 from rcbf_ros.world.forecast import Forecast, Viewpoint
 from rcbf_ros.world.motion import STANDSTILL
@@ -20,9 +21,9 @@ _FORESIGHT = 4.0  # s beyond the stop for which envelopes are laid out, for the 
 
 
 def lay_out_objects(
-    p: RobotParameters, inputs: Inputs, request: Twist, size: float, reach: float, duration: float
+    p: RobotParameters, inputs: Inputs, request: Twist, body: Body, reach: float, duration: float
 ) -> tuple[Array, Traffic]:
-    """For a body of that `size`, which stays within `reach` and is at rest after `duration`.
+    """For a body that stays within `reach` and is at rest after `duration`.
 
     A person who stands is a disc, and has an envelope too unless the robot is leaving them.
     """
@@ -36,14 +37,20 @@ def lay_out_objects(
     is_near = np.abs(away) <= reach + rows[:, HALF_LENGTH] + rows[:, HALF_WIDTH] + rows[:, RADIUS]
     is_approached = (rows[:, IS_PERSON] != 0) & ((away * travel.conjugate()).real > 0)
 
+    # A round robot covers no new ground as it turns. Any other may swing its tail out of its lane.
+    half_width, swing = body.radius + p.avoidance.margin + p.avoidance.reserve, 0.0
+    if body.lever > 0:
+        across = np.asarray(body.corners) @ [1, 1j] * cmath.rect(1.0, at.yaw - cmath.phase(travel))
+        half_width, swing = body.radius + min(across.imag.max(), -across.imag.min()), duration
     own = Viewpoint(
         x=at.x,
         y=at.y,
         heading=cmath.phase(travel),
         speed=abs(measured),
-        tail=size,
-        half_width=size + p.avoidance.margin + p.avoidance.reserve,
+        tail=body.reach,
+        half_width=half_width,
         leads=bool(travel) and (measured * asked.conjugate()).real > -STANDSTILL * abs(asked),
+        swing=swing,
     )
     braking, wander = p.others_deceleration, p.traffic.person_drift
     movers, reach = objects.chosen(is_moving | is_approached), reach + _FORESIGHT * abs(asked)

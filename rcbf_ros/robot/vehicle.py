@@ -72,9 +72,7 @@ class Robot:
         objects, traffic = NO_DISCS, NOBODY
         if memory or inputs.snapshot.objects.names:
             reach, duration = self._longest_stop(inputs, request, in_flight)
-            objects, traffic = lay_out_objects(
-                p, inputs, request, self._body.reach, reach, duration
-            )
+            objects, traffic = lay_out_objects(p, inputs, request, self._body, reach, duration)
         if memory:
             memory.prepare(*pose, now)
             remembered = memory.remembered(reach)

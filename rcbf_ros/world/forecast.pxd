@@ -8,8 +8,9 @@ cdef long BRAKES, CROSSES, CUT, DRIFT, FASTEST, IS_DOUBTFUL, LEG, LEGS, LONG, MO
 cdef long MOVER_COLUMNS, ROUND, SINCE, SLOWEST, SURE_SPEED, WANDERS, WIDE, AGE, ERROR
 cdef long HALF_LENGTH, HALF_WIDTH, IS_PERSON, LAG, RADIUS, SIDE_ERROR, SWAY, TURN, VX, VY, YAW
 cdef long X, Y, _LEGS
-cdef double _ALIGNED, _SETTLING, _STEADY, _DRIFT_SHARE, _DRIFT_TIME, _DRIFT_ANGLE, _WANDER_TIME
-cdef double _FOLLOWING, _BEND_ERROR, _JUNCTION, _UNEVEN, _MOST_TURN
+cdef double _ALIGNED, _JOG_ANGLE, _JOG_SHIFT, _TURNED, _SETTLING, _STEADY, _DRIFT_SHARE
+cdef double _DRIFT_TIME, _DRIFT_ANGLE, _WANDER_TIME, _FOLLOWING, _BEND_ERROR, _JUNCTION, _UNEVEN
+cdef double _MOST_TURN
 
 @cython.final
 cdef class Forecast:
@@ -23,7 +24,7 @@ cdef class Forecast:
     cdef bint _leads, _has_lanes, _keeps_side
     cdef double _own_x, _own_y, _own_heading, _own_speed, _tail, _own_width, _own_bend, _own_sway
     cdef double _turned, _own_s, _own_offset, _way, _cos, _sin, _deceleration, _wander
-    cdef double _speed, _course, _length, _leg, _along, _aside, _lane, _bend
+    cdef double _speed, _course, _room, _swing, _length, _leg, _along, _aside, _lane, _bend
 
     cdef bint _describe(self, long k, double reach, double span) noexcept
     cdef bint _keeps_its_distance(self, long k, names)
@@ -36,6 +37,9 @@ cdef class Forecast:
     cdef void _follow_arc(self, double bend, double askew) noexcept
     @cython.locals(leg=long, node=long, aside=double)
     cdef void _follow_map(self, double askew, double way) noexcept
+    @cython.locals(leg=long, has_left=bint, before=double)
+    cdef bint _has_jog(self) noexcept
+    cdef _carry_straight_on(self, long k)
     @cython.locals(recent=long, least=double)
     cdef bint _is_lane_unknown(self, long k, double bend) noexcept
     @cython.locals(leg=long, heading=double, askew=double, share=double)

@@ -52,6 +52,8 @@ from rcbf_ros.world.road import Road
 
 _LEGS = 32
 _ALIGNED = 0.3  # rad within which an object drives along a lane
+_JOG_ANGLE, _JOG_SHIFT = 0.04, 6.0  # a lane change: its least angle, and its most half widths
+_TURNED = 5.0  # s: times its sway, the most by which an object has turned of late
 _SETTLING = 1.0  # s in which its motion across the lane dies away
 _STEADY = 0.003  # rad/s of sway, below which neither witness is the steadier
 _DRIFT_SHARE = 0.1  # of a vehicle's width: how far it may stray from its track
@@ -80,6 +82,8 @@ class Viewpoint(NamedTuple):
     turned: float = 0.0  # likewise
     has_lanes: bool = False  # other vehicles drive in lanes beside its own
     keeps_side: bool = False  # and oncoming ones keep to their side of the road
+    room: float = 0.0  # the part of `half_width` that a vehicle may use to pass it
+    swing: float = 0.0  # s for which its tail may yet swing out
 
 
 class Forecast:
@@ -105,6 +109,7 @@ class Forecast:
         self._tail, self._own_width, self._leads, self._own_bend, self._own_sway = own[4:9]
         self._has_lanes, self._deceleration, self._wander = own.has_lanes, deceleration, wander
         self._turned, self._keeps_side = own.turned, own.keeps_side
+        self._room, self._swing = own.room, own.swing
         self._cos, self._sin = math.cos(self._own_heading), math.sin(self._own_heading)
         self._home = self._curve.locate(self._own_x, self._own_y, road.home)
         self._own_s, self._own_offset = self._curve.s, self._curve.offset
@@ -112,13 +117,16 @@ class Forecast:
         self.tailgater = ""
 
         count = len(objects.names)
-        tracks, movers = np.zeros((count, _LEGS + 1, 3)), np.zeros((count, MOVER_COLUMNS))
+        most = 2 * count if road.mapped else count
+        tracks, movers = np.zeros((most, _LEGS + 1, 3)), np.zeros((most, MOVER_COLUMNS))
         self._tracks, self._movers, self.names, self._mover = tracks, movers, [], 0
         for k in range(count):
             if self._describe(k, reach, span) and not self._keeps_its_distance(k, objects.names):
                 self._lay_track(k, objects.paths[k])
                 self.names.append(objects.names[k])
                 self._mover += 1
+                if road.mapped and objects.paths[k] is None and self._has_jog():
+                    self._carry_straight_on(k)
         self.tracks, self.movers = tracks[: self._mover], movers[: self._mover]
 
     def _describe(self, k: int, reach: float, span: float) -> bool:
@@ -165,11 +173,12 @@ class Forecast:
         gap = behind - movers[mover, LONG] - movers[mover, ROUND]
         closing = max(self._speed * onward - self._own_speed, 0.0)
         braking = closing * closing / (2 * self._deceleration)
-        if abs(self._aside) > self._own_width + movers[mover, WIDE] + movers[mover, ROUND]:
-            return gap > 2 * braking  # on half its brakes
-        if behind > 0 and closing > 0 and gap < braking:
+        beside = abs(self._aside) - self._own_width - movers[mover, WIDE] - movers[mover, ROUND]
+        if beside > 0:
+            return gap > 2 * braking + self._speed * self._swing  # on half its brakes
+        if behind > 0 and closing > 0 and gap < braking and beside < -self._room:
             self.tailgater = names[k]
-        return behind > 0
+        return (gap if self._swing > 0 else behind) > 0
 
     def _place(self, x: float, y: float, node: int) -> int:
         """Beside the vehicle's lane: how far `_along` and `_aside`, and `_lane` and `_bend` there.
@@ -251,6 +260,38 @@ class Forecast:
             node = self._place(tracks[mover, leg + 1, 0], tracks[mover, leg + 1, 1], node)
             tracks[mover, leg + 1, 0] -= (aside - self._aside) * math.sin(self._lane)
             tracks[mover, leg + 1, 1] += (aside - self._aside) * math.cos(self._lane)
+
+    def _has_jog(self) -> bool:
+        """Whether the last track steps aside by a lane or less, and then resumes its course.
+
+        The road may do that. Or the path may be changing lanes, and the object will not.
+        """
+        tracks, mover, has_left = self._tracks, self._mover - 1, False
+        cos, sin, before = math.cos(self._course), math.sin(self._course), 0.0
+        for leg in range(int(self._movers[mover, LEGS])):
+            dx = tracks[mover, leg + 1, 0] - tracks[mover, 0, 0]
+            shift = (tracks[mover, leg + 1, 1] - tracks[mover, 0, 1]) * cos - dx * sin
+            if abs(shift) > _JOG_SHIFT * (self._own_width - self._room):
+                return False
+            if has_left and abs(shift - before) < _JOG_ANGLE / 2 * self._leg:
+                return True
+            has_left, before = has_left or abs(shift - before) > _JOG_ANGLE * self._leg, shift
+        return False
+
+    def _carry_straight_on(self, k: int) -> None:
+        """A second envelope for the last object, or its only one if the path has left it."""
+        rows, tracks, movers, last = self._rows, self._tracks, self._movers, self._mover - 1
+        self._place(rows[k, X], rows[k, Y], self._home)
+        askew = math.remainder(self._course - self._lane, math.pi)
+        if abs(askew) > _JOG_ANGLE / 4 + _TURNED * rows[k, SWAY]:
+            self._mover = last
+        else:
+            movers[last + 1, :], tracks[last + 1, :, :] = movers[last, :], tracks[last, :, :]
+            movers[last, CROSSES] = 0.0  # the straight one says where not to wait
+            self.names.append(self.names[last])
+        self._follow_arc(0.0, 0.0)
+        self._allow_for_bends()
+        self._mover += 1
 
     def _is_lane_unknown(self, k: int, bend: float) -> bool:
         """Whether the road bends so unevenly, between the two, that its side cannot be told.

@@ -63,15 +63,15 @@ class Roster(NamedTuple):
         elapsed = max(elapsed, 0.0)
         left = dict(self.entries) if elapsed < math.inf else {}
         entries: dict[Hashable, _Entry] = {}
-        unnamed = _Unnamed(left, elapsed)
         claimed = Counter(shape.identity for shape in shapes)  # one that is shared is none
+        unclaimed = _Unclaimed({key: left[key] for key in left if claimed[key] != 1}, elapsed)
         variance, samples = self.variance, self.samples
         for shape in shapes:
             check_shape(shape)
             key = shape.identity
             if key is None or claimed[key] > 1:
-                key = unnamed.key_for(shape)
-            old = left.pop(key, None)
+                key = object()
+            old = left.pop(key, None) or left.pop(unclaimed.nearest(shape), None)
             if old and abs(shape.centre - _expected(old, elapsed)) > _LEAP + shape.length:
                 old = None  # its identity has been given to another
             if old is None or (since := old.age + elapsed) <= 0:
@@ -97,18 +97,18 @@ class Roster(NamedTuple):
 EMPTY = Roster({})
 
 
-class _Unnamed:
-    """The entries that came without an identity, by where each should be now."""
+class _Unclaimed:
+    """The entries whose identity is not in this frame, by where each should be now."""
 
     def __init__(self, entries: dict[Hashable, _Entry], elapsed: float) -> None:
-        self._keys = [key for key in entries if type(key) is object]
+        self._keys = list(entries)
         self._places = np.array([_expected(entries[key], elapsed) for key in self._keys], complex)
 
-    def key_for(self, shape: Shape) -> Hashable:
-        """That of the nearest, which is then taken, or else a new one."""
+    def nearest(self, shape: Shape) -> Hashable:
+        """The key of the one that this shape must be, which is then taken, or else None."""
         apart = np.abs(self._places - shape.centre)
         if not apart.min(initial=math.inf) < 1.0 + max(shape.length, shape.width or 0.0) / 2:
-            return object()
+            return None
         self._places[nearest := int(apart.argmin())] = math.inf
         return self._keys[nearest]
 

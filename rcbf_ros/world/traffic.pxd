@@ -16,6 +16,8 @@ cdef class Traffic:
 
     @cython.locals(k=long)
     cpdef Traffic only(self, long column, double value)
+    cpdef Traffic chosen(self, list kept)
+    cpdef list meeting(self, Box box)
     cpdef bint moves(self, long mover) noexcept
     @cython.locals(box=Box, start=Box, run=Box, group=long, begins=long, ends=long, mover=long, k=long, least=double, brakes=bint)
     cpdef double clearance(self, Tube tube, long first, double elapsed, double at_least, double enough, bint surely)

@@ -55,7 +55,9 @@ class Traffic:
 
     def only(self, column: int, value: float) -> "Traffic":
         """The movers that have that value in that column."""
-        kept = [k for k in range(self.count) if self.movers[k, column] == value]
+        return self.chosen([k for k in range(self.count) if self.movers[k, column] == value])
+
+    def chosen(self, kept: list[int]) -> "Traffic":
         if len(kept) in (0, self.count):
             return self if kept else NOBODY
         tracks, movers = np.asarray(self.tracks)[kept], np.asarray(self.movers)[kept]
@@ -104,6 +106,14 @@ class Traffic:
             if gap < least:
                 least, self.nearest = gap, mover
         return least
+
+    def meeting(self, box: Box) -> list[int]:
+        """The movers that may touch a box while it stands there."""
+        met = []
+        for mover in range(self.count):
+            if self._to_envelope(box, 0.0, mover, self._may_brake(mover, box), 1e-9, False) <= 0:
+                met.append(mover)
+        return met
 
     def _may_brake(self, mover: int, box: Box) -> bool:
         if self.movers[mover, BRAKES] != 0:

@@ -55,6 +55,7 @@ class Drive:
     speeds: list = field(default_factory=list)
     places: list = field(default_factory=list)
     gap: float = math.inf  # the least, while it moved
+    nearest: float = math.inf  # and at any time
 
     @property
     def is_guaranteed(self):
@@ -76,8 +77,10 @@ def drive(world, speed, seconds, *, lane=complex, perceive=None, path=None, star
         found.answers.append(answer := safety.step(car.motion, (steering, speed), time))
         found.speeds.append(car.speed)
         found.places.append(car.place)
+        gap = min((gap_to(car, row) for row in rows), default=math.inf)
+        found.nearest = min(found.nearest, gap)
         if car.speed > 0.1:
-            found.gap = min([found.gap, *(gap_to(car, row) for row in rows)])
+            found.gap = min(found.gap, gap)
         car.advance(*answer.command)
         s += car.speed / 20
     return found

@@ -1,6 +1,7 @@
 """An object that does what the promise allows stays inside its envelope."""
 
 import cmath
+import itertools
 import math
 
 import numpy as np
@@ -109,12 +110,12 @@ def test_exact_reports_are_taken_as_they_are():
     assert roster.objects.rows[0, [VX, ERROR, LAG]] == pytest.approx([4.3, 0, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("identity", [None, 0])
+@pytest.mark.parametrize("identity", [lambda: None, lambda: 0, itertools.count().__next__])
 def test_objects_without_an_identity_or_a_velocity_are_followed_by_their_places(identity):
     roster = EMPTY
     for frame in range(20):
         places = [complex(frame, 0), complex(-frame / 2, 8)][:: (-1) ** frame]
-        shapes = [Shape(place, 0.0, 4.5, 1.8, None, identity=identity) for place in places]
+        shapes = [Shape(place, 0.0, 4.5, 1.8, None, identity=identity()) for place in places]
         roster = roster.after(shapes, 0.1, 0.5, 0j)
     assert sorted(roster.objects.rows[:, VX]) == pytest.approx([-5, 10])
 

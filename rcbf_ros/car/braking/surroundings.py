@@ -121,6 +121,7 @@ class Surroundings:
             turned=now.course.turned,
             has_lanes=True,
             keeps_side=p.traffic.keeps_side,
+            room=p.reserve,
         )
         braking, wander = p.others_deceleration, p.traffic.person_drift
         forecast = Forecast(snapshot.objects, own, road, braking, wander, reach, span)

@@ -11,8 +11,8 @@ from rcbf_ros.world.road cimport Road
 from rcbf_ros.world.scene cimport Hazards, Unseen
 from rcbf_ros.world.traffic cimport Traffic
 
-cdef long CROSSES, FASTEST, _X, _Y, _HEADING, _BEND, _STRAY, _NODE, _COST, _STRAIN, _LANE
-cdef long _WANTED, _PARENT, _CHOICE, _COLUMNS, _CARRY_ON, _MIDDLE, _FIRST_TURN, _SCORING
+cdef long CROSSES, FASTEST, IS_GUESS, _X, _Y, _HEADING, _BEND, _STRAY, _NODE, _COST, _STRAIN
+cdef long _LANE, _WANTED, _PARENT, _CHOICE, _COLUMNS, _CARRY_ON, _MIDDLE, _FIRST_TURN, _SCORING
 cdef double _OUT
 
 @cython.final
@@ -35,7 +35,7 @@ cdef class BeamSearch:
     cdef double[::1] _turns, _costs, _scored
     cdef double[:, ::1] _branches, _nodes, _aims, _steps
 
-    cpdef load(self, Start start, scene, Traffic traffic)
+    cpdef load(self, Start start, scene, Traffic traffic, Traffic crossing)
     cpdef lay_out(self, Speeds speeds, double grip_share, long sight, double linger, bint in_lane)
     cpdef list find(self, double steering, long width, long budget)
     @cython.locals(node=long)

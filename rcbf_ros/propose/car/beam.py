@@ -18,7 +18,7 @@ from rcbf_ros.propose.car.stations import Stations
 from rcbf_ros.propose.tuning import Tuning
 from rcbf_ros.world.box import Box
 from rcbf_ros.world.curve import Curve
-from rcbf_ros.world.movers import CROSSES, FASTEST
+from rcbf_ros.world.movers import CROSSES, FASTEST, IS_GUESS
 from rcbf_ros.world.traffic import Traffic
 
 # A branch is a row of these. STRAY estimates the tube, and NODE is the road's nearest. STRAIN is 1
@@ -59,12 +59,12 @@ class BeamSearch:
         self._met_edge = self._met_disc = False
         self._steering, self._count, self._first, self.work = 0.0, 0, 0, 0
 
-    def load(self, start: Start, scene: Scene, traffic: Traffic) -> None:
-        """Curves keep clear of that part of the scene's traffic."""
+    def load(self, start: Start, scene: Scene, traffic: Traffic, crossing: Traffic) -> None:
+        """Curves keep clear of that part of the scene's traffic, and end clear of `crossing`."""
         self._start, self._hazards, self._road = start, scene.hazards, scene.hazards.road
         self._unseen, self._traffic = scene.unseen, traffic
-        self._crossing, self._parked = traffic.only(CROSSES, 1.0), traffic.only(FASTEST, 0.0)
-        self._has_neighbours = traffic.count > self._crossing.count + self._parked.count
+        self._crossing, self._parked = crossing.only(IS_GUESS, 0.0), traffic.only(FASTEST, 0.0)
+        self._has_neighbours = traffic.only(CROSSES, 0.0).count > self._parked.count
         self._road.curve.locate(start.state.x, start.state.y, self._road.home)
         self._offset = self._road.curve.offset
         self.met_traffic = self.met_mover = self.met_unseen = False

@@ -45,8 +45,8 @@ class CarProposer:
             allowed=now.last_speed / m.deceleration if now.start.capped else 0.0,
             elapsed=now.inputs.elapsed,
         )
-        lookout = Lookout(now, self._reserve, self._p.lookahead.horizon)
-        self._search.load(now.start, now.scene, lookout.traffic)
+        lookout = Lookout(now, checker.stored, self._reserve, self._p.lookahead.horizon)
+        self._search.load(now.start, now.scene, lookout.traffic, lookout.crossing)
         self._turns.next_tick()
 
         share = self.last.certificate.plan.share if self.last else 1.0
@@ -91,7 +91,12 @@ class CarProposer:
         found = chooser.choose(paces, demand, known)
         yield self._creep(now, chooser, paces, demand, found) or found
 
-        sheltered = checker.stored is not None and lookout.shelter(checker.stored) >= 0
+        stored = checker.stored
+        sheltered = stored is not None and (
+            not lookout.is_urgent if now.at_rest else lookout.shelter(stored) >= 0
+        )
+        if lookout.is_urgent and demand.in_lane and not now.at_rest:  # no lane is worth a hit
+            yield chooser.choose(paces, demand._replace(rank=0, in_lane=False), known)
         if lookout.crossing.count and not sheltered:
             yield chooser.choose(paces, demand._replace(rank=0, linger=0.0), known)
         if now.at_rest:

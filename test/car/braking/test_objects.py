@@ -171,3 +171,53 @@ def test_discs_and_objects_meet_each_others_timeouts(changes, see):
     getattr(safety, see)([], 0.0)
     assert safety.step(motion, (0.0, 0.0), 0.0).guaranteed
     assert safety.step(motion, (0.0, 0.0), 0.6).reason is Reason.OBSTACLES_STALE
+
+
+def aside(s, begins, length=25.0):
+    return 3.5j * (1 - math.cos(math.pi * min(max((s - begins) / length, 0), 1))) / 2
+
+
+def path_of(lane):
+    return Path.through([(lane(s).real, lane(s).imag) for s in np.arange(-20.0, 300.0, 2.0)])
+
+
+def overtaking(s):
+    return s + aside(s, 30, 30) - aside(s, 80, 30)
+
+
+@pytest.mark.parametrize("far", range(130, 260, 15))
+def test_a_turn_across_oncoming_traffic_waits_for_its_gap_or_carries_on(far):
+    def lane(s):
+        return on_bend(min(s, 38.8), 0, 12, straight=20) + 1j * max(s - 38.8, 0)
+
+    def world(time):
+        return [box(1, complex(far - 13 * time, 3.5), -13)]
+
+    done = drive(world, 6, 20, lane=lane, path=path_of(lane))
+    waits = [place for place, speed in zip(done.places, done.speeds, strict=True) if speed < 0.1]
+    assert done.is_guaranteed and done.places[-1].imag > 10
+    assert all(place.imag < 1.0 for place in waits)
+
+
+@pytest.mark.parametrize("far", [120, 150, 240, 270, 300])
+def test_a_car_that_passes_a_parked_one_is_never_left_in_the_way_of_oncoming_traffic(far):
+    def world(time):
+        return [box(1, complex(far - 10 * time, 3.5), -10), box(2, 70)]
+
+    done = drive(world, 10, 16, lane=overtaking, path=path_of(overtaking))
+    assert done.is_guaranteed and done.nearest > 0.09
+
+
+def test_a_neighbour_is_not_expected_to_copy_a_lane_change_of_the_path():
+    def lane(s):
+        return s + aside(s, 40, 40)
+
+    done = drive(
+        lambda t: [box(1, complex(1 + 15 * t, 3.5), 15)], 15, 8, lane=lane, path=path_of(lane)
+    )
+    assert done.is_guaranteed and done.nearest > 0.09
+
+
+def test_a_cyclist_who_passes_close_by_is_no_follower():
+    done = drive(lambda time: [box(1, complex(7 * time - 12, -1.8), 7, (1.8, 0.6))], 4, 6)
+    assert done.is_guaranteed
