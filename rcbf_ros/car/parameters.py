@@ -78,11 +78,14 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Actuator:
-    """command -> delay -> sector and offset -> lag -> wheel"""
+    """command -> less trim -> delay -> sector and offset -> lag -> wheel"""
 
     sector: Numbers = parameter((1.0, 1.0), "", SECTOR, "Bounds on wheel angle over command.")
     offset: float = parameter(
-        0.0, "rad", between(0, 1), "Bound on an additive error: dead zone, backlash, trim."
+        0.0, "rad", between(0, 1), "Bound on an additive error: dead zone, backlash, unknown trim."
+    )
+    trim: float = parameter(
+        0.0, "rad", between(-0.5, 0.5), "The command at which the car goes straight, if known."
     )
     delay: float = parameter(0.0, "s", between(0, 1), "Need not be a whole number of ticks.")
     lag: float = parameter(0.0, "s", between(0, 1), "First-order time constant.")
@@ -215,6 +218,8 @@ class FilterParameters(MobileParameters):
         if self.system != "steering":
             raise ParameterError(f"system: got {self.system!r}, expected steering for this filter")
         check_units(self, _MOST | MOUNT | (_MOST_STEERING if self.method == "lookahead" else {}))
+        if abs(self.actuator.trim) > self.actuator.max_angle / 2:
+            raise ParameterError("actuator.trim: expected at most half of actuator.max_angle")
         for name in ("front_stiffness", "rear_stiffness"):
             per_weight = abs(getattr(self.vehicle, name)) / (9.81 * self.vehicle.mass)
             if not 0.2 < per_weight < 500:

@@ -118,6 +118,21 @@ class Odometry:
 
 
 @dataclass(frozen=True)
+class Imu:
+    enabled: bool = parameter(False, "", FLAG, "Take the yaw from the gyro on `imu`.")
+    scale: float = parameter(
+        1.0, "s/rad", NON_ZERO, "Its reading per rad/s to the left: 57.3 for deg/s, -1 upside down."
+    )
+
+
+@dataclass(frozen=True)
+class Monitor:
+    enabled: bool = parameter(
+        True, "", FLAG, "Hold the motion against the parameters; see monitors.md."
+    )
+
+
+@dataclass(frozen=True)
 class FixedObstacles:
     x: Numbers = parameter((), "m", NUMBERS, "Fixed obstacles, in the odometry's frame.")
     y: Numbers = parameter((), "m", NUMBERS, "One entry for each.")
@@ -188,6 +203,8 @@ class MobileParameters(NodeParameters):
     """What a filter has that moves among obstacles in the plane."""
 
     odometry: Odometry
+    imu: Imu
+    monitor: Monitor
     obstacles: FixedObstacles
     scan: Scan
     detections: Detections

@@ -15,7 +15,7 @@ from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.car.pedals import Pedals
 from rcbf_ros.car.route import doubts
 from rcbf_ros.car.sideslip import Sideslip
-from rcbf_ros.car.situation import ROLLING, SPEED, STEERING, Request
+from rcbf_ros.car.situation import ROLLING, SPEED, Request
 from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
@@ -89,7 +89,7 @@ class CarGuard(MobileGuard):
         self._new_path = path
 
     def halt(self, now: float) -> Answer:
-        steering = self.filter.history.last(STEERING)
+        steering = self.filter.last_steering
         self.filter.forget()
         if self.filter.history.time is not None:
             self.filter.overrule(now, steering, 0.0)

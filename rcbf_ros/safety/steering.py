@@ -81,12 +81,16 @@ class Steering:
 
     def overrule(self, time: float, steering: float, speed: float) -> None:
         """This was sent at that time, whatever the filter decided."""
-        if self.kernel and (steering, speed) != (
-            self.history.last(STEERING),
-            self.history.last(SPEED),
-        ):
+        history, steering = self.history, steering - self._p.actuator.trim
+        is_same = abs(steering - history.last(STEERING)) < 1e-12 and speed == history.last(SPEED)
+        if self.kernel and not is_same:
             self.kernel.forget()
-        self.history.append(time, steering, speed, self.history.last(ACCELERATION))
+        history.append(time, steering, speed, history.last(ACCELERATION))
+
+    @property
+    def last_steering(self) -> float:
+        """As it was sent. The history and the kernel count from the trim."""
+        return self.history.last(STEERING) + self._p.actuator.trim
 
     def step(
         self,
@@ -102,6 +106,8 @@ class Steering:
     ) -> Decision:
         """`obstacles` has a row of Obstacle's fields for each. `history` gets the speed to send."""
         history, limit, last = self.history, self._p.actuator.max_angle, self.history.time
+        asked, trim = nominal, self._p.actuator.trim
+        nominal -= trim
         if time is None:
             time = 0.0 if last is None else last + self._period
         elapsed = self._period if last is None else time - last
@@ -113,12 +119,12 @@ class Steering:
             withdrawal = self._measure(motion, request, time, age) or withdrawal
             withdrawal = _LATE if elapsed > self._longest_tick else withdrawal
 
-        lower, upper = -limit, limit
+        lower, upper = -limit - trim, limit - trim
         squared = state.speed * state.speed + state.e_dot * state.e_dot + 1e-9
         if (rate := min(self._p.actuator.max_rate, self._turning / squared)) < math.inf:
             # A long gap earns no extra travel: the command is a step, however long it was held.
             slew = rate * min(max(elapsed, 0.0), self._period)
-            held = min(max(history.last(STEERING), -limit), limit)  # it may just have been lowered
+            held = min(max(history.last(STEERING), lower), upper)  # it may just have been lowered
             lower, upper = max(lower, held - slew), min(upper, held + slew)
         now = Situation(
             state=state,
@@ -155,6 +161,9 @@ class Steering:
             if isinstance(self.method, SteeringCar):
                 self.method.note(self.kernel.certificate)
         history.append(time, decision.steering, speed, 0.0)
+        if trim:
+            sent = min(max(decision.steering + trim, -limit), limit)
+            decision.steering = asked if decision.steering == nominal else sent
         return decision
 
     def forget(self) -> None:

@@ -33,7 +33,10 @@ class Model:
         self.gain, self.spread, self.offset = (high + low) / 2, (high - low) / 2, actuator.offset
         self.spread = max(self.spread, _LEAST_SPREAD * self.gain)
         self.delay, self.lag = actuator.delay, actuator.lag
-        self.lock, self._rate = min(actuator.max_angle, _LOCK), actuator.max_rate
+        self.lock, self._rate = (
+            min(actuator.max_angle - abs(actuator.trim), _LOCK),
+            actuator.max_rate,
+        )
         self._jerk = actuator.max_jerk
         self.deceleration, self.brake_delay = p.braking.deceleration, p.braking.delay
         self.acceleration = p.braking.acceleration
