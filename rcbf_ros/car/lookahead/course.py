@@ -45,7 +45,9 @@ class Surveyor:
         self._length = p.vehicle.radius + p.vehicle.overhang + p.estimate.s
         edges = np.minimum([[p.road.left], [p.road.right]], FAR) - self._half_width
         self._road = np.repeat(edges, samples, axis=1)
-        lock = min(_BEND_LOCK * p.actuator.sector[0] * p.actuator.max_angle, 1.0)
+        lock = min(
+            _BEND_LOCK * p.actuator.sector[0] * (p.actuator.max_angle - abs(p.actuator.trim)), 1.0
+        )
         self._tightest = p.vehicle.wheelbase / lock
         self.edged = min(p.road.left, p.road.right) < math.inf
 

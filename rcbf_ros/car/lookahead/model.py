@@ -46,7 +46,7 @@ class Authority(NamedTuple):
         actuator, per_radian = p.actuator, cornering_gain(p.vehicle, speed)
         alpha, beta = actuator.sector
         within_grip = (p.vehicle.grip / per_radian - actuator.offset) / beta
-        angle = max(min(actuator.max_angle, within_grip), 1e-6)
+        angle = max(min(actuator.max_angle - abs(actuator.trim), within_grip), 1e-6)
         # Most of what the weakest actuator can do is kept in hand, unless the user asks for it.
         share = _COMFORT_SHARE
         if p.vehicle.grip < math.inf:
