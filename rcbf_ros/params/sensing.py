@@ -39,6 +39,7 @@ _POSE = Rule(
 class Readings:
     """How a sensor's readings are taken."""
 
+    latency: float = parameter(0.0, "s", between(0, 1), "By which it is older than its stamp.")
     resolution: float = parameter(0.2, "m", between(0.01, 5), "Returns this close become one disc.")
     min_range: float = parameter(0.0, "m", NON_NEGATIVE, "Nearer returns are the vehicle itself.")
     no_reading: str = parameter(

@@ -183,7 +183,7 @@ class SafetyFilter:
         while self._unplaced and guard.odometer.has_poses:
             name = next(iter(self._unplaced))
             (decode, stamp), sensor = self._unplaced.pop(name), self._sensors[name]
-            locate, frame = partial(self._locate, stamp), sensor.frame.lstrip("/")
+            locate, frame = partial(self._locate, stamp - sensor.latency), sensor.frame.lstrip("/")
             guard.sensors[sensor.topic].see(frame, decode, locate, stamp, time)
         return self._answer(time)
 

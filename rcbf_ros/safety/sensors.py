@@ -118,7 +118,7 @@ class SensorTopic(Input[bool]):
             feed.watchdog.check(stamp, now)
             if stamp < feed.watchdog.stamp:  # it was overtaken on its way
                 return
-            self._read(feed, frame, decode(), locate, stamp, pause)
+            self._read(feed, frame, decode(), locate, stamp - feed.settings.latency, pause)
             feed.watchdog.put(True, stamp, now)
         except Fault as fault:
             feed.watchdog.reject(Fault(fault.reason, f"{self.source}: {fault}"))

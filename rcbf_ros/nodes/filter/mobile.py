@@ -147,7 +147,7 @@ class MobileShell(Shell, ABC):
         stamp, frame = convert.seconds(message.header.stamp), message.header.frame_id.lstrip("/")
 
         def locate(sensor: Sensor) -> Array:
-            return self.placement(name, message, stamp, sensor.mount)
+            return self.placement(name, message, stamp - sensor.latency, sensor.mount)
 
         try:
             reading = partial(decode, message)
