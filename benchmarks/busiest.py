@@ -101,6 +101,7 @@ def main():
         ("nav2", crowd),
     ):
         values, drives = read_node(config_folder() / f"{name}.yaml", "safety_filter"), []
+        values.pop("imu.enabled", None)
         for _ in range(3):
             TICKS[:] = [0.0]
             scene(values, *arguments)

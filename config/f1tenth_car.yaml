@@ -15,7 +15,8 @@ safety_filter:
       grip: 7.0
       height: 0.074
     # The servo's limits in vesc.yaml leave this angle.
-    actuator: {sector: [0.7, 1.2], delay: 0.06, lag: 0.08, max_angle: 0.26, max_rate: 3.2}
+    # The offset allows for a trim of a degree or so, which a servo set by eye usually has.
+    actuator: {sector: [0.7, 1.2], offset: 0.025, delay: 0.06, lag: 0.08, max_angle: 0.26, max_rate: 3.2}
     braking: {deceleration: 2.5, delay: 0.15, acceleration: 9.51}
     lookahead: {horizon: 3.0, comfort: 6.0, margin: 0.03, reserve: 0.1}
     traffic: {deceleration: 5.0, keeps_side: false}   # a guess at the best brakes on the track
@@ -23,6 +24,9 @@ safety_filter:
     # base_link is on the rear axle. Up to Humble, vesc_to_odom negates the speed. If your /odom
     # runs forward as the car does, set `reversed` to false; the filter stops if it is wrong.
     odometry: {centre_x: 0.17145, lateral_velocity: model, reversed: true}
+    # vesc_to_odom works its yaw out from the steering command, so the VESC's gyro takes its place.
+    # Remap imu to /sensors/imu/raw. If the driver writes deg/s, set `scale` to 57.3.
+    imu: {enabled: true}
     scan: {enabled: true, resolution: 0.04}
     mount: {frame: laser, x: 0.27}
     command:

@@ -13,6 +13,7 @@ FOLDERS = [
     "robot",
     "custom",
     "propose",
+    "monitor",
     "safety",
     "sim",
     "nodes",

@@ -10,6 +10,7 @@ from rcbf_ros.kernel.history import History
 
 _OUTLIERS = 3  # in a row, so that one bad reading is not enough
 _DISTRUST = 1.0  # s for which the guarantee stays withdrawn after the last of them
+_TRIES = 3  # at setting off, with odometry that runs the wrong way
 _PATIENCE = 0.25  # s for which the speed must disagree
 
 
@@ -57,6 +58,9 @@ class DriveMonitor:
         self._complained, self._complaint = -math.inf, ""
         self._contrary_speed = 0.0
         self._contradicted = 0.0  # the direction of the commands that the odometry contradicted
+        self._tries = 0  # that have been contradicted
+        self._agreeing_since = self._resting_since = math.inf
+        self._is_sign_known = False
 
     def measure(self, speed: float, stamp: float, requested: float) -> None:
         excess, delay = self._speedometer.excess, self._braking.delay
@@ -70,7 +74,8 @@ class DriveMonitor:
         elif stamp < self._contrary_since:
             self._contrary_since, self._contrary_speed = stamp, contrary
         elif stamp - self._contrary_since > delay + _PATIENCE:
-            self._contradicted = direction
+            self._doubt_sign(direction, stamp)
+        self._note_agreement(-contrary, speed, stamp)
 
         if excess < self._noise + SPEED_SHARE * abs(speed):
             self._fast_since = math.inf
@@ -83,8 +88,24 @@ class DriveMonitor:
                 f"allow {abs(speed) - excess:.2f}"
             )
 
+    def _doubt_sign(self, direction: float, stamp: float) -> None:
+        if self._is_sign_known:
+            self._complained, self._complaint = stamp, "the vehicle moves against its commands"
+        elif not self._contradicted:
+            self._contradicted, self._tries = direction, self._tries + 1
+
+    def _note_agreement(self, onward: float, speed: float, stamp: float) -> None:
+        """A slope or a joystick may also move it the wrong way, so from rest it tries again."""
+        is_driven = onward > self._noise and self._speedometer.excess < self._noise
+        self._agreeing_since = min(self._agreeing_since, stamp) if is_driven else math.inf
+        self._is_sign_known |= stamp - self._agreeing_since > self._braking.delay + 2 * _PATIENCE
+        resting = abs(speed) < self._noise
+        self._resting_since = min(self._resting_since, stamp) if resting else math.inf
+        if self._tries < _TRIES and stamp - self._resting_since > _PATIENCE:
+            self._contradicted = 0.0
+
     def contradiction(self, requested: float) -> str:
-        """A fault, until the controller stops asking to go that way."""
+        """A fault. After the last try it stands until the controller stops asking to go that way."""
         if requested * self._contradicted <= 0:
             self._contradicted = 0.0
             return ""

@@ -194,6 +194,10 @@ class FilterParameters(MobileParameters):
         return self.braking.deceleration
 
     @property
+    def has_fixed_world(self) -> bool:
+        return super().has_fixed_world or self.path.topic or not self.path.follow_heading
+
+    @property
     def longest_tick(self) -> float:
         """The longest that a command may stand, in s. A later tick has no guarantee."""
         return max(1.5 / self.rate, 1 / self.rate + 0.02)

@@ -14,7 +14,7 @@ class Speedometer:
     """Speeds are negative in reverse, but its bounds have no sign."""
 
     def __init__(self, p: FilterParameters, history: History) -> None:
-        self._braking, self._error, self._history = p.braking, p.estimate.speed, history
+        self.braking, self._error, self._history = p.braking, p.estimate.speed, history
         self.push = 0.0  # the measured acceleration
         self.excess = 0.0  # m/s by which the reading is higher than the stated brakes allow
         self.ceiling = math.inf  # on the true speed
@@ -35,7 +35,7 @@ class Speedometer:
             self._history.assume(SPEED, unknown)
             self.push, self._speed, self._allowed, self._stamp = 0.0, speed, pace, stamp
         elif elapsed > 0:
-            asked, braked = self._asked(), self._braking.deceleration * elapsed
+            asked, braked = self._asked(), self.braking.deceleration * elapsed
             self.push += (speed - self._speed - self.push * elapsed) / (elapsed + _SMOOTHING)
             self._allowed = min(max(asked, min(self._allowed - braked, pace)), 1e3)
             self._speed, self._stamp = speed, stamp
@@ -45,12 +45,12 @@ class Speedometer:
         """The bound on the true speed that this reading would leave."""
         pace, elapsed, ceiling = abs(speed), stamp - self._stamp, self.ceiling
         if elapsed > 0:
-            braked = ceiling - self._braking.deceleration * elapsed
+            braked = ceiling - self.braking.deceleration * elapsed
             ceiling = min(max(self._asked(), braked), pace + self._error)
         is_pushed = pace - self._error > ceiling  # by something other than its commands
         return pace + self._error if is_pushed or elapsed < -_OLDEST else ceiling
 
     def _asked(self) -> float:
         """The highest command that the car may have heeded since the last reading."""
-        history, since = self._history, self._stamp - self._braking.delay
+        history, since = self._history, self._stamp - self.braking.delay
         return max(history.highest(since, SPEED, 1.0), history.highest(since, SPEED, -1.0))

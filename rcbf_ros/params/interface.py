@@ -221,6 +221,16 @@ class MobileParameters(NodeParameters):
         raise NotImplementedError
 
     @property
+    def is_watched(self) -> bool:
+        """The paper's methods, and `none`, have no monitors."""
+        return self.monitor.enabled and getattr(self, "method", "") == "lookahead"
+
+    @property
+    def has_fixed_world(self) -> bool:
+        """Whether these parameters place anything in the odometry's frame."""
+        return bool(self.obstacles.x)
+
+    @property
     def others_deceleration(self) -> float:
         return self.traffic.deceleration or self.own_deceleration or math.inf
 

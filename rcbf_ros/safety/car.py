@@ -20,12 +20,14 @@ from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
+from rcbf_ros.monitor.vehicles import CarWatch
 from rcbf_ros.safety.mobile import MobileGuard
 from rcbf_ros.safety.steering import Steering
 from rcbf_ros.world.body import Body
 from rcbf_ros.world.discs import NO_DISCS, drifted, seen_from
 from rcbf_ros.world.motion import STANDSTILL, LateralState, Motion
 from rcbf_ros.world.path import CurvedPath, Path, Ray
+from rcbf_ros.world.pose_monitor import Errors
 from rcbf_ros.world.shapes import cover_objects
 from rcbf_ros.world.sight import SEEN
 from rcbf_ros.world.snapshot import Snapshot
@@ -56,7 +58,9 @@ class CarGuard(MobileGuard):
         body, margin = Body(corners, p.vehicle.radius), p.lookahead.margin
         leeway = margin + p.reserve / 4 + error
         super().__init__(p, body, margin=margin, leeway=leeway, quarry=_quarry(p))
-        self.odometer.expect_errors(position=error, heading=p.estimate.psi)
+        self.odometer.expect_errors(
+            Errors(error, p.estimate.psi, p.estimate.speed + p.estimate.e_dot, p.estimate.psi_dot)
+        )
         self.filter = Steering(p)
         self.monitor = ActuatorMonitor(p.actuator, p.wheel, self.filter.history)
         self._capped = p.manoeuvres and p.command.takes_speed
@@ -65,6 +69,9 @@ class CarGuard(MobileGuard):
         )
         self._pedals = Pedals(p.braking, self.filter.history, 1 / p.rate, p.longest_tick)
         self._sideslip = Sideslip(Model(p)) if p.manoeuvres else None
+        if p.is_watched:
+            parts = self.filter.history, self.filter.speedometer
+            self.watch = CarWatch(p, self.odometer, self.memory, *parts)
         required = p.path.topic and not p.path.follow_heading
         self.route: Input[Path] = Input("path", math.inf, required=required)
         self.inputs.append(self.route)
@@ -87,6 +94,10 @@ class CarGuard(MobileGuard):
     def set_path(self, path: Path) -> None:
         """It counts as arriving on the next tick."""
         self._new_path = path
+        self.odometer.anchor()
+
+    def _widen(self, p: FilterParameters) -> None:
+        self.filter.widen(p)
 
     def halt(self, now: float) -> Answer:
         steering = self.filter.last_steering
@@ -180,10 +191,12 @@ class CarGuard(MobileGuard):
 
         contradiction = self._drive.contradiction(speed)
         stopping = stopping or bool(contradiction)
+        cap = self._watch(now)
+        allowed = min(max(speed, -cap), cap) if self._capped else speed
         decision = self.filter.step(
             state,
             nominal,
-            Request(speed, capped=self._capped, eased=len(command) < 3, stopping=stopping),
+            Request(allowed, capped=self._capped, eased=len(command) < 3, stopping=stopping),
             time=now,
             age=age,
             obstacles=NO_DISCS if p.manoeuvres else self._along_the_path(snapshot, motion, state),

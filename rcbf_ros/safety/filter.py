@@ -102,6 +102,18 @@ class SafetyFilter:
         if _finite(time) >= self._unplaced.get(name, (decode, time))[1]:
             self._unplaced[name] = decode, time
 
+    def see_yaw_rate(self, rate: float, time: float) -> None:
+        """A gyro's reading, which takes the place of the odometry's yaw. Give it before `step`."""
+        if self._guard.gyro is None:
+            raise ParameterError("imu.enabled: expected true, for a filter that is given yaw rates")
+        with _reporting_to(self._guard.gyro):
+            self._guard.gyro.see(float(rate), _finite(time), time)
+
+    @property
+    def wider_bounds(self) -> dict[str, Any]:
+        """What the monitors have put in place of stated bounds, by each one's dotted name."""
+        return dict(self._guard.wider_bounds)
+
     def _locate(self, stamp: float, sensor: Sensor) -> Array:
         return discs.lifted(*self._guard.odometer.pose_at(stamp)) @ self._mounts[sensor]
 
@@ -113,6 +125,8 @@ class SafetyFilter:
         with _reporting_to(source := self._guard.sources["obstacles"]):
             source.put(discs.checked(rows.reshape(-1, 5)), _finite(time), time)
             self._stand_in("obstacles", "objects", EMPTY, time)
+        if rows.size:
+            self._guard.odometer.anchor()
 
     def see_objects(self, rows: ArrayLike, time: float) -> None:
         """Rows of (id, x, y, yaw, length, width, vx, vy) in the fixed frame.
@@ -138,6 +152,8 @@ class SafetyFilter:
                 )
                 for key, x, y, yaw, length, width, vx, vy in table.reshape(-1, 8).tolist()
             ]
+            if shapes:
+                self._guard.odometer.anchor()
             self._guard.see_shapes("objects", shapes, _finite(time), time)
             self._stand_in("objects", "obstacles", discs.NO_DISCS, time)
 

@@ -52,6 +52,11 @@ class Guard(ABC):
             answer.reason, answer.stop, answer.detail = fault.reason, True, fault.detail
         return answer
 
+    @property
+    def wider_bounds(self) -> dict[str, Any]:
+        """Those that it drives by in place of the stated ones, by dotted name."""
+        return {}
+
     def doubts(self) -> list[str]:
         """About parameters that are allowed, but seldom meant."""
         return []

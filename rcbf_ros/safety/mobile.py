@@ -1,16 +1,19 @@
 """What every guard shares that moves in the plane: odometry, and obstacles from several sources."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
+from rcbf_ros.monitor.watch import Watch
 from rcbf_ros.params.interface import MobileParameters
 from rcbf_ros.safety.guard import Guard
 from rcbf_ros.safety.perception import Perception
 from rcbf_ros.safety.sensors import SensorTopic
 from rcbf_ros.world.body import Body
+from rcbf_ros.world.gyro import Gyro
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.odometry import Odometer
 from rcbf_ros.world.shapes import Shape
@@ -27,7 +30,12 @@ class MobileGuard(Guard, ABC):
         super().__init__(p)
         self.body = body
         self.memory = OccupancyMemory(p.memory, body, margin, leeway, p.unseen.speed)
-        self.odometer = Odometer(p.odometry, self.state, self.memory)
+        self.gyro = Gyro(p.imu.scale, p.timeout.state) if p.imu.enabled else None
+        self.odometer = Odometer(p.odometry, self.state, self.memory, self.gyro, p.is_watched)
+        self.watch: Watch | None = None
+        self._cautious = p  # the parameters by which it drives
+        if p.has_fixed_world:
+            self.odometer.anchor()
         sensors, hunted = p.all_sensors.values(), quarry if p.tracking.enabled else None
         self.sensors = {
             topic: SensorTopic(
@@ -49,6 +57,7 @@ class MobileGuard(Guard, ABC):
         )
         self.sources = self.perception.sources
         self.inputs += [*self.sources.values(), *self.sensors.values()]
+        self.inputs += [self.gyro] if self.gyro else []
 
     def see_state(self, state: Any, stamp: float, now: float) -> None:
         self.odometer.put(state, stamp, now)
@@ -77,11 +86,32 @@ class MobileGuard(Guard, ABC):
         self.set_clock(now)
         for source in self.sources.values():
             source.recheck(now)
+        if self.watch and self.watch.cautious is not self._cautious:
+            self._cautious = self.watch.cautious
+            self._widen(self._cautious)
         answer = super().tick(now)
+        finding = self.watch.finding if self.watch else None
+        if finding and not answer.reason.is_fault:
+            answer.reason = finding.reason if answer.reason.guaranteed else answer.reason
+            answer.detail = "; ".join(filter(None, [finding.detail, answer.detail]))
         if self.odometer.twist_is_suspect and not answer.reason.is_fault:
             answer.reason = Reason.UNMODELLED
             answer.detail = "the twist disagrees with the pose; check odometry.twist_frame"
         return answer
+
+    @property
+    def wider_bounds(self) -> dict[str, Any]:
+        return dict(self.watch.wider) if self.watch else {}
+
+    @abstractmethod
+    def _widen(self, p: Any) -> None:
+        """Drive on by these wider bounds."""
+
+    def _watch(self, now: float) -> float:
+        """Show the state to the monitors. It returns the highest speed that they leave."""
+        if self.watch and self.state.value and not self.state.fault(now):
+            self.watch.measure(self.state.value, self.state.stamp)
+        return self.watch.cap if self.watch else math.inf
 
     def forget(self) -> None:
         super().forget()
@@ -92,3 +122,5 @@ class MobileGuard(Guard, ABC):
         super().succeed(old)
         self.odometer.succeed(old.odometer)
         self.memory.copy(old.memory)
+        if self.watch and old.watch:
+            self.watch.succeed(old.watch)

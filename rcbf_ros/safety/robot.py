@@ -7,6 +7,7 @@ from rcbf_ros.core.answer import Answer, Values
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.kernel.history import History
 from rcbf_ros.kernel.kernel import Kernel
+from rcbf_ros.monitor.vehicles import RobotWatch
 from rcbf_ros.propose.robot import RobotProposer
 from rcbf_ros.robot.parameters import RobotParameters
 from rcbf_ros.robot.situation import Inputs, Twist
@@ -18,6 +19,7 @@ from rcbf_ros.world.traffic import Traffic
 
 _NO_COMMAND = Reason.COMMAND_MISSING, Reason.COMMAND_STALE
 _PEOPLE = Quarry(size=1.5, speed=3.0, agility=1.0, is_rigid=False)  # and their carts
+_LONGEST_DELAY = 1.1  # s, that a monitor may find
 _OLDEST_STATE = 60.0  # s for which commands are kept, where the state has no timeout
 
 
@@ -31,7 +33,14 @@ class RobotGuard(MobileGuard):
         super().__init__(p, p.robot.body, margin=margin, leeway=max(margin, 0.01), quarry=_PEOPLE)
         self._p, self._robot = p, Robot(p)
         self.kernel = Kernel(self._robot, RobotProposer(p))
-        self._history = History(keep=p.robot.delay + min(p.timeout.state, _OLDEST_STATE))
+        self._history = History(keep=_LONGEST_DELAY + min(p.timeout.state, _OLDEST_STATE))
+        if p.is_watched:
+            self.watch = RobotWatch(p, self.odometer, self.memory, self._history)
+
+    def _widen(self, p: RobotParameters) -> None:
+        old, self._robot = self.kernel, Robot(p)
+        self.kernel = Kernel(self._robot, RobotProposer(p))
+        self.kernel.succeed(old)
 
     @property
     def traffic(self) -> Traffic:
@@ -89,6 +98,8 @@ class RobotGuard(MobileGuard):
             for channel, rate in enumerate((motion.forward, motion.yaw_rate, motion.sideways)):
                 self._history.assume(channel, rate if abs(rate) > STANDSTILL else 0.0)
         nominal, age = Twist() if stopping else Twist(*command), max(now - self.state.stamp, 0.0)
+        if (pace := self._robot.pace(*nominal)) > (cap := self._watch(now)):
+            nominal = nominal.scaled(moving=cap / pace, turning=cap / pace)
         inputs = Inputs(now, motion, age, nominal, self.perception.snapshot(now), self._history)
         if self._p.method == "none":
             sent = self._robot.observe(inputs).request._replace(sideways=nominal.sideways)

@@ -66,6 +66,13 @@ class Steering:
         else:
             self.method = ExponentialBarrier(p)
 
+    def widen(self, p: FilterParameters) -> None:
+        """Go on by wider bounds. A car that only steers would need new tables, which take long."""
+        if p.manoeuvres and (old := self.kernel):
+            self._p, self.method, self.speedometer.braking = p, BrakingCar(p), p.braking
+            self.kernel = Kernel(self.method, CarProposer(p, self.method.model))
+            self.kernel.succeed(old)
+
     def reroute(self, path: Path) -> None:
         if isinstance(self.method, SteeringCar):
             self.method.reroute(self.path, path)
@@ -161,10 +168,12 @@ class Steering:
             if isinstance(self.method, SteeringCar):
                 self.method.note(self.kernel.certificate)
         history.append(time, decision.steering, speed, 0.0)
-        if trim:
-            sent = min(max(decision.steering + trim, -limit), limit)
-            decision.steering = asked if decision.steering == nominal else sent
-        return decision
+        if not trim:
+            return decision
+        sent = min(max(decision.steering + trim, -limit), limit)
+        trimmed = Decision(asked if decision.steering == nominal else sent, *decision[1:])
+        trimmed.max_speed = decision.max_speed
+        return trimmed
 
     def forget(self) -> None:
         """Drop the certificate, and all that was planned with it."""

@@ -6,27 +6,58 @@ from collections import deque
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault, Input
 from rcbf_ros.params.interface import Odometry
+from rcbf_ros.world.gyro import Gyro
 from rcbf_ros.world.memory import OccupancyMemory
 from rcbf_ros.world.motion import Motion
+from rcbf_ros.world.pose_monitor import Errors, PoseMonitor
 
 _MAX_TURN = 0.5  # rad beyond what the yaw rate explains
 _SLIP = 0.05  # m, or rad, beyond that: a smaller jump, which is taken for a correction
 _SETTLE = 0.2  # s for which a jump keeps the vehicle stopped
 _MEMORY = 2.0  # s of poses
 _DOUBTS = 10  # readings that must agree before the twist is blamed
+_NO_TWIST = (
+    "the odometry's pose moves, but its twist is zero; give it one, as robot_localization does"
+)
 
 
 class Odometer:
-    def __init__(self, settings: Odometry, state: Input[Motion], memory: OccupancyMemory) -> None:
-        self._settings, self._state, self._memory = settings, state, memory
+    def __init__(
+        self,
+        settings: Odometry,
+        state: Input[Motion],
+        memory: OccupancyMemory,
+        gyro: Gyro | None = None,
+        is_watched: bool = False,
+    ) -> None:
+        self._settings, self._state, self._memory, self._gyro = settings, state, memory, gyro
+        self._monitor = PoseMonitor(Errors()) if is_watched else None
+        self._newest: tuple[Motion, float, float] | None = None  # as it was given to `put`
         self._poses: deque[tuple[float, Motion]] = deque(maxlen=4000)  # of the child frame
         self._jump: Fault | None = None
         self._jumped_at, self._doubts = -math.inf, 0
         self._position_noise = self._heading_noise = 0.0
 
-    def expect_errors(self, position: float, heading: float) -> None:
+    def expect_errors(self, errors: Errors) -> None:
         """A step between two poses that are each off by this much is no correction."""
-        self._position_noise, self._heading_noise = 2 * position, 2 * heading
+        self._position_noise, self._heading_noise = 2 * errors.position, 2 * errors.heading
+        self._monitor = self._monitor and PoseMonitor(errors)
+
+    @property
+    def complaint(self) -> str:
+        """Why the pose and the twist cannot both be right, or nothing."""
+        return self._monitor.complaint if self._monitor else ""
+
+    def anchor(self) -> None:
+        """Something is given in the odometry's own frame, so a gyro must not turn away from it."""
+        if self._gyro and not self._gyro.is_anchored:
+            self._gyro.is_anchored = True
+            if self._newest:
+                self.put(*self._newest)
+
+    def reaches(self, time: float) -> bool:
+        """Whether it has poses from that time on."""
+        return bool(self._poses) and self._poses[0][0] <= time
 
     @property
     def twist_is_suspect(self) -> bool:
@@ -42,13 +73,14 @@ class Odometer:
 
     def forget(self) -> None:
         self._poses.clear()
-        self._jump = None
+        self._jump = self._newest = None
 
     def put(self, child: Motion, stamp: float, now: float) -> None:
         """`child` is the child frame's motion, with the twist as the message has it."""
         numbers = child.x, child.y, child.yaw, child.forward, child.sideways, child.yaw_rate
         if not math.hypot(*numbers) < 1e9:
             raise Fault(Reason.STATE_INVALID, "the odometry has a number that is not finite")
+        self._newest = child, stamp, now
         if self._settings.reversed:  # so it turned the wrong way too
             child = Motion(
                 -child.x, child.y, -child.yaw, -child.forward, child.sideways, -child.yaw_rate
@@ -56,6 +88,9 @@ class Odometer:
         if self._settings.twist_frame == "parent":
             child = _turned(child, -child.yaw)
         if stamp <= now + CLOCK_SKEW:
+            child = self._gyro.fuse(child, stamp) if self._gyro else child
+            if self._monitor:
+                self._monitor.measure(child, stamp)
             if self._poses and not self._follows(child, stamp):
                 return
             self._poses.append((stamp, child))
@@ -64,7 +99,10 @@ class Odometer:
 
         self._state.put(self._centred(child), stamp, now)
         if self._jump and 0 <= stamp - self._jumped_at < _SETTLE:
-            self._state.reject(self._jump)
+            detail = "; ".join(filter(None, [self._jump.detail, self.complaint]))
+            self._state.reject(Fault(self._jump.reason, detail))
+        if self._monitor and self._monitor.lacks_twist:
+            self._state.reject(Fault(Reason.STATE_INVALID, _NO_TWIST))
 
     def pose_at(self, time: float, centre: bool = False) -> tuple[float, float, float]:
         """The child frame's (x, y, yaw), carried from the nearest reading before that time."""

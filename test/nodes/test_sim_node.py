@@ -36,7 +36,7 @@ def test_in_real_time_it_runs_to_its_end_and_reports_leaving_the_sector(tmp_path
 def test_it_does_not_wait_for_ever_on_a_stop_that_its_waiting_prolongs(tmp_path):
     write_sections(tmp_path / "sim", {"/**": load_scenario("bench").run(None).simulator})
     status = FilterStatus(stop=True, reason=FilterStatus.STATE_STALE, detail="STATE_STALE")
-    with Stack(tmp_path, tmp_path / "sim", module="{}.sim.simulator") as stack:
+    with Stack(tmp_path, tmp_path / "sim", module="{}.sim.simulator", is_watched=True) as stack:
         stack.sources = {"cmd_safe": lambda: stack.command, "safety_filter/status": lambda: status}
         stack.until(lambda: "asks for a stop: STATE_STALE" in stack.log.read_text())
         assert "under way" not in stack.log.read_text()

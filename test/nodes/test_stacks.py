@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Point, Point32, TwistStamped
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import Imu, LaserScan
 from test_sensors import cloud
 
 from rcbf_ros import Reason
@@ -34,6 +34,7 @@ def test_f1tenth(tmp_path, name, frame, sign):
     drive = command.drive
     drive.speed, drive.steering_angle_velocity, drive.acceleration, drive.jerk = 1.0, 0.25, 0.5, 0.5
     with Stack(tmp_path, config_folder() / f"{name}.yaml", command) as stack:
+        stack.sources["imu"] = lambda: stack.stamped(Imu())
         stack.speed, stack.sources["scan"] = sign * 1.0, wall(stack, frame, 20.0)
         stack.expect(Reason.NOMINAL, lambda sent: sent.drive == drive)
         stack.speed, stack.sources["scan"] = 0.0, wall(stack, frame, 0.22 if sign > 0 else 0.27)

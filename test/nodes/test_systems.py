@@ -47,7 +47,7 @@ def cart(monkeypatch):
 
 
 def test_a_users_system_gets_the_same_watchdogs(cart, tmp_path):
-    with Stack(tmp_path, cart, Float64(data=1.0)) as stack:
+    with Stack(tmp_path, cart, Float64(data=1.0), is_watched=True) as stack:
         del stack.sources["odom"]
         stack.expect(Reason.STATE_MISSING, lambda sent: sent.data == 0)
         for state, reason, output in (

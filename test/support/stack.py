@@ -44,12 +44,22 @@ def obstacles(*discs, frame="map"):
 class Stack:
     """Sends `sources` at 100 Hz while a test waits. The car is always at the origin, at 20 m/s."""
 
-    def __init__(self, folder, parameters, command=None, arguments=(), module="{}.filter.node"):
+    def __init__(
+        self,
+        folder,
+        parameters,
+        command=None,
+        arguments=(),
+        module="{}.filter.node",
+        is_watched=False,
+    ):
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.log = folder / f"{self.namespace[1:]}.log"
         file = parameter_file(folder, parameters) if isinstance(parameters, dict) else parameters
         line = [sys.executable, "-X", "faulthandler", "-m", module.format("rcbf_ros.nodes")]
         line += ["--ros-args", "--params-file", file, "-r", f"__ns:={self.namespace}", *arguments]
+        if not is_watched:  # its pose and its twist disagree
+            line += ["-p", "monitor.enabled:=false"]
         for topic in ("clock", "diagnostics", "tf", "tf_static"):
             line += ["-r", f"/{topic}:={self.namespace}/{topic}"]
 

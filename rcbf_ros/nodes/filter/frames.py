@@ -46,6 +46,7 @@ class Frames:
         frame, lowered = frame.lstrip("/"), np.eye(4)
         lowered[2, 3] = -self.height
         if frame == self.world:
+            odometer.anchor()
             return lowered
         on_vehicle = None
         if self.world is not None and odometer.has_poses:
@@ -62,6 +63,7 @@ class Frames:
             if frame and self._has_tf:
                 found = self._look_up(self.world, frame, stamp, p.timeout.state)
                 if found is not None:
+                    odometer.anchor()
                     return lowered @ found
         how = "tf has no recent transform" if self._has_tf else "tf2_ros is not installed"
         raise Fault(

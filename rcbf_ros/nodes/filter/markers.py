@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from geometry_msgs.msg import Point
@@ -128,3 +128,13 @@ def _marker(
     marker.points = [Point(x=x, y=y) for x, y in points]
     marker.scale.x, marker.scale.y, marker.scale.z = scale
     return marker
+
+
+def moved(sketch: Callable[[], list[Marker]], shift: complex, turn: float) -> list[Marker]:
+    """Turned about the origin, and then shifted. Each lies level, so it has only a yaw."""
+    for marker in (found := sketch()):
+        at, facing = marker.pose.position, marker.pose.orientation
+        place = shift + complex(at.x, at.y) * cmath.rect(1.0, turn)
+        half = complex(facing.w, facing.z) * cmath.rect(1.0, turn / 2)
+        at.x, at.y, facing.w, facing.z = place.real, place.imag, half.real, half.imag
+    return found

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan, PointCloud2, Range
+from sensor_msgs.msg import Imu, LaserScan, PointCloud2, Range
 
 from rcbf_ros.core.answer import Answer
 from rcbf_ros.core.reason import Reason
@@ -53,6 +53,8 @@ class MobileShell(Shell, ABC):
             kind, decode = _SENSORS[sensors.type]
             read = partial(self._read_sensor, name, decode)
             self.topics[name] = Topic(kind, read, sensors, depth=_DEPTHS[sensors.type])
+        if guard.gyro:
+            self.topics["imu"] = Topic(Imu, self._read_imu, guard.gyro, depth=16)
         if p.detections.enabled:
             kind = message_type("vision_msgs/msg/Detection3DArray", "detections.enabled")
             read = partial(self._read_shapes, "detections", objects.read_detections)
@@ -74,6 +76,8 @@ class MobileShell(Shell, ABC):
 
     def awaited(self, stamp: float) -> list[str]:
         found = [name for name, topic in self.guard.sensors.items() if not topic.has_all_of(stamp)]
+        if self.guard.gyro and self.guard.gyro.stamp < stamp:
+            found.append("imu")
         for name in filter(self.topics.__contains__, self.guard.sources):
             message = self._latest.get((name, ""))
             if not (message and convert.seconds(message.header.stamp) >= stamp):
@@ -93,13 +97,18 @@ class MobileShell(Shell, ABC):
             raise
 
     def receive(self, name: str, message: Any, now: float) -> None:
-        if name not in ("odom", "wheel_angle"):
+        if name not in ("odom", "imu", "wheel_angle"):
             self._latest[key := self._key(name, message)] = message
             self._unresolved.discard(key)
         super().receive(name, message, now)
 
     def _key(self, name: str, message: Any) -> _Key:
         return name, message.header.frame_id if name in self.guard.sensors else ""
+
+    def placed(self, sketches: list[Sketch]) -> list[Sketch]:
+        if not (gyro := self.guard.gyro):
+            return sketches
+        return [partial(markers.moved, sketch, *gyro.correction) for sketch in sketches]
 
     def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         guard, motion = self.guard, self.guard.state.value
@@ -115,6 +124,11 @@ class MobileShell(Shell, ABC):
             found.append(partial(markers.discs, "remembered", guard.memory.remembered(math.inf)))
             found.append(partial(markers.cells, "unseen", *unseen))
         return found
+
+    def _read_imu(self, message: Imu, now: float) -> None:
+        assert self.guard.gyro
+        stamp = convert.seconds(message.header.stamp) or now
+        self.guard.gyro.see(message.angular_velocity.z, stamp, now)
 
     def _read_obstacles(self, message: ObstacleArray, now: float) -> None:
         stamp = convert.seconds(message.header.stamp) or now  # often sent by hand, with no stamp

@@ -1,6 +1,7 @@
 """`rcbf_filter`: the lifecycle and the parameters of the safety filter node."""
 
 import gc
+import json
 import re
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,7 +11,7 @@ import rclpy
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.parameter import Parameter
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from rcbf_ros.nodes import runtime
 from rcbf_ros.nodes.filter.frames import Frames
@@ -23,7 +24,7 @@ SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FA
 _TURNS = 1e-4  # s for which a command waits for another thread; Python's own default is 5 ms
 # These decide which topics exist, and of which types.
 _WIRING = re.compile(
-    r"(command|state|detections|objects)\..*|lockstep|path\.(topic|type)|scan\.enabled|wheel\.type"
+    r"(command|state|detections|objects)\..*|lockstep|path\.(topic|type)|(scan|imu)\.enabled|wheel\.type"
     r"|sensors\.\w+\.(type|topic|frame)"
 )
 
@@ -42,6 +43,7 @@ class FilterNode(LifecycleNode):
         sys.setswitchinterval(_TURNS)
         self._next: tuple[Shell, Future[None]] | None = None
         self.create_service(SetBool, "~/enable", self._on_enable)
+        self.create_service(Trigger, "~/adopt_bounds", self._on_adopt)
         self.add_on_set_parameters_callback(self._on_change)
         if self._settings.autostart:
             if self.trigger_configure() != SUCCESS:
@@ -102,6 +104,15 @@ class FilterNode(LifecycleNode):
         state = "on" if request.data else "OFF: commands pass unchecked"
         response.message = f"guarding is {state}" if response.success else "the node is not active"
         self.get_logger().warning(response.message)
+        return response
+
+    def _on_adopt(self, request: Any, response: Any) -> Any:
+        """Make the monitors' wider bounds the stated ones, for `ros2 param dump` to save."""
+        wider = self._relay.shell.guard.wider_bounds if self._relay else {}
+        values = {name: list(x) if isinstance(x, tuple) else x for name, x in wider.items()}
+        result = self.set_parameters_atomically([Parameter(n, value=x) for n, x in values.items()])
+        response.success = bool(values) and result.successful
+        response.message = result.reason or json.dumps(values)
         return response
 
     def _on_change(self, changes: list[Parameter]) -> SetParametersResult:

@@ -3,6 +3,7 @@
 All but the status is written in another thread, from a snapshot, so that it holds up no tick.
 """
 
+import json
 import time
 from array import array
 from collections import deque
@@ -59,7 +60,8 @@ class Reporter:
             self._diagnose()
         if self._ticks and self._markers.get_subscription_count():
             header = Header(stamp=convert.to_stamp(self._time), frame_id=self._frame())
-            self._later(self._draw, header, self.shell.sketch(self._answer, self._time))
+            sketches = self.shell.sketch(self._answer, self._time)
+            self._later(self._draw, header, self.shell.placed(sketches))
 
     def flush(self) -> None:
         self._writer.submit(lambda: None).result()
@@ -133,6 +135,8 @@ class Reporter:
             "ticks": self._ticks,
             "slowest recent tick (ms)": f"{self._slowest * 1e3:.2f}",
         }
+        if wider := self.shell.guard.wider_bounds:
+            values["wider bounds"] = json.dumps(wider)
         self._slowest, self._beats = 0.0, 0
         self._later(self._publish_diagnosis, level, [*notes, _describe(answer)], values)
 

@@ -72,5 +72,9 @@ class Shell:
     def warm_up(self, old: Any = None) -> None:
         """Do now whatever would otherwise delay a tick. It may run in a thread beside `old`'s."""
 
+    def placed(self, sketches: list[Sketch]) -> list[Sketch]:
+        """From the filter's own frame to that of the odometry, where the two differ."""
+        return sketches
+
     def sketch(self, answer: Answer, now: float) -> list[Sketch]:
         return []
