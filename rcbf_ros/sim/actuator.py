@@ -21,7 +21,7 @@ class FaultyActuator:
         self.left_sector_at: float | None = None  # when it first broke the stated bounds
 
     def send(self, time: float, command: float) -> None:
-        self._in_flight.append((time + self._stated.delay, command))
+        self._in_flight.append((time + self._stated.delay, command - self._stated.trim))
 
     def advance(self, time: float, step: float, hazard_side: float) -> float:
         """The mean wheel angle over the step. `hazard_side` is +1 for a hazard on the left."""

@@ -44,6 +44,8 @@ class FaultyOdometry:
         if noise := sum(sizes(self._faults, "noise", time)):
             dx, dy = self._random.uniform(-noise, noise, 2).tolist()
             motion = replace(motion, x=motion.x + dx, y=motion.y + dy)
+        for share in sizes(self._faults, "misread", time):
+            motion = replace(motion, forward=share * motion.forward)
         if not sizes(self._faults, "dropout", time):
             self._waiting.append((time, motion))
         due, newest = time - sum(sizes(self._faults, "delay", time)) + 1e-9, None

@@ -27,7 +27,7 @@ from rcbf_ros.params.schema import (
 
 NONLINEARITIES = ("worst", "gain", "varying", "switching", "saturation", "dead_zone")
 DRIVERS = ("keep", "ram", "left", "right", "jerk")
-FAULTS = ("dropout", "delay", "noise", "weaken")
+FAULTS = ("dropout", "delay", "noise", "weaken", "misread")
 MAX_TICKS = 2_000_000  # every tick of a run is kept in memory
 SEED = Rule("a whole number, 0 or more", lambda x: x >= 0)
 BEAMS = Rule("0, or a whole number from 2 to 10000", lambda x: x == 0 or 2 <= x <= 10_000)
@@ -126,7 +126,7 @@ class Faults:
     start: Numbers = parameter((), "s", SIZES, "From the start of the run.")
     duration: Numbers = parameter((), "s", SIZES, "How long each lasts.")
     size: Numbers = parameter(
-        (), "", SIZES, "In s for `delay`, m for `noise`, a share for `weaken`."
+        (), "", SIZES, "In s for `delay`, m for `noise`, a share for `weaken` and `misread`."
     )
 
     def __post_init__(self) -> None:

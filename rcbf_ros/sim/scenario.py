@@ -35,6 +35,8 @@ class Run:
             and filtering.objects.type != OBJECTS[0]
         ):
             raise ParameterError(f"objects.type: expected {OBJECTS[0]}, which the simulator sends")
+        if self.safety_filter.get("imu.enabled"):
+            raise ParameterError("imu.enabled: expected false, since the simulator has no gyro")
         return filtering, world
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ _LONGEST_DELAY = 1.0  # s, as the parameters allow
 _WIRING = (
     *("command.", "obstacles.", "scan.enabled", "detections.", "mount.", "wheel.", "path.topic"),
     *("odometry.centre_", "odometry.twist_frame", "shadow", "use_sim_time", "qos_overrides"),
-    *("sensors.", "objects.", "odometry.reversed"),
+    *("sensors.", "objects.", "odometry.reversed", "imu.", "scan.latency"),
 )
 
 
@@ -32,11 +32,15 @@ class Case:
 
 @dataclass(frozen=True)
 class Degradation:
-    """One way for the real actuator to be worse than the filter was told."""
+    """One way for the real vehicle to be worse than the filter was told."""
 
     parameter: str
     value: Callable[[float], float | list[float]]  # of the severity: 0 as stated, 1 the worst tried
     shown: Callable[[float], float]  # likewise, the one number that changes
+    besides: Mapping[str, Any] = field(default_factory=dict)  # that the simulator needs for it
+
+    def changes(self, severity: float) -> dict[str, Any]:
+        return {**self.besides, self.parameter: self.value(severity)}
 
 
 def weaker(parameter: str, stated: float) -> Degradation:
@@ -51,6 +55,19 @@ def later(parameter: str, delay: float) -> Degradation:
         return min(delay + _LATER * severity, _LONGEST_DELAY)
 
     return Degradation(parameter, value, value)
+
+
+def larger(parameter: str, stated: float, more: float) -> Degradation:
+    def value(severity: float) -> float:
+        return stated + more * severity
+
+    return Degradation(parameter, value, value)
+
+
+def slower_odometry() -> Degradation:
+    share = weaker("", 1.0).shown
+    fault = {"faults.kind": ["misread"], "faults.start": [0.0], "faults.duration": [1e6]}
+    return Degradation("faults.size", lambda severity: [share(severity)], share, fault)
 
 
 def lower_gain(parameter: str, low: float, high: float) -> Degradation:

@@ -17,6 +17,7 @@ from rcbf_ros.tools.campaign.task import Record, Task
 _HALVINGS = 6
 _GOOD = 7  # one run in this many has a good driver
 _TRAFFIC = 3  # one round of the speeds in this many is in traffic
+_MONITORED = {"ACTUATOR_MISMATCH", "UNMODELLED"}
 _TIME_UP = 0.5  # s; a drive that ends this near its duration did not arrive
 
 
@@ -105,15 +106,22 @@ def _tolerance(plan: Plan, speed: float, name: str) -> Record:
     cases = cases_for(plan.values)
     worse = cases.degradations[name]
 
+    warnings: list[bool] = []  # for each hit, whether a monitor spoke before it
+
     def survives(severity: float) -> bool:
-        runs = cases.hardest(speed, {worse.parameter: worse.value(severity)})
-        return all(simulate(run, until_hit=True).clearance >= 0 for run in runs)
+        for run in cases.hardest(speed, worse.changes(severity)):
+            if (result := simulate(run, until_hit=True)).clearance < 0:
+                warnings.append(not _MONITORED.isdisjoint(result.trace["reason"]))
+                return False
+        return True
 
     for index, run in enumerate(cases.hardest(speed, {})):
         if simulate(run, until_hit=True).clearance < 0:
             return {"severity": None, "hit": index}
     severity = _most(survives, _HALVINGS)
-    return {"severity": 1.0 if severity == 1 - 0.5**_HALVINGS and survives(1.0) else severity}
+    if severity == 1 - 0.5**_HALVINGS and survives(1.0):
+        return {"severity": 1.0}
+    return {"severity": severity, "warned": warnings[-1]}
 
 
 def _most(holds: Callable[[float], bool], halvings: int) -> float:

@@ -161,15 +161,18 @@ def _tolerance(findings: Findings) -> list[Section]:
                     row.append("hits as configured")
                 case {"severity": 1}:
                     row.append(f"{worse.shown(1.0):.3g} (the worst tried)")
+                case {"severity": severity, "warned": warned}:
+                    row.append(f"{worse.shown(severity):.3g} ({'warned' if warned else 'silent'})")
                 case {"severity": severity}:
                     row.append(f"{worse.shown(severity):.3g}")
         table.append(row)
     text = (
         "One property at a time is made worse than the filter was told, against a driver who aims "
         "at the hazard. Each figure is the worst that still gave no hit, by bisection over one or "
-        "two runs. No guarantee applies past the configured value, and other runs may hit sooner."
+        "two runs. No guarantee applies past the configured value, and other runs may hit sooner. "
+        "In brackets is whether a monitor spoke before the mildest hit."
     )
-    return [Section("How much worse than configured the actuator may be", text, table, gist=True)]
+    return [Section("How much worse than configured the vehicle may be", text, table, gist=True)]
 
 
 @styled

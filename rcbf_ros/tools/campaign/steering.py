@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,17 @@ from rcbf_ros.params.files import config_folder
 from rcbf_ros.params.interface import OBJECTS
 from rcbf_ros.params.schema import build
 from rcbf_ros.sim.scenario import Run
-from rcbf_ros.tools.campaign.cases import NO_HAZARD, Case, Cases, higher_gain, later, lower_gain
+from rcbf_ros.tools.campaign.cases import (
+    NO_HAZARD,
+    Case,
+    Cases,
+    higher_gain,
+    larger,
+    later,
+    lower_gain,
+    slower_odometry,
+    weaker,
+)
 from rcbf_ros.tools.campaign.traffic import Traffic
 
 _ACTUATORS = ("worst", "worst", "worst", "weakest", "strongest", "between", "switching", "varying")
@@ -55,7 +66,18 @@ class SteeringCases(Cases):
             "least gain": lower_gain("actuator.sector", *p.actuator.sector),
             "greatest gain": higher_gain("actuator.sector", *p.actuator.sector),
             "delay (s)": later("actuator.delay", p.actuator.delay),
+            "trim (rad)": larger(
+                "actuator.offset", p.actuator.offset, min(p.actuator.max_angle, 0.7) / 2
+            ),
+            "front tyres (N/rad)": weaker("vehicle.front_stiffness", vehicle.front_stiffness),
+            "rear tyres (N/rad)": weaker("vehicle.rear_stiffness", vehicle.rear_stiffness),
+            "odometry's share of the speed": slower_odometry(),
         }
+        if vehicle.grip < math.inf:
+            sliding = weaker("plant.friction", _SLIDING * vehicle.grip)
+            self.degradations["grip (m/s^2)"] = replace(
+                sliding, shown=weaker("", vehicle.grip).shown
+            )
         self.notes = self._notes(told)
 
     def _notes(self, told: FilterParameters) -> list[str]:
