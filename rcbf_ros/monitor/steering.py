@@ -9,7 +9,7 @@ from rcbf_ros.car.braking.model import Model
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.history import History
-from rcbf_ros.monitor.columns import MEASURED, SIGNED, SIZE, SLOPE, SPEED, UNIT
+from rcbf_ros.monitor.columns import MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED, UNIT
 from rcbf_ros.monitor.finding import Finding, round_down, round_up
 from rcbf_ros.monitor.yaw import YawModel
 from rcbf_ros.world.motion import Motion
@@ -64,7 +64,10 @@ class SteeringMonitor:
         return self._diagnose()
 
     def _excess(self, block: list[float]) -> float:
-        """In rad/s, beyond all that the stated sector, offset and grip allow."""
+        """In rad/s, beyond all that the stated sector, offset and grip allow.
+
+        People state a delay with some to spare, so a car may answer sooner.
+        """
         m, side = self._model, math.copysign(1.0, block[SIGNED])
         centre, measured = m.gain * abs(block[SIGNED]), side * block[MEASURED]
         radius = (m.spread + _SHARE * m.gain) * abs(block[SIZE]) + _RATE + m.estimate.psi_dot
@@ -73,8 +76,9 @@ class SteeringMonitor:
         )
         angle = (m.gain + m.spread) * block[SIZE] / block[UNIT]  # the model takes it to be small
         radius += (m.estimate.speed / block[SPEED] + angle * angle / 2) * centre
-        least = min(centre - radius, _SURE_GRIP * m.lateral_grip / block[SPEED])
-        return max(measured - centre - radius, least - measured)
+        sooner = (m.gain + m.spread) * side * (block[PROMPT] - block[SIGNED])
+        least = min(centre + min(sooner, 0) - radius, _SURE_GRIP * m.lateral_grip / block[SPEED])
+        return max(measured - centre - max(sooner, 0) - radius, least - measured)
 
     def _diagnose(self) -> Finding:
         """Each cause adds one term to the stated model. The one that leaves the least is named.
@@ -129,13 +133,11 @@ class SteeringMonitor:
         return Finding("actuator.sector", detail, {"actuator.sector": sector})
 
     def _delay(self, gain: float, late: float, blocks: Array, excess: Array) -> Finding:
-        stated = self._p.actuator.delay
-        delay = min(max(round_up(stated + late / gain, 2), 0.0), 1.0)
-        detail = (
-            f"the steering answers {'later' if late > 0 else 'sooner'} than stated: "
-            f"actuator.delay would be about {delay:g}"
-        )
-        return Finding("actuator.delay", detail, {"actuator.delay": delay} if late > 0 else {})
+        if late <= 0:
+            return self._unexplained(gain, late, blocks, excess)
+        delay = min(round_up(self._p.actuator.delay + late / gain, 2), 1.0)
+        detail = f"the steering answers later than stated: actuator.delay would be about {delay:g}"
+        return Finding("actuator.delay", detail, {"actuator.delay": delay})
 
     def _tyres(self, gain: float, understeer: float, blocks: Array, excess: Array) -> Finding:
         name, stiffness = self._stiffness_for(understeer)

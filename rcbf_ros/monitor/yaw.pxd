@@ -3,7 +3,7 @@ cimport cython
 from rcbf_ros.car.braking.model cimport Model
 from rcbf_ros.kernel.history cimport History
 
-cdef long MEASURED, SIGNED, SIZE, SLOPE, SPEED
+cdef long MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
 cdef double _STEP
 
 @cython.final
@@ -11,7 +11,7 @@ cdef class YawModel:
     cdef Model _model
     cdef History _history
     cdef double _length, _covered, _began
-    cdef double[::1] _slip, _turn, _sums
+    cdef double[::1] _wheel, _slip, _turn, _sums
 
-    @cython.locals(m=Model, steps=long, step=long, k=long, wheel=double, size=double, force=double)
+    @cython.locals(m=Model, steps=long, step=long, k=long, time=double, force=double)
     cpdef advance(self, double since, double until, double speed, double push, double measured)

@@ -5,18 +5,18 @@ import numpy as np
 from rcbf_ros.car.braking.model import Model
 from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.history import History
-from rcbf_ros.monitor.columns import MEASURED, SIGNED, SIZE, SLOPE, SPEED
+from rcbf_ros.monitor.columns import MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
 
 _STEP = 0.004  # s
 
 
 class YawModel:
-    """The bicycle model is linear at a given speed, so each of its three inputs runs by itself."""
+    """The bicycle model is linear at a given speed, so each of its inputs runs by itself."""
 
     def __init__(self, model: Model, history: History, length: float) -> None:
         self._model, self._history, self._length = model, history, length
-        self._slip, self._turn, self._sums = np.zeros(3), np.zeros(3), np.zeros(6)
-        self._covered = self._began = 0.0
+        self._slip, self._turn, self._sums = np.zeros(4), np.zeros(4), np.zeros(7)
+        self._wheel, self._covered, self._began = np.ones(4), 0.0, 0.0
 
     def advance(
         self, since: float, until: float, speed: float, push: float, measured: float
@@ -30,9 +30,11 @@ class YawModel:
         r = h * moment / m.inertia
         s = speed + h * (m.a * m.a * front + m.b * m.b * rear) / m.inertia
         for step in range(steps):
-            wheel, size = self._history.lagged(since + h * (step + 1) - m.delay)
-            for k in range(3):
-                force = h * front * (wheel if k == SIGNED else size if k == SIZE else 1.0)
+            time = since + h * (step + 1)
+            self._wheel[SIGNED], self._wheel[SIZE] = self._history.lagged(time - m.delay)
+            self._wheel[PROMPT] = self._history.at(time - h, 0)
+            for k in range(4):
+                force = h * front * self._wheel[k]
                 slip = speed * (self._slip[k] + force / m.mass)
                 turn = speed * (self._turn[k] + m.a * force / m.inertia)
                 self._slip[k] = (s * slip - q * turn) / (p * s - q * r)

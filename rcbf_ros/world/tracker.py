@@ -26,6 +26,7 @@ _HISTORY = 0.8  # s of places, for a velocity
 _COASTING = 0.5  # s for which a track outlives its returns
 _PAUSE, _SHUFFLE = 1.0, 0.15  # s and m within which it has not settled where it last moved
 _SIGHTINGS = 2  # sweeps that must show it to have moved
+_HORIZON = 0.97  # of the longest beam. Noise on a beam that meets nothing gives returns beyond.
 _SLOWEST = 0.2  # m/s
 _STRIDE = 0.5  # m between a person's legs
 _TURN_JITTER = 2.0  # rad/s in its turn, for each rad of error in its direction
@@ -160,9 +161,11 @@ class Tracker:
     def _blobs(self, view: View, segments: list[tuple[int, int]]) -> list[_Blob]:
         """Segments that are near each other are one thing, such as a pair of legs."""
         points, eye, found = view.returns, complex(view.x, view.y), []
+        horizon = _HORIZON * float(np.max(view.through, initial=0.0)) if segments else 0.0
         for first, end in segments:
             x, y, _ = points[(first + end) // 2].tolist()
-            found.append(_Blob(complex(x, y), points[first:end]))
+            if abs(complex(x, y) - eye) < horizon:
+                found.append(_Blob(complex(x, y), points[first:end]))
         found.sort(key=lambda blob: abs(blob.centre - eye))
         near, groups = max(_STRIDE, self._quarry.size / 4), list[list[_Blob]]()
         for blob in found[:MAX_SEGMENTS]:
