@@ -148,6 +148,17 @@ def test_a_drive_with_no_filter_shows_when_why_and_how_much(tmp_path, capsys, st
     assert "Replay of &lt;b&gt;" in (tmp_path / "<b>_replay/report.html").read_text()
 
 
+def test_odometry_that_is_late_by_a_varying_time_invents_no_stop(tmp_path):
+    events = [
+        (topic, time + (0.12 * (time % 1) if topic == "/ekf/state" else 0), message)
+        for topic, time, message in drive(ticks=49)
+    ]
+    bag = bags.write(tmp_path / "bag", sorted(events, key=lambda event: event[1]))
+    params = parameter_file(tmp_path, CAR)
+    summary, _ = replay(bag, "--params", params, "--topic", "cmd_nominal=/drive")
+    assert set(summary["reasons"]) == {"NOMINAL"}
+
+
 def test_a_scan_is_placed_by_the_bags_transforms(tmp_path):
     bag = bags.write(tmp_path / "bag", drive(sense=scanned))
     params = parameter_file(tmp_path, CAR | {"scan": {"enabled": True}})

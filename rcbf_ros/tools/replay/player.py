@@ -11,7 +11,7 @@ from typing import Any
 
 from rcbf_ros.core.answer import Values
 from rcbf_ros.core.reason import Reason
-from rcbf_ros.core.watchdog import Fault
+from rcbf_ros.core.watchdog import CLOCK_SKEW, Fault
 from rcbf_ros.nodes.filter.relay import GRACE
 from rcbf_ros.tools.logs.signal import LogError
 from rcbf_ros.tools.logs.topics import stamp_of
@@ -41,6 +41,8 @@ class _Clock:
                 self._least = min(self._least, recorded - stamp)
                 self._excess = recorded - stamp - self._least * (abs(self._least) < _OTHER_CLOCK)
             self._now = max(self._now, recorded - self._excess)
+            if stamp and stamp <= self._latest_stamp(recorded):  # only the odometry was late
+                self._now = max(self._now, stamp)
             return self._now
         if name == "clock":
             read = message.clock.sec + message.clock.nanosec * 1e-9
@@ -49,6 +51,11 @@ class _Clock:
         elif self._read is not None and stamp <= self._read + _OTHER_CLOCK:
             self._now = max(self._now, stamp)
         return None if self._read is None else self._now
+
+    def _latest_stamp(self, recorded: float) -> float:
+        """A message that is stamped later than this is truly from the future."""
+        is_one_clock = abs(self._least) < _OTHER_CLOCK
+        return recorded + CLOCK_SKEW if is_one_clock else recorded - self._least + _OTHER_CLOCK
 
 
 class Player:
