@@ -28,6 +28,7 @@ safety_filter:
         min_height: 0.4
         max_height: 2.2
         max_range: 50.0
+        max_slope: 0.15
     command:
       type: carla_msgs/msg/CarlaEgoVehicleControl
       steering_field: steer

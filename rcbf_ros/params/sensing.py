@@ -8,6 +8,7 @@ from rcbf_ros.params.schema import (
     FINITE,
     FLAG,
     NON_NEGATIVE,
+    NUMBERS,
     POSITIVE,
     TEXT,
     Numbers,
@@ -33,6 +34,10 @@ _POSE = Rule(
     "[x, y, z, roll, pitch, yaw], or empty",
     lambda x: len(x) in (0, 6) and all(map(math.isfinite, x)) and all(abs(a) < 7 for a in x[3:]),
 )
+_SECTORS = Rule(
+    "[from, to, from, to...], each within 7 of 0",
+    lambda x: len(x) % 2 == 0 and all(abs(angle) < 7 for angle in x),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +53,15 @@ class Readings:
         "What a beam with no reading shows; see sensors.md.",
     )
     dust: bool = parameter(False, "", FLAG, "A lone return counts only when it comes again.")
+    no_return: Numbers = parameter(
+        (), "m", NUMBERS, "Ranges that the driver writes for open space, such as 65.533."
+    )
+    mask: Numbers = parameter(
+        (),
+        "rad",
+        _SECTORS,
+        "Beams to ignore, anticlockwise in the sensor's frame. They are unseen.",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,10 +88,18 @@ class Sensor(Readings):
         6.2832, "rad", between(0.01, 6.2832), "Of a cloud, about where its sensor points."
     )
     max_range: float = parameter(100.0, "m", POSITIVE, "A cloud's further points are left out.")
+    max_slope: float = parameter(
+        0.0, "", between(0, 0.5), "The steepest ground in a cloud, as rise over run. 0 for level."
+    )
+    point_times: bool = parameter(
+        True, "", FLAG, "Place a cloud's points by their own times. False if that has been done."
+    )
 
     def check(self, name: str) -> None:
         if self.min_height >= self.max_height:
             raise ParameterError(f"{name}.max_height: expected more than min_height")
+        if self.max_slope and self.min_height <= 0:
+            raise ParameterError(f"{name}.min_height: expected more than 0, with a max_slope")
         if self.topic in _TAKEN or not re.fullmatch(r"(~?/)?[^\W\d]\w*(/[^\W\d]\w*)*", self.topic):
             raise ParameterError(f"{name}.topic: got {self.topic!r}, expected a topic of its own")
 

@@ -73,12 +73,18 @@ class SafetyFilter:
         values = ranges, angle_min, angle_increment, range_min, range_max, time_increment
         self._see(sensor, "scan", partial(Sweep, *values), time)
 
-    def see_cloud(self, points: ArrayLike, time: float, *, sensor: str) -> None:
-        """Rows of (x, y, z), in that sensor's frame."""
+    def see_cloud(
+        self, points: ArrayLike, time: float, *, sensor: str, times: ArrayLike | None = None
+    ) -> None:
+        """Rows of (x, y, z), in that sensor's frame. `times` has each one's, in s after `time`."""
         rows = np.array(points, dtype=np.float32)
         if rows.size and rows.shape[-1] != 3:
             raise ValueError(f"got shape {rows.shape}, expected rows of (x, y, z)")
-        self._see(sensor, "cloud", partial(Cloud, *rows.reshape(-1, 3).T), time)
+        x, y, z = rows.reshape(-1, 3).T
+        offsets = None if times is None else np.array(times, dtype=np.float32).ravel()
+        if offsets is not None and len(offsets) != len(x):
+            raise ValueError(f"got {len(offsets)} times, expected one for each of {len(x)} points")
+        self._see(sensor, "cloud", partial(Cloud, x, y, z, offsets), time)
 
     def see_range(
         self,

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault, Input
 from rcbf_ros.params.sensing import MAX_SENSORS, Sensor
 from rcbf_ros.world.body import Body
-from rcbf_ros.world.cloud import Flattener
+from rcbf_ros.world.cloud import Flattener, Travel
 from rcbf_ros.world.discs import lifted
 from rcbf_ros.world.dust import DustFilter
 from rcbf_ros.world.memory import OccupancyMemory
@@ -20,6 +22,9 @@ from rcbf_ros.world.segments import mark_walls
 from rcbf_ros.world.sweep import Place, Sweep
 from rcbf_ros.world.tracker import Quarry, Tracker
 
+_POSES = 9  # between which a cloud's points are placed
+_UNREAD = 0.1  # of the beams; when more have no reading, it is worth saying
+
 
 class Cloud(NamedTuple):
     """As float32, in the sensor's frame."""
@@ -27,6 +32,7 @@ class Cloud(NamedTuple):
     x: Array
     y: Array
     z: Array
+    times: Array | None = None  # of each point, in s after the stamp
 
 
 class _Feed:
@@ -73,6 +79,7 @@ class SensorTopic(Input[bool]):
             if frame in self._settings or "" in self._settings:
                 own = self._feed(frame)
                 own.watchdog.copy(feed.watchdog)
+                own.reader.blindness = feed.reader.blindness
                 if own.tracker and feed.tracker:
                     own.tracker, own.upsets = feed.tracker, feed.upsets
 
@@ -82,6 +89,19 @@ class SensorTopic(Input[bool]):
         if feed and feed.tracker and feed.upsets == self._memory.upsets:
             return feed.tracker.objects
         return NO_OBJECTS
+
+    def why_unseen(self) -> str:
+        """What is wrong with the latest readings, if that leaves space unseen."""
+        for feed in self._feeds.values():
+            source, unread = feed.watchdog.source, feed.reader.unread
+            if feed.reader.is_blind:
+                return f"{source} lost its returns all at once, and is taken to be blind"
+            if unread > _UNREAD:
+                hint = "if that means open space, set its no_return or no_reading"
+                return (
+                    f"{source} has no reading on {round(unread * 10) * 10} % of its beams; {hint}"
+                )
+        return ""
 
     def has_all_of(self, stamp: float) -> bool:
         return bool(self._feeds) and all(feed.heard >= stamp for feed in self._feeds.values())
@@ -146,13 +166,17 @@ class SensorTopic(Input[bool]):
     ) -> None:
         settings, key = feed.settings, (self.source, frame)
         if isinstance(reading, Sweep):
+            if settings.no_return or settings.mask:
+                reading = reading.decoded(settings.no_return, settings.mask)
             reading.check(settings.no_reading == "clear")
         pose = locate(settings)
         if not self._odometer.has_poses:
             raise Fault(Reason.UNKNOWN_FRAME, "no odometry has arrived to place it by")
         place = Place(pose, self._odometer.pose_at(stamp, centre=True))
         if isinstance(reading, Cloud):
-            reading, place = feed.flattener.flatten(*reading, place, pause)
+            x, y, z, times = reading
+            travel = self._travel(place, stamp, times) if settings.point_times else None
+            reading, place = feed.flattener.flatten(x, y, z, place, pause, travel)
             reading.check(settings.no_reading == "clear")
         elif reading.duration:
             place = self._swept(place, stamp + reading.duration)
@@ -168,6 +192,19 @@ class SensorTopic(Input[bool]):
             feed.upsets = self._memory.upsets
             if self._marks_walls:
                 mark_walls(view)
+
+    def _travel(self, place: Place, stamp: float, times: Array | None) -> Travel | None:
+        """A time that is a second or more from the stamp is nonsense, and the stamp stands in."""
+        if times is None or not len(times):
+            return None
+        times = np.where(np.abs(times) < 1, times, 0).astype(np.float32, copy=False)
+        first, last = float(times.min()), float(times.max())
+        if first == last == 0:
+            return None
+        ends = stamp + np.linspace(first, last, _POSES)
+        dx, dy, turn = np.transpose([self._swept(place, end).shift for end in ends.tolist()])
+        steps = (times - first) * ((_POSES - 1) / max(last - first, 1e-6))
+        return Travel(steps, np.column_stack([np.cos(turn), np.sin(turn), dx, dy]))
 
     def _swept(self, place: Place, end: float) -> Place:
         (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)

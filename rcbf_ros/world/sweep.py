@@ -8,10 +8,12 @@ import numpy as np
 from rcbf_ros.core.reason import Reason
 from rcbf_ros.core.types import Array
 from rcbf_ros.core.watchdog import Fault
+from rcbf_ros.params.schema import Numbers
 from rcbf_ros.world.discs import check_count
 
 MAX_BEAMS = 100_000
 OVERSHOOT = 1.02  # of range_max: a reading within this is that limit, and noise
+ROUNDING = 1e-6  # of a range, that float32 may have lost
 _CONE = 9  # beams that stand for a range sensor's
 
 
@@ -28,12 +30,23 @@ class Sweep(NamedTuple):
     # Of a cloud, for each beam: how far it is free if it has no return, negative if that is only
     # presumed; the return's height above the sensor; and the lowest and the highest slope.
     relief: Array | None = None
+    masked: Array | None = None  # for each beam, whether it is to be ignored
 
     @property
     def duration(self) -> float:
         """From the first beam to the last. Some drivers fill the increment with nonsense."""
         duration = self.time_increment * (len(self.ranges) - 1)
         return duration if abs(duration) < 1 else 0.0
+
+    def decoded(self, no_return: Numbers, mask: Numbers) -> "Sweep":
+        """A scan with +inf for each of its driver's codes, and no reading where it is masked."""
+        ranges, masked = self.ranges, None
+        for code in no_return:
+            ranges = np.where(np.abs(ranges - code) <= ROUNDING * abs(code), np.inf, ranges)
+        if mask and math.isfinite(self.angle_min + self.angle_increment):
+            masked = within(self.angle_min + self.angle_increment * np.arange(len(ranges)), mask)
+            ranges = np.where(masked, np.nan, ranges)
+        return self._replace(ranges=ranges, masked=masked)
 
     def check(self, may_be_blank: bool) -> None:
         ranges, start, step, nearest, farthest = self[:5]
@@ -49,6 +62,15 @@ class Sweep(NamedTuple):
             valid |= np.isinf(ranges)
         if not (np.count_nonzero(valid) or (may_be_blank and len(ranges))):
             raise Fault(Reason.OBSTACLES_INVALID, "it has no valid reading")
+
+
+def within(angles: Array, sectors: Numbers) -> Array:
+    """Whether each angle is in a sector. Each runs anticlockwise, from one number to the next."""
+    found = np.zeros(len(angles), bool)
+    for start, end in zip(sectors[::2], sectors[1::2], strict=True):
+        width = end - start if end >= start else (end - start) % math.tau
+        found |= (angles - start + ROUNDING) % math.tau <= width + 2 * ROUNDING
+    return found
 
 
 def cone(distance: float, field_of_view: float, nearest: float, farthest: float) -> Sweep:

@@ -44,7 +44,34 @@ def cloud(points, kind="<f4", offsets=(0, 4, 8), step=12, height=1, padding=0):
     ],
 )
 def test_any_layout_of_a_cloud_is_read(layout):
-    assert np.transpose(read_cloud(cloud(POINTS, **layout))).tolist() == POINTS.tolist()
+    assert np.transpose(read_cloud(cloud(POINTS, **layout))[:3]).tolist() == POINTS.tolist()
+
+
+OFFSETS = np.linspace(0, 0.1, 12)
+
+
+@pytest.mark.parametrize("stamp", [50, 1_700_000_000])
+@pytest.mark.parametrize(
+    ("name", "kind", "write", "expected"),
+    [
+        ("time", "f4", lambda _: OFFSETS - 0.1, OFFSETS - 0.1),
+        ("t", "u4", lambda _: OFFSETS * 1e9, OFFSETS),
+        ("offset_time", "u4", lambda _: OFFSETS * 1e9, OFFSETS),
+        ("time_stamp", "u4", lambda _: OFFSETS * 1e9, OFFSETS),
+        ("timestamp", "f8", lambda stamp: stamp + OFFSETS, OFFSETS),
+        ("timestamp", "f8", lambda stamp: (stamp + OFFSETS) * 1e9, OFFSETS),
+        ("timestamp", "f8", lambda _: 777 + OFFSETS, None),  # by another clock
+        ("time", "f4", lambda _: 0 * OFFSETS, None),
+    ],
+)
+def test_each_drivers_point_times_are_read(stamp, name, kind, write, expected):
+    message = cloud(POINTS, step=20)
+    message.header.stamp.sec = stamp
+    np.ndarray(12, kind, message.data, 12, 20)[:] = write(stamp)
+    code = {"u4": PointField.UINT32, "f4": PointField.FLOAT32, "f8": PointField.FLOAT64}[kind]
+    message.fields.append(PointField(name=name, offset=12, datatype=code, count=1))
+    times = read_cloud(message).times
+    assert times is None if expected is None else times == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(
