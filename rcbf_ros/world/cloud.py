@@ -38,6 +38,7 @@ class Flattener:
         self._floor, self._ceiling = settings.min_height, settings.max_height
         self._beams = int(min(settings.field_of_view, math.tau) / _BEAM + 0.5)
         self._block, self._per_radian = np.zeros((_BLOCK, 8)), 1 / _BEAM
+        self._travel: Array = np.zeros((0, 4))
         self._mask, slope = settings.mask, settings.max_slope
         self._ground = Ground(slope, settings.max_height) if slope else None
 
