@@ -1,11 +1,12 @@
 """Finds mixed pixels: a beam that falls on two surfaces reads a range between them."""
 
 from rcbf_ros.core.types import Array
-from rcbf_ros.world.beams import BLANK, OWN, RETURN
+from rcbf_ros.world.beams import BLANK, OWN, RETURN, SILENT
 
 _STEEP = 8.0  # times their spacing, by which the ranges of two beams differ on a ramp
 _RISE = 0.01  # m, and by this at the least
 _RAMP = 3  # beams that must rise; fewer may be a pole
+_CLIMB = 0.1  # m that they must rise in all; less may be noise on a surface
 _VEIL_ANGLE, _VEIL_DEPTH = 0.1, 1.2  # rad and m from the vehicle's part, that a veil may reach
 _SURFACE = 0.005  # m across; returns at one range that are as wide as this are a thing
 _NOISE = 0.03  # m
@@ -17,8 +18,6 @@ def lift_veils(ranges: Array, kinds: Array, step: float) -> None:
     for k in range(len(kinds)):
         if kinds[k] == OWN:
             _lift(ranges, kinds, step, k, 1)
-    for k in range(len(kinds) - 1, -1, -1):
-        if kinds[k] == OWN:
             _lift(ranges, kinds, step, k, -1)
     for k in range(len(kinds)):
         if kinds[k] < 0:
@@ -28,20 +27,24 @@ def lift_veils(ranges: Array, kinds: Array, step: float) -> None:
 def _lift(ranges: Array, kinds: Array, step: float, own: int, side: int) -> None:
     """Mark the ramp on one side with -1, so that no other ramp begins at its end."""
     count, last, risen, level = len(kinds), own, 0, 1
+    least = 1e9
     for offset in range(1, int(min(_VEIL_ANGLE / step, 1.0 * count)) + 1):
         k = own + side * offset
-        if not (0 <= k + side < count and 0 <= k < count and kinds[k] == RETURN):
+        if not (0 <= k + side < count and 0 <= k < count):
             break
-        if ranges[k] > ranges[own] + _VEIL_DEPTH or kinds[k + side] >= BLANK:
+        if risen == 0 and offset <= _RAMP and SILENT <= kinds[k] <= BLANK:
+            continue  # the part is too near to measure here
+        if kinds[k] > RETURN or ranges[k] > ranges[own] + _VEIL_DEPTH or kinds[k + side] >= BLANK:
             break
-        rise = ranges[k + side] - ranges[k] if kinds[k + side] == RETURN else 1e9
+        least = min(least, ranges[k])
+        rise = ranges[k + side] - ranges[k] if kinds[k + side] <= RETURN else 1e9
         if rise > max(_RISE, _STEEP * step * ranges[k]):
             last, risen, level = k, risen + 1, 1
         else:
             level += 1
-            if rise < -_NOISE or level * step * ranges[k] >= _SURFACE:
+            if level * step * ranges[k] >= _SURFACE:
                 break
-    if risen < _RAMP:
+    if risen < _RAMP or ranges[last] < least + _CLIMB:
         return
     for offset in range(1, side * (last - own) + 1):
         kinds[own + side * offset] = -1

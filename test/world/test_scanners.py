@@ -83,6 +83,12 @@ def test_the_veil_off_its_own_part_is_no_obstacle(power):
 OWN = [0.2] * 8
 
 
+@pytest.mark.parametrize("foot", [[0.0, 0.0], [0.32, 0.27]])
+def test_a_veil_may_have_a_ragged_foot(foot):
+    found = Parked().see(around(4.0, values=[*OWN, *foot, 0.35, 0.45, 0.6, 0.8]))
+    assert min(found.values()) == pytest.approx(4)
+
+
 @pytest.mark.parametrize(
     "beside",
     [
@@ -99,6 +105,15 @@ def test_what_stands_beside_its_own_part_is_kept(beside):
     for _ in range(2):
         found = robot.see(ranges)
         assert [found[AHEAD + k] for k in range(len(beside))] == pytest.approx(beside)
+
+
+@pytest.mark.parametrize("beams", [4, 12, 60])
+def test_noise_does_not_make_a_veil_of_something_at_the_body(beams):
+    rng, robot = np.random.default_rng(beams), Parked()
+    for _ in range(50):
+        thing = 0.26 + rng.normal(0, 0.01, beams)
+        found = robot.see(around(4.0, AHEAD - 8, [*OWN, *thing]))
+        assert set(AHEAD + np.flatnonzero(thing > 0.25)) <= set(found)
 
 
 def test_a_pole_at_the_end_of_a_veil_is_kept():
