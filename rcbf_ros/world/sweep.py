@@ -78,7 +78,7 @@ def cone(distance: float, field_of_view: float, nearest: float, farthest: float)
     if not 0 <= field_of_view <= math.pi:
         raise Fault(Reason.OBSTACLES_INVALID, "its field of view is not from 0 to pi")
     step = field_of_view / _CONE
-    ranges = np.full(_CONE, math.inf if distance >= farthest else distance)
+    ranges = np.full(_CONE, math.inf if distance >= farthest else distance, dtype=float)
     return Sweep(ranges, (step - field_of_view) / 2, step, nearest, farthest, wide=True)
 
 

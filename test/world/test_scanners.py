@@ -190,3 +190,9 @@ def test_turning_from_a_wall_to_a_field_is_no_blindness():
         robot.drive(0.05, (0, 1.5))
         assert robot.safety._guard.sensors["scan"].why_unseen() == ""
     assert robot.yaw > 2
+
+
+def test_a_range_may_be_a_whole_number():
+    safety = SafetyFilter(ROUND | {"sensors.sonar": {"type": "range", "dust": True}})
+    safety.see_range(2, 0.5, 0.02, 4.0, 0.0, sensor="sonar")
+    assert not safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 0), 0.0).reason.is_fault
