@@ -90,6 +90,9 @@ class MobileGuard(Guard, ABC):
             self._cautious = self.watch.cautious
             self._widen(self._cautious)
         answer = super().tick(now)
+        if answer.reason is Reason.UNSEEN and not answer.detail:
+            causes = (topic.why_unseen() for topic in self.sensors.values())
+            answer.detail = next(filter(None, causes), "")
         finding = self.watch.finding if self.watch else None
         if finding and not answer.reason.is_fault:
             answer.reason = finding.reason if answer.reason.guaranteed else answer.reason

@@ -104,11 +104,16 @@ class Odometer:
         if self._monitor and self._monitor.lacks_twist:
             self._state.reject(Fault(Reason.STATE_INVALID, _NO_TWIST))
 
-    def pose_at(self, time: float, centre: bool = False) -> tuple[float, float, float]:
-        """The child frame's (x, y, yaw), carried from the nearest reading before that time."""
+    def pose_at(
+        self, time: float, centre: bool = False, beyond: float = 0.0
+    ) -> tuple[float, float, float]:
+        """The child frame's (x, y, yaw), carried from the nearest reading before that time.
+
+        The end of a sweep may be `beyond` the timeout, by as long as the sweep took.
+        """
         stamp, m = next((pose for pose in reversed(self._poses) if pose[0] <= time), self._poses[0])
         # Once the odometry is stale the vehicle brakes, so its last velocity says nothing more.
-        most = min(self._state.timeout, _MEMORY) if time > stamp else _MEMORY
+        most = min(self._state.timeout + beyond, _MEMORY) if time > stamp else _MEMORY
         if abs(time - stamp) > most:
             raise Fault(Reason.UNKNOWN_FRAME, f"no odometry within {most:g} s of its stamp")
         m = self._centred(m.after(time - stamp)) if centre else m.after(time - stamp)
