@@ -38,7 +38,7 @@ class EchoMonitor:
             abs(new - old) < _EXACT * abs(old) for new in wheelbases for old in self._wheelbases
         )
         if is_same:
-            grows = abs(curvature) > abs(self._curvature)
+            grows = int(abs(curvature) > abs(self._curvature))
             self._echoes[grows] = min(self._echoes[grows] + 1, _ECHOES)
         else:
             self._echoes = [max(count - 1, 0) for count in self._echoes]

@@ -39,6 +39,7 @@ class SlowingMonitor:
         self._readings: deque[tuple[float, float, float]] = deque()  # stamp, rate, command; sizes
         self._allowed, self._began = math.inf, math.inf
         self._first: Response | None = None  # what the last episode needed
+        self._steady: Response | None = None  # and this one, if it is a matter of the gain
 
     def measure(self, rate: float, stamp: float) -> Response | None:
         """It returns a response that would fit, once there is reason to."""
@@ -48,7 +49,7 @@ class SlowingMonitor:
             return None
         if not 0 <= stamp - then < 1 or stamp - _LONGEST < self._history.began:
             readings.clear()
-            self._allowed, self._began, then = size, math.inf, stamp
+            self._allowed, self._began, self._steady, then = size, math.inf, None, stamp
         readings.append((stamp, size, self._asked(then)))
         while readings[0][0] < stamp - _KEPT:
             readings.popleft()
@@ -57,24 +58,28 @@ class SlowingMonitor:
         self._allowed = max(target, min(braked, size))
         if size - self._allowed > self._noise + _SHARE * size:
             self._began = min(self._began, stamp)
-            if not (target > 0 and stamp - self._began > _STEADY):
-                return None
-            return self._conclude(self._steady_gain(), is_over=False)
-        if self._began < stamp and size - target <= self._noise + _SHARE * size:
-            return self._conclude(self._slower_response(), is_over=True)
+            if target > 0 and stamp - self._began > _STEADY and not self._steady:
+                self._steady = self._steady_gain()
+        elif self._began < stamp and size - target <= self._noise + _SHARE * size:
+            return self._conclude(self._steady or self._slower_response())
         return None
+
+    @property
+    def is_too_fast(self) -> bool:
+        """Whether it has settled at more than the stated gain allows."""
+        return self._steady is not None
 
     def _asked(self, since: float) -> float:
         history, channel = self._history, self._channel
         return max(history.highest(since, channel, 1.0), history.highest(since, channel, -1.0))
 
-    def _conclude(self, needed: Response | None, is_over: bool) -> Response | None:
-        if needed or is_over:
-            self._began = math.inf
+    def _conclude(self, needed: Response | None) -> Response | None:
+        self._began, self._steady = math.inf, None
         if needed is None or needed == self.stated:
             return None
         first, self._first = self._first, needed
-        return needed.widest(first) if first else None
+        is_alike = first and (first.gain > self.stated.gain) == (needed.gain > self.stated.gain)
+        return needed.widest(first) if first and is_alike else None
 
     def _steady_gain(self) -> Response | None:
         since = self._readings[-1][0] - _STEADY

@@ -9,29 +9,36 @@ from rcbf_ros.car.braking.model import Model
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.history import History
-from rcbf_ros.monitor.columns import MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED, UNIT
+from rcbf_ros.monitor.columns import LATE, MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED, UNIT
 from rcbf_ros.monitor.finding import Finding, round_down, round_up
 from rcbf_ros.monitor.yaw import YawModel
 from rcbf_ros.world.motion import Motion
 
 # What a block may be off by: a share of the steering, one of the lock, a yaw rate, and a time.
 _SHARE, _ANGLE, _RATE, _TIMING = 0.1, 0.01, 0.015, 0.025
+_HUNTING, _MOST_PLAY = 0.004, 0.015  # s at its full rate by which a servo overshoots, and rad
 _SURE_GRIP = 0.75  # of the lateral grip, up to which the car must answer in proportion
 _OUTLIERS, _RECENT, _KEPT = 5, 12, 40  # blocks: that many among the recent, and all that are fitted
+_TOGETHER = 4  # blocks
 _SETTLING = 3  # blocks that are left out after a crawl, a skid or someone else's driving
 _SHIFTED = 0.35  # of the gain: where load transfer changes it by more, the model is too coarse
 _GAP = 0.25  # s between readings
 _SPARE = 1.25  # of what a bound lacked, by which it is widened
+_FOLLOWING, _LASTING = 0.15, 10.0  # of the recent variance, that a fit may leave; or else s
 _EXPLAINED = 0.6  # of the mismatch, that a cause must account for
 
 
 class SteeringMonitor:
     def __init__(self, p: FilterParameters, history: History) -> None:
         self._p, self._model = p, Model(p)
-        length = min(max(p.actuator.delay + p.actuator.lag, 0.1), 0.3) - 1e-6
+        rate = p.actuator.max_rate if p.actuator.max_rate < math.inf else 0.0
+        self._play = min(max(_ANGLE * self._model.lock, _HUNTING * rate), _MOST_PLAY)
+        self._lasted = 0.0  # s, of the present mismatch
+        self._length = length = min(max(p.actuator.delay + p.actuator.lag, 0.1), 0.3) - 1e-6
         self._yaw, self._settling = YawModel(self._model, history, length), 2 * _SETTLING
         self._last: tuple[float, Motion] | None = None
         self._blocks: deque[list[float]] = deque(maxlen=_KEPT)
+        self._excesses: deque[float] = deque(maxlen=_KEPT)
         self._outliers: deque[bool] = deque(maxlen=_RECENT)
 
     def measure(self, motion: Motion, stamp: float, push: float, is_ours: bool) -> Finding | None:
@@ -58,12 +65,21 @@ class SteeringMonitor:
         if self._settling:
             return None
         self._blocks.append(row := block.tolist())
-        self._outliers.append(self._excess(row) > 0)
-        if not self._outliers[-1] or sum(self._outliers) < _OUTLIERS:
+        # A servo's hunting averages out, so several blocks together are held more tightly.
+        together = [
+            sum(column) / _TOGETHER for column in zip(*list(self._blocks)[-_TOGETHER:], strict=True)
+        ]
+        excess = self._excess(row, self._play)
+        if len(self._blocks) >= _TOGETHER:
+            excess = max(excess, self._excess(together, _ANGLE * m.lock))
+        self._excesses.append(excess)
+        self._outliers.append(excess > 0)
+        self._lasted = self._lasted + self._length if sum(self._outliers) >= _OUTLIERS else 0.0
+        if not (self._outliers[-1] and self._lasted):
             return None
         return self._diagnose()
 
-    def _excess(self, block: list[float]) -> float:
+    def _excess(self, block: list[float], play: float) -> float:
         """In rad/s, beyond all that the stated sector, offset and grip allow.
 
         People state a delay with some to spare, so a car may answer sooner.
@@ -71,9 +87,7 @@ class SteeringMonitor:
         m, side = self._model, math.copysign(1.0, block[SIGNED])
         centre, measured = m.gain * abs(block[SIGNED]), side * block[MEASURED]
         radius = (m.spread + _SHARE * m.gain) * abs(block[SIZE]) + _RATE + m.estimate.psi_dot
-        radius += (m.offset + _ANGLE * m.lock) * abs(block[UNIT]) + _TIMING * m.gain * abs(
-            block[SLOPE]
-        )
+        radius += (m.offset + play) * abs(block[UNIT]) + _TIMING * m.gain * abs(block[SLOPE])
         angle = (m.gain + m.spread) * block[SIZE] / block[UNIT]  # the model takes it to be small
         radius += (m.estimate.speed / block[SPEED] + angle * angle / 2) * centre
         sooner = (m.gain + m.spread) * side * (block[PROMPT] - block[SIGNED])
@@ -87,7 +101,7 @@ class SteeringMonitor:
         """
         blocks, (low, high) = np.array(self._blocks), self._p.actuator.sector
         signed, measured, speed = blocks[:, SIGNED], blocks[:, MEASURED], blocks[:, SPEED]
-        excess = np.array([self._excess(block) for block in self._blocks])
+        excess = np.array(self._excesses)
         held = float(np.abs(measured * speed).max()) / 1.05
         gain = float(np.clip(signed @ measured / (signed @ signed + 1e-12), low, high))
         sliding = gain * signed - np.clip(gain * signed, -held / speed, held / speed)
@@ -95,20 +109,26 @@ class SteeringMonitor:
             self._trim: blocks[:, UNIT],
             self._gain: signed,
             self._delay: -blocks[:, SLOPE],
+            self._long_delay: (blocks[:, LATE] - signed) / (2 * self._length),
             self._tyres: -measured * speed * blocks[:, UNIT] * (np.ptp(speed) > speed.max() / 4),
             self._grip: -sliding * (held < _SURE_GRIP * self._model.lateral_grip),
         }
         fits = {cause: _fit(signed, term, measured, low, high) for cause, term in terms.items()}
         cause = min(fits, key=lambda cause: fits[cause][2] * (3 if cause == self._tyres else 1))
         stated = float(((measured - gain * signed) ** 2).sum())
-        if fits[cause][2] > (1 - _EXPLAINED) * stated or len(blocks) < _RECENT:
+        gain, weight, left = fits[cause]
+        recent = (measured - gain * signed - weight * terms[cause])[-_RECENT:]
+        # A joystick looks like a trim, until the car is seen to follow the commands' changes too.
+        follows = np.var(recent) < _FOLLOWING * np.var(measured[-_RECENT:])
+        is_ours = len(blocks) >= _RECENT and (follows or self._lasted > _LASTING)
+        if left > (1 - _EXPLAINED) * stated or not is_ours:
             cause = self._unexplained
         outliers = excess > 0
-        return cause(*fits.get(cause, (gain, 0.0))[:2], blocks[outliers], excess[outliers])
+        return cause(gain, weight, blocks[outliers], excess[outliers])
 
     def _trim(self, gain: float, angle: float, blocks: Array, excess: Array) -> Finding:
         actuator, lacking = self._p.actuator, float((excess / blocks[:, UNIT]).max())
-        offset = max(actuator.offset + _SPARE * (lacking + _ANGLE * self._model.lock), abs(angle))
+        offset = max(actuator.offset + _SPARE * (lacking + self._play), abs(angle))
         offset = max(min(round_up(offset, 3), self._model.lock / 2), actuator.offset)
         detail = (
             f"the car pulls {'left' if angle > 0 else 'right'}: actuator.trim would be about "
@@ -138,6 +158,10 @@ class SteeringMonitor:
         delay = min(round_up(self._p.actuator.delay + late / gain, 2), 1.0)
         detail = f"the steering answers later than stated: actuator.delay would be about {delay:g}"
         return Finding("actuator.delay", detail, {"actuator.delay": delay})
+
+    def _long_delay(self, gain: float, late: float, blocks: Array, excess: Array) -> Finding:
+        """One that the slope alone does not explain."""
+        return self._delay(gain, late, blocks, excess)
 
     def _tyres(self, gain: float, understeer: float, blocks: Array, excess: Array) -> Finding:
         name, stiffness = self._stiffness_for(understeer)

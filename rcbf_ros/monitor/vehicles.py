@@ -9,6 +9,7 @@ from rcbf_ros.core.reason import Reason
 from rcbf_ros.kernel.history import History
 from rcbf_ros.monitor.echo import EchoMonitor
 from rcbf_ros.monitor.finding import Finding
+from rcbf_ros.monitor.pedal import PedalMonitor
 from rcbf_ros.monitor.slowing import Response, SlowingMonitor
 from rcbf_ros.monitor.steering import SteeringMonitor
 from rcbf_ros.monitor.watch import Watch, slower
@@ -45,13 +46,19 @@ class CarWatch(Watch):
         self._steering = SteeringMonitor(p, self._history)
         stated = Response(1.0, p.braking.delay, p.braking.deceleration)
         self._brakes = SlowingMonitor(stated, self._history, SPEED, self._noise)
+        self._pedal = PedalMonitor(p.braking, self._history, self._noise)
 
     def _measure(self, motion: Motion, stamp: float) -> list[Finding | None]:
         if self._echo.hears_echo(motion, stamp):
             return [Finding("imu.enabled", _ECHO, cap=self._crawl, reason=Reason.UNMODELLED)]
         is_ours = not self._is_capped or self._speedometer.excess < 2 * self._noise
         found = [self._steering.measure(motion, stamp, self._speedometer.push, is_ours)]
-        if self._is_capped and (needed := self._brakes.measure(motion.forward, stamp)):
+        if not self._is_capped:
+            return found
+        needed = self._brakes.measure(motion.forward, stamp)
+        if delivered := self._pedal.measure(abs(motion.forward), stamp):
+            needed = self._brakes.stated._replace(deceleration=delivered)
+        if needed:
             delay = "braking.delay", needed.delay
             rate = "braking.deceleration", needed.deceleration
             found.append(
@@ -94,4 +101,6 @@ class RobotWatch(Watch):
                     deceleration=(f"robot.{braking}", needed.deceleration),
                 )
                 return [finding]
+            if monitor.is_too_fast:
+                return [Finding("", f"it goes faster than robot.{name}_sector allows")]
         return []

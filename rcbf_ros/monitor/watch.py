@@ -44,13 +44,15 @@ class Watch(ABC):
     def _measure(self, motion: Motion, stamp: float) -> list[Finding | None]: ...
 
     def measure(self, motion: Motion, stamp: float) -> None:
-        for finding in filter(None, [*self._measure(motion, stamp), self._late_scan(motion)]):
+        complaint = self._odometer.complaint  # nothing can be judged by such odometry
+        found = [] if complaint else [*self._measure(motion, stamp), self._late_scan(motion)]
+        for finding in filter(None, found):
             if finding.parameter:
                 self._keep(finding)
             else:
                 self._passing, self._passed = finding, stamp
         standing = list(self._standing.values())
-        if complaint := self._odometer.complaint:
+        if complaint:
             standing.append(Finding("", complaint, cap=self._crawl, reason=Reason.UNMODELLED))
         if not standing and self._passing and abs(stamp - self._passed) < _PASSING:
             standing.append(self._passing)

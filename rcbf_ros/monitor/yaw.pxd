@@ -3,7 +3,7 @@ cimport cython
 from rcbf_ros.car.braking.model cimport Model
 from rcbf_ros.kernel.history cimport History
 
-cdef long MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
+cdef long LATE, MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
 cdef double _STEP
 
 @cython.final

@@ -5,7 +5,7 @@ import numpy as np
 from rcbf_ros.car.braking.model import Model
 from rcbf_ros.core.types import Array
 from rcbf_ros.kernel.history import History
-from rcbf_ros.monitor.columns import MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
+from rcbf_ros.monitor.columns import LATE, MEASURED, PROMPT, SIGNED, SIZE, SLOPE, SPEED
 
 _STEP = 0.004  # s
 
@@ -15,8 +15,8 @@ class YawModel:
 
     def __init__(self, model: Model, history: History, length: float) -> None:
         self._model, self._history, self._length = model, history, length
-        self._slip, self._turn, self._sums = np.zeros(4), np.zeros(4), np.zeros(7)
-        self._wheel, self._covered, self._began = np.ones(4), 0.0, 0.0
+        self._slip, self._turn, self._sums = np.zeros(5), np.zeros(5), np.zeros(8)
+        self._wheel, self._covered, self._began = np.ones(5), 0.0, 0.0
 
     def advance(
         self, since: float, until: float, speed: float, push: float, measured: float
@@ -33,7 +33,8 @@ class YawModel:
             time = since + h * (step + 1)
             self._wheel[SIGNED], self._wheel[SIZE] = self._history.lagged(time - m.delay)
             self._wheel[PROMPT] = self._history.at(time - h, 0)
-            for k in range(4):
+            self._wheel[LATE] = self._history.lagged(time - m.delay - 2 * self._length)[0]
+            for k in range(5):
                 force = h * front * self._wheel[k]
                 slip = speed * (self._slip[k] + force / m.mass)
                 turn = speed * (self._turn[k] + m.a * force / m.inertia)

@@ -30,7 +30,8 @@ class MobileGuard(Guard, ABC):
         super().__init__(p)
         self.body = body
         self.memory = OccupancyMemory(p.memory, body, margin, leeway, p.unseen.speed)
-        self.gyro = Gyro(p.imu.scale, p.timeout.state) if p.imu.enabled else None
+        may_echo = p.system == "steering"
+        self.gyro = Gyro(p.imu.scale, p.timeout.state, may_echo) if p.imu.enabled else None
         self.odometer = Odometer(p.odometry, self.state, self.memory, self.gyro, p.is_watched)
         self.watch: Watch | None = None
         self._cautious = p  # the parameters by which it drives
@@ -90,7 +91,7 @@ class MobileGuard(Guard, ABC):
             self._cautious = self.watch.cautious
             self._widen(self._cautious)
         answer = super().tick(now)
-        if answer.reason is Reason.UNSEEN and not answer.detail:
+        if (answer.reason is Reason.UNSEEN or answer.intervened) and not answer.detail:
             causes = (topic.why_unseen() for topic in self.sensors.values())
             answer.detail = next(filter(None, causes), "")
         finding = self.watch.finding if self.watch else None

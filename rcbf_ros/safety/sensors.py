@@ -201,17 +201,14 @@ class SensorTopic(Input[bool]):
         first, last = float(times.min()), float(times.max())
         if first == last == 0:
             return None
-        ends = stamp + np.linspace(first, last, _POSES)
-        dx, dy, turn = np.transpose([self._swept(place, end).shift for end in ends.tolist()])
+        ends = np.linspace(first, last, _POSES).tolist()
+        dx, dy, turn = np.transpose([self._swept(place, stamp, end).shift for end in ends])
         steps = (times - first) * ((_POSES - 1) / max(last - first, 1e-6))
         return Travel(steps, np.column_stack([np.cos(turn), np.sin(turn), dx, dy]))
 
     def _swept(self, place: Place, start: float, duration: float) -> Place:
-        end = start + duration
-        (x, y, yaw), after = (
-            place.vehicle,
-            self._odometer.pose_at(end, centre=True, beyond=abs(duration)),
-        )
+        x, y, yaw = place.vehicle
+        after = self._odometer.pose_at(start + duration, centre=True, beyond=abs(duration))
         turn, eye = math.remainder(after[2] - yaw, math.tau), place.sensor[:, 3]
         moved = lifted(after[0], after[1], turn) @ (eye - (x, y, 0, 0)) - eye
         return place._replace(shift=(moved[0], moved[1], turn))

@@ -69,7 +69,7 @@ class Steering:
     def widen(self, p: FilterParameters) -> None:
         """Go on by wider bounds. A car that only steers would need new tables, which take long."""
         if p.manoeuvres and (old := self.kernel):
-            self._p, self.method, self.speedometer.braking = p, BrakingCar(p), p.braking
+            self.method, self.speedometer.braking = BrakingCar(p, stated=self._p), p.braking
             self.kernel = Kernel(self.method, CarProposer(p, self.method.model))
             self.kernel.succeed(old)
 

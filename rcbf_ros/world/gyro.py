@@ -12,9 +12,11 @@ _KEPT = 2.0  # s of readings
 _RESTING, _SETTLING = 0.005, 0.5  # m/s and rad/s, and the s for which the odometry must say so
 _MOST_BIAS = 0.1  # rad/s; at rest, more than this is somebody turning the vehicle by hand
 _BIAS_TIME = 5.0  # s over which the bias is averaged
-_TREND_TIME, _COMPARED_TIME = 1.0, 10.0  # s
-_EVIDENCE = 0.02  # rad^2/s of changes in the odometry's yaw rate, before the two are compared
-_SCALES = -0.4, 10.0  # of the odometry's yaw rate: outside these, the gyro's scale is wrong
+_RECENT_TIME, _TREND_TIME, _COMPARED_TIME = 0.25, 1.5, 10.0  # s
+_RESTLESS = 1.0  # s for which it may turn while the odometry rests
+_EVIDENCE = 0.05  # rad^2/s of changes in the odometry's yaw rate, before the two are compared
+# Of the odometry's yaw rate. Outside the first two its scale is wrong, and else it is in doubt.
+_POSSIBLE, _LIKELY = (-0.4, 10.0), (0.15, 1.75)
 
 
 class Gyro(Input[float]):
@@ -23,8 +25,9 @@ class Gyro(Input[float]):
     Once `is_anchored`, something is given in the odometry's frame, so only the yaw rate is replaced.
     """
 
-    def __init__(self, scale: float, timeout: float) -> None:
-        self._scale, self.is_anchored = scale, False
+    def __init__(self, scale: float, timeout: float, may_echo: bool) -> None:
+        """Odometry that `may_echo` the steering is believed only in the changes of its yaw rate."""
+        self._scale, self._may_echo, self.is_anchored = scale, may_echo, False
         self._bias = self._learnt = 0.0
         super().__init__("state", timeout, "imu")
 
@@ -33,7 +36,8 @@ class Gyro(Input[float]):
         self._angles: deque[tuple[float, float, float]] = deque()  # stamp, angle and rate
         self._last: tuple[float, Motion, float | None, Motion] | None = None
         self._moved = math.inf  # when the odometry last showed motion
-        self._trends, self._agreement, self._evidence = (0.0, 0.0), 0.0, 0.0
+        self._recent = self._trend = 0j  # its own yaw rate is the real part, and theirs the other
+        self._agreement = self._evidence = self._restless = 0.0
 
     def copy(self, other: Input[float]) -> None:
         super().copy(other)
@@ -52,7 +56,10 @@ class Gyro(Input[float]):
         if self._angles and stamp <= then:  # it was overtaken on its way
             return
         elapsed = min(stamp - then, self.timeout)
-        if self._is_at_rest(stamp) and abs(rate) < _MOST_BIAS:
+        is_at_rest = self._is_at_rest(stamp)
+        if abs(rate) < _MOST_BIAS or is_at_rest:
+            self._restless = (self._restless + elapsed) * (abs(rate) >= _MOST_BIAS)
+        if is_at_rest and abs(rate) < _MOST_BIAS:
             self._learnt = min(self._learnt + elapsed, _BIAS_TIME)
             self._bias += (rate - self._bias) * elapsed / max(self._learnt, 1e-9)
             rate = self._bias
@@ -67,11 +74,20 @@ class Gyro(Input[float]):
         return is_fresh and stamp - self._moved > _SETTLING
 
     def fault(self, now: float) -> Fault | None:
-        scale = self._agreement / max(self._evidence, _EVIDENCE)
-        if self._evidence > _EVIDENCE and not _SCALES[0] < scale < _SCALES[1]:
-            detail = f"the gyro gives {scale:.2g} times the odometry's yaw rate; check imu.scale"
-            return Fault(Reason.STATE_INVALID, detail)
-        return super().fault(now)
+        detail = self._scale_outside(*_POSSIBLE)
+        return Fault(Reason.STATE_INVALID, detail) if detail else super().fault(now)
+
+    @property
+    def complaint(self) -> str:
+        """What slipping wheels could explain too, so that the vehicle drives on."""
+        if self._restless > _RESTLESS:
+            return "the gyro turns while the odometry rests; is it stuck?"
+        return self._scale_outside(*_LIKELY)
+
+    def _scale_outside(self, low: float, high: float) -> str:
+        if self._evidence < _EVIDENCE or low < (scale := self._agreement / self._evidence) < high:
+            return ""
+        return f"the gyro gives {scale:.2g} times the odometry's yaw rate; check imu.scale"
 
     def fuse(self, new: Motion, stamp: float) -> Motion:
         """With no reading for that time, it goes by the odometry's own turn."""
@@ -110,10 +126,10 @@ class Gyro(Input[float]):
         return complex(its.x, its.y) - complex(own.x, own.y) * cmath.rect(1.0, turn), turn
 
     def _compare(self, own: float, theirs: float, elapsed: float) -> None:
-        """By their changes, since a trim can give the odometry a steady turn the wrong way."""
-        own, theirs = own - self._trends[0], theirs - self._trends[1]
-        share, kept = min(elapsed / _TREND_TIME, 1.0), max(1 - elapsed / _COMPARED_TIME, 0.0)
-        self._trends = self._trends[0] + share * own, self._trends[1] + share * theirs
-        if abs(theirs) > 0.05:
-            self._agreement = kept * self._agreement + own * theirs * elapsed
-            self._evidence = kept * self._evidence + theirs * theirs * elapsed
+        self._recent += (complex(own, theirs) - self._recent) * min(elapsed / _RECENT_TIME, 1.0)
+        if self._may_echo:  # a trim then gives the odometry a steady turn that is not there
+            self._trend += (self._recent - self._trend) * min(elapsed / _TREND_TIME, 1.0)
+        rates, kept = self._recent - self._trend, max(1 - elapsed / _COMPARED_TIME, 0.0)
+        if abs(rates.imag) > 0.05:
+            self._agreement = kept * self._agreement + rates.real * rates.imag * elapsed
+            self._evidence = kept * self._evidence + rates.imag * rates.imag * elapsed

@@ -45,8 +45,9 @@ class Odometer:
 
     @property
     def complaint(self) -> str:
-        """Why the pose and the twist cannot both be right, or nothing."""
-        return self._monitor.complaint if self._monitor else ""
+        """Why the pose, the twist and the gyro cannot all be right, or nothing."""
+        watchers = filter(None, (self._gyro, self._monitor))
+        return next((watcher.complaint for watcher in watchers if watcher.complaint), "")
 
     def anchor(self) -> None:
         """Something is given in the odometry's own frame, so a gyro must not turn away from it."""

@@ -64,12 +64,12 @@ def test_soft_tyres_are_named():
 def test_tyres_that_slide_early_are_named():
     class Sliding(Drive):
         def read(self):
-            most = 3.0 / max(self.car.speed, 0.1)
+            most = 2.0 / max(self.car.speed, 0.1)
             self.car.turn = min(max(self.car.turn, -most), most)
             return super().read()
 
     drive = Sliding(lock=0.2).run(20)
-    assert 2.0 < drive.safety.wider_bounds["vehicle.grip"] <= 3.0
+    assert 1.4 < drive.safety.wider_bounds["vehicle.grip"] <= 2.0
 
 
 def test_a_stated_trim_is_allowed_for_and_leaves_the_command_alone():
@@ -157,6 +157,54 @@ def test_a_gyro_of_the_wrong_sign_or_unit_is_named(scale):
     drive = Echoing(told={"imu.enabled": True})
     drive.scale = scale
     assert "imu.scale" in drive.run(8).answers[-1].detail and drive.car.speed == 0
+
+
+@pytest.mark.parametrize("read", [lambda turn: turn / 57.3, lambda turn: 2 * turn, lambda _: 1.5])
+def test_a_robots_gyro_that_is_weak_or_stuck_is_doubted(read):
+    def sense(robot):
+        robot.safety.see_yaw_rate(read(robot.rates[1]), robot.time)
+
+    robot = Robot(ROUND | {"imu.enabled": True}, sense=sense)
+    robot.drive(2, (0.0, 0.0))
+    last = robot.drive(3, (0.0, 1.0))[-1]
+    assert not last.guaranteed and "gyro" in last.detail
+
+
+def test_weaker_brakes_in_the_model_do_not_weaken_an_emergency_stop():
+    drive = Drive(true={"braking.deceleration": 1.5}, lock=0.0).run(20.9)
+    assert drive.safety.wider_bounds["braking.deceleration"] < 1.6
+    drive.wish = lambda: (0.0, 4.0)
+    drive.car.p["braking"]["deceleration"] = 4.0
+    ahead = drive.run(2).car.place.real + 3.2
+    drive.safety.see_discs([(ahead + 5, y / 2, 5.0, 0, 0) for y in range(-9, 10)], drive.time)
+    assert drive.run(3).car.speed == 0 and drive.car.corners().real.max() < ahead
+
+
+@pytest.mark.parametrize("brakes", [2.5, 1.0])
+def test_a_pedal_car_shows_its_brakes_in_the_drivers_own_stops(brakes):
+    safety, x, speed, sent = SafetyFilter(Drive("town").told), 0.0, 10.0, deque([0.0] * 9)
+    for tick in range(900):
+        pedal = -2.0 if tick % 240 > 150 else min(10 - speed, 2.0)
+        answer = safety.step(Motion(x, 0, 0, speed, 0, 0), (0.0, 10.0, pedal), tick / 30)
+        sent.append(answer.command[2])
+        speed += max(sent.popleft(), -brakes) / 30
+        x += speed / 30
+    assert safety.wider_bounds == (
+        {} if brakes > 2 else {"braking.deceleration": pytest.approx(0.9, abs=0.02)}
+    )
+
+
+def test_a_joystick_that_steers_or_hurries_once_widens_nothing():
+    drive = Drive(**TOWN).run(5)
+    advance, drive.car.advance = drive.car.advance, lambda _, speed: advance(0.15, speed)
+    drive.run(3)
+    drive.car.advance = advance
+    assert drive.run(8).answers[-1].guaranteed and not drive.safety.wider_bounds
+    robot = Robot(ROUND)
+    robot.p = ROUND | {"robot.speed_sector": [1.7, 1.7]}
+    assert not robot.drive(6, (0.5, 0.0))[-1].guaranteed
+    robot.p = ROUND
+    assert robot.drive(3, (0.5, 0.0))[-1].guaranteed and not robot.safety.wider_bounds
 
 
 def test_a_gyro_keeps_to_the_frame_in_which_obstacles_are_given():

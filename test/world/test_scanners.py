@@ -147,7 +147,7 @@ def test_a_blinded_scanner_keeps_its_walls_and_recovers(value, meaning, span):
     )
     robot.drive(8, (0.5, 0))
     assert 0.02 < robot.clearance < 0.15
-    assert "blind" in robot.safety._guard.sensors["scan"].why_unseen()
+    assert any("blind" in answer.detail for answer in robot.answers)
     robot.drive(2, (0, 0))
     assert robot.safety._guard.sensors["scan"].why_unseen() == ""
 

@@ -24,8 +24,10 @@ SPEED_NOISE, SPEED_SHARE = 0.25, 0.1
 
 
 class BrakingCar:
-    def __init__(self, p: FilterParameters) -> None:
+    def __init__(self, p: FilterParameters, stated: FilterParameters | None = None) -> None:
+        """Where a monitor has weakened the brakes of `p`, the last resort asks for the `stated`."""
         self.model, self._surroundings = Model(p), Surroundings(p)
+        self._stated = Model(stated) if stated else self.model
         self._rollout, self._margin, self._reserve = (
             Rollout(self.model),
             p.lookahead.margin,
@@ -138,7 +140,10 @@ class BrakingCar:
 
     def last_resort(self, now: Moment) -> Verdict:
         """Brake along the driver's own steering, and no less than the driver does."""
-        speed = 0.0 if now.at_rest else min(now.requested, now.braked(share=1.0))
+        rolling = now.start.direction * now.last_speed
+        harder = self._stated.ramp(rolling, 1.0) - self.model.ramp(rolling, 1.0)
+        braked = now.braked(share=1.0) - (harder * now.inputs.elapsed if harder > 0 else 0.0)
+        speed = 0.0 if now.at_rest else min(now.requested, max(braked, 0.0))
         command = now.inputs.limited, now.start.direction * speed
         gap, *_ = now.scene.hazards.clearance(standing(now), 0, 0.0, -math.inf, 0.0, False)
         return Verdict(command, Reason.INFEASIBLE, gap)
