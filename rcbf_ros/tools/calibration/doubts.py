@@ -5,6 +5,37 @@ import numpy as np
 from rcbf_ros.tools.calibration.bounds import Samples
 from rcbf_ros.tools.calibration.drive import Drive
 from rcbf_ros.tools.calibration.timing import LONGEST, Timing
+from rcbf_ros.tools.logs.signal import LogError
+
+_INSTANT = 0.025  # s of delay and lag; no vehicle turns sooner after its command
+_NO_LAG = 0.01  # s
+_EXACT = 1e-3  # of a large command: the usual error of a response that no sensor measured
+
+
+class EchoError(LogError):
+    """The response was computed from the command, and says nothing of the vehicle."""
+
+
+def of_echo(logged: Samples, timing: Timing, from_yaw: bool) -> list[str]:
+    """Refuses a response that is too perfect, and warns of one that may be."""
+    if timing.lag > _NO_LAG or not logged.signed.any():
+        return []
+    line = np.polyfit(logged.signed, logged.angles, 1)
+    error = np.median(np.abs(logged.angles - np.polyval(line, logged.signed))) / logged.amplitude
+    instant = timing.delay + timing.lag < _INSTANT and line[0] > 0.05
+    if from_yaw and instant and error < 0.1:
+        raise EchoError(
+            "the yaw rate only echoes the command: it follows at once, as no vehicle does. "
+            "Odometry such as vesc_to_odom's computes it from the command; record a gyro"
+        )
+    if instant and error < _EXACT:
+        raise EchoError(
+            "the response only echoes the command: it follows at once and exactly. A servo with "
+            "no sensor reports its command; use a gyro, with --speed and --yaw-rate"
+        )
+    if from_yaw and error < _EXACT:
+        return ["the yaw rate has neither lag nor noise; is it a late echo of the command?"]
+    return []
 
 
 def of_excitation(drive: Drive, logged: Samples, timing: Timing) -> list[str]:

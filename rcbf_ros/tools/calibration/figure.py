@@ -44,7 +44,8 @@ def _draw_sector(plane: Axes, found: Calibration, shown: Samples) -> None:
         (outside, RED, "outside the bounds"),
     ):
         plane.plot(shown.signed[which], shown.angles[which], ".", ms=3, color=colour, label=label)
-    plane.set_xlabel(f"command after {found.delay:g} s of delay and {found.lag:g} s of lag (rad)")
+    command = f"command less {found.trim:g} of trim," if found.trim else "command"
+    plane.set_xlabel(f"{command} after {found.delay:g} s of delay and {found.lag:g} s of lag (rad)")
     plane.set_ylabel("wheel angle (rad)")
     plane.legend(frameon=False, loc="upper left")
 

@@ -1,7 +1,7 @@
 """Puts the timing and the bounds together, and tests them on held-out samples."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import binary_dilation, binary_opening, binary_propagation
@@ -11,6 +11,7 @@ from rcbf_ros.tools.calibration import bounds, doubts
 from rcbf_ros.tools.calibration.bounds import Bounds, Samples
 from rcbf_ros.tools.calibration.curve import small_gains
 from rcbf_ros.tools.calibration.drive import Drive
+from rcbf_ros.tools.calibration.linkage import Stops, find_stops, find_trim
 from rcbf_ros.tools.calibration.timing import LONGEST, find_timing
 from rcbf_ros.tools.logs.signal import LogError
 
@@ -34,6 +35,8 @@ class Calibration:
     samples: int
     warnings: tuple[str, ...]
     widened: float = 0.0  # each end of the sector, since small commands were seldom held
+    trim: float = 0.0  # rad; the sector and the offset are of the command less this
+    max_angle: float | None = None  # rad; the command at the nearer end stop, if one was met
 
     def block(self) -> str:
         """As YAML, for a parameter file."""
@@ -41,10 +44,13 @@ class Calibration:
             f"The bounds cover {self.coverage:.1%} of the held-out samples.",
             f"Mean gain {self.gain:g}. Commands past {self.amplitude:g} rad were hardly tried.",
             *([_WIDENED.format(self.widened)] if self.widened else []),
-            "Keep your own max_angle and max_rate beside these.",
+            "The wheel turns no further past max_angle. Keep your own max_rate beside these."
+            if self.max_angle
+            else "Keep your own max_angle and max_rate beside these.",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
-        names = ("sector", "offset", "delay", "lag")
+        names = ["sector", "offset", "delay", "lag"]
+        names += [name for name in ("trim", "max_angle") if getattr(self, name)]
         values = [f"  {name}: {spell(getattr(self, name))}" for name in names]
         return "\n".join([*(f"# {remark}" for remark in remarks), "actuator:", *values])
 
@@ -54,14 +60,14 @@ def calibrate(
 ) -> tuple[Calibration, Drive, Samples]:
     """The bounds hold `coverage` of the samples, and then each end moves out by `margin`.
 
-    Also gives what was used of the drive, and its samples.
+    Also gives what was used of the drive, with commands less the trim, and its samples.
     """
     for name, values in (("command", drive.commands), ("response", drive.angles)):
         if np.ptp(values) < 1e-6:
             raise LogError(f"the log excites too little: the {name} never changes")
     timing = find_timing(drive)
     logged = bounds.as_logged(drive, timing)
-    warnings = []
+    warnings = doubts.of_echo(logged, timing, from_yaw)
     if from_yaw and logged.signed.any():
         drive = _without_stalls(drive, logged)
         if dropped := len(logged.angles) - len(drive.times):
@@ -69,7 +75,13 @@ def calibrate(
                 f"left out {dropped} samples in which the vehicle was steered and did not turn; "
                 "if it was not stuck, the steering failed, and no sector holds"
             )
-            logged = bounds.as_logged(drive, timing)
+    stops = find_stops(drive, timing)
+    drive = replace(drive, commands=np.clip(drive.commands, *stops))
+    trim = find_trim(drive, timing)
+    if trim or stops != Stops():
+        drive = replace(drive, commands=drive.commands - trim)
+        timing = find_timing(drive)
+    logged = bounds.as_logged(drive, timing)
     seen, unseen = logged[~logged.held_out], logged[logged.held_out]
     if np.ptp(seen.signed) < 1e-6:
         raise LogError("the log excites too little: the command hardly ever changes")
@@ -119,6 +131,8 @@ def calibrate(
         samples=len(drive.times),
         warnings=tuple(warnings),
         widened=widened,
+        trim=trim,
+        max_angle=None if stops == Stops() else _round_down(min(-stops.right, stops.left), 3),
     )
     return found, drive, logged
 

@@ -2,6 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from rcbf_ros.tools.calibration.drive import align
 from rcbf_ros.tools.calibration.fit import calibrate
@@ -25,6 +26,7 @@ def test_it_finds_a_known_actuator(command, actuator):
     assert misses(found, truth) == []
     assert found["coverage"] > 0.98
     assert found["warnings"] == ()
+    assert (found["trim"], found["max_angle"]) == (0, None)
 
 
 def test_a_slower_sensor_and_a_pause_of_hours():
@@ -34,16 +36,40 @@ def test_a_slower_sensor_and_a_pause_of_hours():
     assert misses(fit(*rows.T, every=3), truth) == []
 
 
-@pytest.mark.parametrize(
-    "distort", [lambda u: u + 0.01, lambda u: np.sign(u) * np.maximum(np.abs(u) - 0.01, 0)]
-)
-def test_trim_and_a_dead_zone_are_an_offset(distort):
+def distorted(distort):
     time, command, _ = draw("sines", "constant", seed=2)[0].T
     command *= 0.3 / np.abs(command).max()
     noise = np.random.default_rng(0).normal(0, 3e-4, len(time))
     found = fit(time, command, np.roll(distort(command), 5) + noise)
-    assert 0.009 < found["offset"] < 0.014
     assert 0.9 < found["sector"][0] < 1 < found["sector"][1] < 1.1
+    return found
+
+
+def test_a_dead_zone_is_an_offset():
+    found = distorted(lambda u: np.sign(u) * np.maximum(np.abs(u) - 0.01, 0))
+    assert 0.009 < found["offset"] < 0.014
+    assert (found["trim"], found["max_angle"]) == (0, None)
+
+
+@pytest.mark.parametrize("trim", [-0.01, 0.04])
+def test_a_trim_has_its_sign_and_leaves_no_offset(trim):
+    found = distorted(lambda u: u - trim)
+    assert found["trim"] == pytest.approx(trim, abs=3e-4)
+    assert found["offset"] < 0.002
+
+
+def test_end_stops_are_no_weak_gain():
+    found = distorted(lambda u: np.clip(u + 0.02, -0.15, 0.15))
+    assert (found["max_angle"], found["trim"]) == pytest.approx((0.13, -0.02), abs=0.002)
+
+
+def test_an_echo_is_refused_and_a_noiseless_actuator_is_not():
+    time, command, _ = draw("steps", "constant", seed=2)[0].T
+    with pytest.raises(LogError, match="echoes the command"):
+        fit(time, command, 0.9 * command)
+    found = fit(time, command, lfilter([0.2], [1, -0.8], np.roll(command, 5)))
+    assert (found["delay"], found["lag"]) == pytest.approx((0.04, 0.045), abs=0.005)
+    assert found["warnings"] == ()
 
 
 def test_samples_that_were_held_out_are_a_real_test():
