@@ -1,4 +1,4 @@
-"""Find an actuator's sector, offset, delay and lag from a log, or a vehicle's brakes."""
+"""Measure a whole parameter file from one drive, or the steering or the brakes from a log."""
 
 import argparse
 import dataclasses
@@ -12,14 +12,13 @@ from rcbf_ros.car.bicycle import understeer
 from rcbf_ros.car.parameters import FilterParameters
 from rcbf_ros.cli.errors import CommandError, require
 from rcbf_ros.cli.options import add_out, number
-from rcbf_ros.params.files import read_node
+from rcbf_ros.params.files import read_node, spell
 from rcbf_ros.params.output import make_room
 from rcbf_ros.params.schema import build
+from rcbf_ros.tools.calibration import COVERAGE, YAW_COVERAGE
 from rcbf_ros.tools.logs import is_bag
 from rcbf_ros.tools.logs.signal import UNITS, Request, Signal
 from rcbf_ros.tools.logs.tables import read_tables
-
-_COVERAGE, _YAW_COVERAGE = 0.999, 0.95
 
 
 class _SignalOption(NamedTuple):
@@ -41,12 +40,25 @@ _SIGNALS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("logs", nargs="+", type=Path, metavar="LOG", help="CSV files, their folder, or a ROS 2 bag")
+    add(
+        "--params",
+        metavar="FILE",
+        help="your parameters. With a bag and no signals, all that the drive shows is measured; "
+        "with --yaw-rate, they give the wheelbase and the understeer",
+    )
+    add(
+        "--topic",
+        action="append",
+        default=[],
+        metavar="NAME=TOPIC",
+        help="the bag's topic for one of the node's, such as cmd_safe=/drive; empty for none",
+    )
     add("--json", action="store_true", help="print the result as JSON")
     add_out(parser, "calibrate")
     add(
         "--coverage",
         type=number(0.5, 1),
-        help=f"share of samples to hold (default: {_COVERAGE}; from a yaw rate, {_YAW_COVERAGE})",
+        help=f"share of samples to hold (default: {COVERAGE}; from a yaw rate, {YAW_COVERAGE})",
     )
     add(
         "--margin",
@@ -71,11 +83,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         units = ", ".join(unit for unit in UNITS[kind] if unit.isascii())
         add(f"--{name}-unit", default="", metavar="UNIT", help=units)
     add("--wheelbase", type=number(0.01, 100), metavar="M", help="for --yaw-rate")
-    add("--params", metavar="FILE", help="or take it from this file, and allow for understeer too")
 
 
 def run(options: argparse.Namespace) -> int:
+    named = any(getattr(options, name.replace("-", "_")) for name in _SIGNALS)
+    if options.params and not named and any(map(is_bag, options.logs)):
+        return _whole(options)
+    if options.topic:
+        raise CommandError("--topic goes with a bag and --params, and with no signal's option")
     return _brakes(options) if options.speed_command else _steering(options)
+
+
+def _whole(options: argparse.Namespace) -> int:
+    mine, file = Path(options.params), options.out / "calibrated.yaml"
+    units = [getattr(options, f"{name}_unit".replace("-", "_")) for name in ("time", *_SIGNALS)]
+    if len(options.logs) > 1 or options.time or options.wheelbase or any(units):
+        raise CommandError(
+            "give one bag; --params has the units and the sizes, and stamps the time"
+        )
+    if wrong := [text for text in options.topic if "=" not in text]:
+        raise CommandError(f"--topic: got {wrong[0]!r}, expected NAME=TOPIC")
+    if mine.resolve() == file.resolve():
+        raise CommandError(f"{mine} would be replaced; give another --out")
+    require("tools", "rosbags")
+    from rcbf_ros.tools.calibration.annotate import annotated
+    from rcbf_ros.tools.calibration.fit import FORMAT_VERSION
+    from rcbf_ros.tools.calibration.whole import calibrate_all
+    from rcbf_ros.tools.logs.bag import Bag
+
+    remappings = dict(text.replace(":=", "=").split("=", 1) for text in options.topic)
+    with Bag(options.logs[0]) as bag:
+        found, notes = calibrate_all(bag, mine, remappings, options.coverage, options.margin)
+    text = annotated(mine, found)
+    make_room(file).write_text(text, encoding="utf-8")
+    if read_node(file, "safety_filter") != {**found.stated, **found.changes}:
+        file.unlink()
+        raise CommandError(f"{mine}: cannot be rewritten faithfully; write out its YAML aliases")
+
+    values = {name: x._asdict() for name, x in sorted(found.values.items())}
+    if options.json:
+        lists = {"advice": found.advice, "warnings": found.warnings, "notes": notes}
+        print(json.dumps({"format_version": FORMAT_VERSION, "values": values, **lists}))
+    else:
+        for name, x in sorted(found.values.items()):
+            print(f"{name:28} {'default' if x.value is None else spell(x.value):16} {x.comment}")
+    for kind, lines in (
+        ("note:", notes),
+        ("warning:", found.warnings),
+        ("to measure", found.advice),
+    ):
+        for line in lines:
+            print(kind, line, file=sys.stderr)
+    print(f"wrote {file}", file=sys.stderr)
+    return 0
 
 
 def _steering(options: argparse.Namespace) -> int:
@@ -90,7 +150,7 @@ def _steering(options: argparse.Namespace) -> int:
     else:
         command, measured = signals = _read(options, "command", "measured")
         notes = []
-    coverage = options.coverage or (_YAW_COVERAGE if from_yaw else _COVERAGE)
+    coverage = options.coverage or (YAW_COVERAGE if from_yaw else COVERAGE)
     found, drive, samples = calibrate(align(command, measured), coverage, options.margin, from_yaw)
     notes += [note for signal in signals for note in signal.notes]
 

@@ -31,21 +31,43 @@ class Brakes:
         return "\n".join([*(f"# {remark}" for remark in remarks), "braking:", *values])
 
 
+class Stops:
+    """The sizes of a commanded and of a measured speed, in a log that has at least one stop."""
+
+    def __init__(self, command: Signal, measured: Signal) -> None:
+        start = max(command.times[0], measured.times[0])
+        end = min(command.times[-1], measured.times[-1])
+        if not 3 < end - start < _LONGEST:
+            raise LogError(
+                f"the two speeds overlap for {end - start:.3g} s, expected 3 s to 4 hours"
+            )
+        times = np.arange(start, end, _STEP)
+        self.asked = np.abs(command.values[np.searchsorted(command.times, times, "right") - 1])
+        self.speed = np.abs(np.interp(times, measured.times, median_filter(measured.values, 3)))
+        self.top = float(np.percentile(self.speed, 99))
+        self.slack = 3 * white_noise(measured.values) + 0.02 * self.top
+        self.count = int(
+            (np.diff((self.speed - self.asked > 3 * self.slack).astype(int)) > 0).sum()
+        )
+        if not self.count:
+            raise LogError(
+                "the log excites too little: the command never falls well below the speed"
+            )
+
+    def deceleration(self, delay: float) -> float:
+        """What may be claimed after that delay, with some to spare."""
+        rate = _strongest(self.asked, self.speed, self.slack, round(delay / _STEP))
+        return math.floor(100 * (1 - _SPARE) * rate) / 100
+
+    def duration(self, delay: float) -> float:
+        """For how long the log's high speed would have to be held, to go as far as a stop does."""
+        return delay + self.top / (2 * max(self.deceleration(delay), 1e-9))
+
+
 def find_brakes(command: Signal, measured: Signal) -> Brakes:
     """Of the pairs that hold, the one that stops soonest from the log's high speed."""
-    start = max(command.times[0], measured.times[0])
-    end = min(command.times[-1], measured.times[-1])
-    if not 3 < end - start < _LONGEST:
-        raise LogError(f"the two speeds overlap for {end - start:.3g} s, expected 3 s to 4 hours")
-    times = np.arange(start, end, _STEP)
-    asked = np.abs(command.values[np.searchsorted(command.times, times, "right") - 1])
-    speed = np.abs(np.interp(times, measured.times, median_filter(measured.values, 3)))
-    top, noise = float(np.percentile(speed, 99)), white_noise(measured.values)
-    slack = 3 * noise + 0.02 * top
-    stops = int((np.diff((speed - asked > 3 * slack).astype(int)) > 0).sum())
-    if not stops:
-        raise LogError("the log excites too little: the command never falls well below the speed")
-
+    log = Stops(command, measured)
+    asked, speed, top, slack = log.asked, log.speed, log.top, log.slack
     rates = [_strongest(asked, speed, slack, round(delay / _STEP)) for delay in _DELAYS]
     best = int(np.argmin(top * _DELAYS + top**2 / (2 * np.maximum(rates, 1e-9))))
     if rates[best] < 0.05:
@@ -53,8 +75,8 @@ def find_brakes(command: Signal, measured: Signal) -> Brakes:
     span = round(_RISE / _STEP)
     rising = float((speed[span:] - speed[:-span]).max()) / _RISE
     warnings = []
-    if stops < 3:
-        warnings.append(f"Warning: only {stops} stops; log several, from the highest speed")
+    if log.count < 3:
+        warnings.append(f"Warning: only {log.count} stops; log several, from the highest speed")
     if not (asked - speed > 3 * slack).any():
         warnings.append("Warning: it was never asked to speed up hard, so it may be quicker")
     delay = float(_DELAYS[best]) + slack / rates[best] + max(command.step, measured.step)
