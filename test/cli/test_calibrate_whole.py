@@ -4,7 +4,7 @@ import pytest
 
 from rcbf_ros import SafetyFilter
 from rcbf_ros.cli.main import main
-from rcbf_ros.params.files import read_node, read_sections
+from rcbf_ros.params.files import config_folder, read_node, read_sections
 
 pytest.importorskip("rosbags", reason="needs the `tools` extra")
 from support import drives
@@ -78,6 +78,22 @@ def test_a_car_from_its_sizes_and_mass(calibrate, car_bag, tmp_path):
     assert read_sections(tmp_path / "calibrated.yaml")["planner"] == {"name": "on"}
 
 
+@pytest.mark.parametrize("wheel", ["", "    wheel.type: std_msgs/msg/Float64\n"])
+def test_a_working_file_and_a_wheel_that_meets_its_stops(calibrate, tmp_path, wheel):
+    shipped = (config_folder() / "f1tenth_car.yaml").read_text()
+    shipped = shipped.replace("drive.steering_angle", "steer").replace("drive.speed", "speed")
+    shipped = shipped.replace("{follow_heading: true}", "{file: line.csv}").replace("3.74", "3.5")
+    (tmp_path / "line.csv").write_text("x,y\n0,0\n5,0\n10,0\n15,0\n")
+    bag = drives.car(tmp_path, lock=0.2)
+    found, text, _ = calibrate(bag, shipped.replace("    rate:", wheel + "    rate:"))
+    assert found["actuator.max_angle"] == pytest.approx(0.2, abs=0.01)
+    assert found["actuator.sector"] == pytest.approx([0.85, 0.95], abs=0.06)
+    assert found["actuator.trim"] == pytest.approx(-0.02, abs=0.002)
+    assert f"file: {tmp_path / 'line.csv'}" in text
+    assert all(comment in text for comment in re.findall("#.*", shipped))
+    assert "# guess" not in text
+
+
 def test_what_the_drive_does_not_show_is_kept(calibrate, tmp_path):
     bag = drives.car(tmp_path, weaves=False, seconds=14)
     found, text, said = calibrate(bag, CAR + "/**:\n  ros__parameters: {imu.scale: -57.3}\n")
@@ -97,7 +113,20 @@ def test_a_robot(calibrate, tmp_path):
     assert 2.4 < found["robot.turn_deceleration"] <= 3
     assert found["sensors.front.latency"] == pytest.approx(0.12, abs=0.012)
     assert found["sensors.front.mask"] == pytest.approx([1.87, 2.03], abs=0.03)
+    assert "robot.max_speed" not in found
     assert mark(text, "turn_deceleration") == "measured"
+
+
+def test_a_robots_top_speed_is_no_weak_gain(calibrate, tmp_path):
+    found = calibrate(drives.robot(tmp_path, top=0.55), ROBOT)[0]
+    assert found["robot.max_speed"] == pytest.approx(0.55, abs=0.02)
+    assert found["robot.speed_sector"] == pytest.approx([0.84, 0.96], abs=0.03)
+
+
+def test_one_speed_cannot_tell_the_two_apart(calibrate, tmp_path):
+    _, text, said = calibrate(drives.robot(tmp_path, top=0.3), ROBOT)
+    assert mark(text, "speed_sector") == "guess"
+    assert "may be its top speed" in said
 
 
 def test_open_loop_odometry_is_refused(calibrate, tmp_path):

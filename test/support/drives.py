@@ -45,7 +45,7 @@ def _homeward(place, yaw):
     return math.copysign(1, bearing) if abs(place) > 3.5 and abs(bearing) > 0.8 else 0
 
 
-def car(folder, weaves=True, gyro=True, seconds=50):
+def car(folder, weaves=True, lock=1.0, seconds=50):
     """Trim -0.02, gain 0.9, delay 0.06, lag 0.05, tyres 90 and 110, brakes 4, scans 0.08 s late.
 
     Its odometry is vesc_to_odom's: of the rear axle, reversed, and turning as it is told to.
@@ -68,12 +68,13 @@ def car(folder, weaves=True, gyro=True, seconds=50):
             events += [("/cmd_safe", t, bags.message(bags.DRIVE, t, steer=steer, speed=speed))]
             events += [("/cmd_nominal", t, bags.message(bags.DRIVE, t, speed=9.0))]
             imu = bags.message("sensor_msgs/msg/Imu", t, angular_velocity__z=rate)
-            events += [("/sensors/raw", t, imu)] * gyro
+            events += [("/sensors/raw", t, imu)]
+            events += [("/wheel_angle", t, bags.message("std_msgs/msg/Float64", data=wheel))]
         if k % 50 == 0:
             events.append(("/scan", t, scan(t, _hall(*seen[0], rng), BEAMS)))
         queue.append((steer, speed))
         angle, wanted = queue.popleft()
-        wheel += h * (0.9 * (angle + 0.02) - wheel) / 0.05
+        wheel += h * (0.9 * (min(max(angle, -lock), lock) + 0.02) - wheel) / 0.05
         if v < 0.3:
             r = v * wheel / 0.33
             w = 0.17 * r
@@ -90,7 +91,7 @@ def car(folder, weaves=True, gyro=True, seconds=50):
     return bags.write(folder / "bag", events)
 
 
-def robot(folder, open_loop=False, seconds=60):
+def robot(folder, open_loop=False, seconds=60, top=9.0):
     """Gains 0.9 and 1.2, delay 0.2, decelerations 1 and 3, scans 0.12 s late."""
     rng, events, h = np.random.default_rng(0), [], 0.01
     place, yaw, rates, until = 0j, 0.0, np.zeros(2), 0.0
@@ -106,8 +107,9 @@ def robot(folder, open_loop=False, seconds=60):
             speed, turn = command if open_loop else rates + rng.normal(0, 0.005, 2)
             events.append(("/odom", t, odometry(t, place, yaw, speed, turn)))
         if k % 10 == 0:
-            events.append(("/scan", t, scan(t, _hall(*seen[0], rng), BEAMS)))
-        queue.append(np.multiply(command, [0.9, 1.2]))
+            foot = (abs(BEAMS) < 0.2) & (10 < k * h < 20)  # someone leads it for a while
+            events.append(("/scan", t, scan(t, np.where(foot, 0.19, _hall(*seen[0], rng)), BEAMS)))
+        queue.append(np.multiply((min(command[0], top), command[1]), [0.9, 1.2]))
         rates += np.clip(queue.popleft() - rates, [-h, -3 * h], [h, 3 * h])
         place, yaw = place + h * cmath.rect(rates[0], yaw), yaw + h * rates[1]
         seen.append((place, yaw))

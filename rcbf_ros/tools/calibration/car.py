@@ -86,12 +86,7 @@ def _steering(
         rest = moved.turn.values - sampled(response.turn, moved.turn.times)
         angle = steady_angle(replace(moved.turn, values=rest))
         angle = replace(angle, values=angle.values + sampled(response.wheel, angle.times))
-    lock = rough.max_angle or math.inf
-    within = np.maximum.accumulate(
-        np.where(np.abs(response.command.values) > lock, response.command.times, 0)
-    )
-    known = angle.times > np.interp(angle.times, response.command.times, within) + 0.5
-    known &= angle.times < response.command.times[-1]
+    known = angle.times < response.command.times[-1]
     angle = replace(angle, times=angle.times[known], values=angle.values[known])
     actuator = calibrate(align(response.command, angle), share, margin, from_yaw=False)[0]
     if actuator.explained < 0.8:
@@ -100,6 +95,8 @@ def _steering(
     found.warnings += [f"steering: {warning}" for warning in actuator.warnings]
     for name in _STEERING:
         found.measure(f"actuator.{name}", getattr(actuator, name))
+    if not actuator.trim:
+        found.measure("actuator.trim", 0.0, "none stands out; the offset holds what there is")
     covered = f"holds {actuator.coverage:.1%} of the held-out samples, with the offset"
     found.measure("actuator.sector", list(actuator.sector), covered)
     for name, value in response.measured.items():
@@ -108,8 +105,8 @@ def _steering(
         found.keep(*unseen, advice="weave in quick steps at a low speed, and again at a high one")
     if response.max_rate < p.actuator.max_rate:
         found.measure("actuator.max_rate", rounded(response.max_rate), "the wheel turns no faster")
-    if lock < p.actuator.max_angle:
-        found.measure("actuator.max_angle", lock, "the car turns no tighter past this")
+    if (lock := min(response.max_angle, actuator.max_angle or math.inf)) < p.actuator.max_angle:
+        found.measure("actuator.max_angle", rounded(lock), "the car turns no tighter past this")
     elif p.actuator.max_angle == math.inf:
         largest = rounded(float(np.abs(command.values).max()))
         found.limit("actuator.max_angle", largest, "the largest command of the drive")

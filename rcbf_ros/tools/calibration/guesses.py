@@ -52,6 +52,7 @@ def _car(stated: Mapping[str, Any]) -> dict[str, Any]:
         values["path.follow_heading"] = True
     if wheelbase < _MODEL_CAR:
         values |= {"lookahead.horizon": 3.0, "lookahead.comfort": 6.0}
+        values["traffic.keeps_side"] = False  # a race track has no lanes
         values |= {"lookahead.margin": 0.03, "lookahead.reserve": 0.1} | _resolution(stated)
     return values
 

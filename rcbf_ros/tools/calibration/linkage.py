@@ -14,8 +14,10 @@ from rcbf_ros.tools.calibration.timing import Timing
 
 _KNOTS = 24
 _PARTS = 10  # of the log; leaving out each in turn gives the trim's standard error
+# A curve for each side, a line for each side, and one line: how many terms each has, and the least
+# trim that it can show, as a share of the largest command.
+_CURVES = (6, 0.005), (3, 0.03), (2, 0.03)
 _CERTAIN = 4.0  # standard errors from zero
-_LEAST_TRIM = 0.005  # of the largest command
 _NEAR = 0.1  # of the largest command; larger ones count for less toward the trim
 # End stops must leave this share of the error of no stops, and of a free curve, or less.
 _OF_LINE, _OF_CURVE = 0.9, 1.03
@@ -63,31 +65,40 @@ def find_stops(drive: Drive, timing: Timing) -> Stops:
 def find_trim(drive: Drive, timing: Timing) -> float:
     """The command that gives no angle, or zero if the log cannot tell it from zero.
 
-    Each side has a curve of its own, so that a gain which differs between them is no trim.
+    Each side has a curve of its own, so that a gain which differs between them is no trim. Where
+    the log leaves those curves vague, a straight line may speak that they do not contradict.
     """
-    whole, drive, trim, spread = drive, drive.excerpt(), 0.0, math.inf
-    top = float(np.abs(drive.commands).max())
+    excerpt = drive.excerpt()
+    top = np.abs(excerpt.commands).max()
+    fits = [_crossing(excerpt, timing, terms) for terms, _ in _CURVES]
+    for k, (trim, error) in enumerate(fits):
+        if abs(trim) > max(_CERTAIN * error, _CURVES[k][1] * top):
+            agrees = all(abs(trim - other) < _CERTAIN * its for other, its in fits[:k])
+            if agrees and _looseness(drive, timing, trim) < _looseness(drive, timing, 0.0):
+                return round(trim, 4)
+    return 0.0
+
+
+def _crossing(drive: Drive, timing: Timing, terms: int) -> tuple[float, float]:
+    """Where a curve of that many terms gives no angle, and the standard error of that."""
+    top, trim, error = float(np.abs(drive.commands).max()), 0.0, math.inf
     part = np.arange(len(drive.times)) * _PARTS // len(drive.times)
     for _ in range(4):
         x = (drive.commands - trim) / top
-        if min((x > _NEAR).mean(), (x < -_NEAR).mean()) < 0.02:
-            return 0.0
         bends = [np.maximum(side * x, 0) ** 2 for side in (1, -1)]
         basis = _response(drive, timing, [np.ones_like(x), x, np.abs(x), np.sign(x), *bends])
+        if min((basis[:, 1] > _NEAR).mean(), (basis[:, 1] < -_NEAR).mean()) < 0.02:
+            return 0.0, math.inf
+        if (gain := float(np.polyfit(basis[:, 1], drive.angles, 1)[0]) / top) < 0.05:
+            return 0.0, math.inf
         weights = 1 / (basis[:, 2] + _NEAR)
-        gain = float(np.polyfit(basis[:, 1], drive.angles, 1)[0]) / top
-        if gain < 0.05:
-            return 0.0
-        rows, angles = basis * weights[:, None], drive.angles * weights
+        rows, angles = basis[:, :terms] * weights[:, None], drive.angles * weights
         shifts = [
             np.linalg.lstsq(rows[part != k], angles[part != k], rcond=None)[0][0] / gain
             for k in range(_PARTS)
         ]
-        trim, spread = trim - float(np.mean(shifts)), float(np.std(shifts)) * math.sqrt(_PARTS - 1)
-    if abs(trim) < max(_CERTAIN * spread, _LEAST_TRIM * top):
-        return 0.0
-    tightens = _looseness(whole, timing, trim) < _looseness(whole, timing, 0.0)
-    return round(trim, 4) if tightens else 0.0
+        trim, error = trim - float(np.mean(shifts)), float(np.std(shifts)) * math.sqrt(_PARTS - 1)
+    return trim, error
 
 
 def _looseness(drive: Drive, timing: Timing, trim: float) -> float:

@@ -76,7 +76,7 @@ def find_movement(recording: Recording, p: Parameters, found: Findings) -> Movem
     noise = {
         "s": position,
         "e": position,
-        "psi": float(np.std(strays(yaw, turn)[moving[1:]])),
+        "psi": white_noise(heading) if uses_gyro else float(strays(yaw, turn)[moving[1:]].std()),
         "e_dot": white_noise(velocity.imag[moving]),
         "psi_dot": white_noise(rate.values[np.interp(rate.times, times, moving) > 0]),
         "speed": white_noise(velocity.real[moving]),

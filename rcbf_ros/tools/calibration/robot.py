@@ -1,11 +1,14 @@
 """A robot's sectors, delay and decelerations, from one drive."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 from scipy.signal import lfilter
 
 from rcbf_ros.core.types import Array
@@ -22,6 +25,8 @@ _STEP = 0.02  # s
 _LONGEST = 300.0  # s of the drive, from its first command, are fitted
 _STEADY = 15  # steps for which a command must have been reached, to show its gain
 _LEAST_STEADY = 3.0  # s of those
+_BETTER = 0.7  # of the error with no top speed: what one must leave, to be believed
+_COST = attrgetter("cost")
 _DRIVE = {
     "speed": "drive straight at several speeds, for 2 s each, and stop by a command of zero",
     "turn": "turn both ways at several rates, for 2 s each, and stop by a command of zero",
@@ -29,10 +34,26 @@ _DRIVE = {
 }
 
 
+class _Base(NamedTuple):
+    """One channel's response, but for its gain."""
+
+    delay: float
+    lag: float
+    acceleration: float
+    deceleration: float
+
+    def response(self, times: Array, commands: Array) -> Array:
+        pole = math.exp(-_STEP / self.lag)
+        ramped = follow(commands, _STEP * self.acceleration, _STEP * self.deceleration)
+        lagged = lfilter([1 - pole], [1, -pole], ramped)
+        return np.interp(times - self.delay - _STEP / 2, times, lagged)
+
+
 @dataclass(frozen=True)
 class _Channel:
     sector: list[float]
     delay: float
+    limit: float  # the command past which it goes no faster, or inf
     stops: Stops | None
 
 
@@ -49,6 +70,10 @@ def measure_robot(
             raise
         except LogError as error:
             found.keep(f"robot.{name}_sector", advice=f"{error}; {_DRIVE[name]}")
+    for name, sources in (("max_speed", ("speed", "sideways")), ("max_turn", ("turn",))):
+        limit = min((channels[x].limit for x in sources if x in channels), default=math.inf)
+        if limit < getattr(p.robot, name):
+            found.measure(f"robot.{name}", limit, "it goes no faster past this command")
     stops = {name: channel.stops for name, channel in channels.items() if channel.stops}
     if channels:
         # A longer delay lets a harder deceleration hold. Take the one that stops soonest.
@@ -70,7 +95,6 @@ def measure_robot(
 
 
 def _channel(command: Signal, measured: Signal, margin: float) -> _Channel:
-    """The model has a delay, limits on its acceleration, a lag and a gain."""
     if not (asked := np.abs(command.values) > MOVING).any():
         raise LogError("it is never commanded")
     first = max(command.times[asked.argmax()] - 1, command.times[0], measured.times[0])
@@ -83,26 +107,13 @@ def _channel(command: Signal, measured: Signal, margin: float) -> _Channel:
         raise LogError(f"{measured.label} is {gain:.2f} times its command; check the wiring")
     _refuse_echo(command, measured, top)
 
-    def model(x: Array) -> Array:
-        pole = math.exp(-_STEP / x[1])
-        ramped = follow(u, _STEP * top / x[2], _STEP * top / x[3])
-        return np.interp(times - x[0] - _STEP / 2, times, lfilter([1 - pole], [1, -pole], ramped))
-
-    # The delay, the lag, the times of a start and of a stop, and the gain.
-    limits = [0, 0.004, 0.01, 0.01, 0.05], [1, 1, 20, 20, 20]
-    fits = [
-        least_squares(
-            lambda x: (x[4] * model(x) - y) / top, [delay, 0.05, 0.3, 0.3, min(gain, 19)],
-            bounds=limits, loss="soft_l1", f_scale=0.05, diff_step=1e-3, ftol=1e-4, max_nfev=25,
-        )
-        for delay in (0.05, 0.4)
-    ]  # fmt: skip
-    best = min(fits, key=lambda fit: fit.cost)
-    if (explained := 1 - np.var(best.fun * top) / np.var(y)) < 0.8:
+    base, limit, explained = _fit(times, u, y, gain, top)
+    if explained < 0.8:
         raise LogError(f"the model explains only {max(explained, 0):.0%} of {measured.label}")
     if np.abs(np.diff(u)).sum() < 4 * top:
         raise LogError("its command changes too seldom")
-    reached, late = model(best.x), np.interp(times - best.x[0], times, u)
+    u, top = np.clip(u, -limit, limit), min(top, limit)
+    reached, late = base.response(times, u), np.interp(times - base.delay, times, u)
     strayed = maximum_filter1d(np.abs(reached - late), _STEADY)
     size = minimum_filter1d(np.abs(late), _STEADY)
     steady = (size > top / 5) & (strayed < 0.1 * size)
@@ -110,6 +121,9 @@ def _channel(command: Signal, measured: Signal, margin: float) -> _Channel:
         raise LogError("its command is seldom held until it is reached")
     gains = uniform_filter1d(y, _STEADY)[steady] / uniform_filter1d(reached, _STEADY)[steady]
     low, high = np.quantile(gains, [0.005, 0.995]).tolist()
+    one_speed = np.percentile(size[steady], 5) > 0.8 * size[steady].max()
+    if one_speed and (np.median(gains) < 0.9 or limit < math.inf):
+        raise LogError("it falls short at the one speed that it held, which may be its top speed")
     if low < 0.05:
         raise LogError(f"{measured.label} at times does not follow its command; was it stuck?")
     sector = [
@@ -117,10 +131,40 @@ def _channel(command: Signal, measured: Signal, margin: float) -> _Channel:
         math.ceil(100 * (high + margin)) / 100,
     ]
     try:
-        stops = Stops(replace(command, values=command.values * sector[1]), measured)
+        stops = Stops(
+            replace(command, values=np.clip(command.values, -limit, limit) * sector[1]), measured
+        )
     except LogError:
         stops = None
-    return _Channel(sector, float(best.x[0]), stops)
+    return _Channel(sector, base.delay, limit, stops)
+
+
+def _fit(times: Array, u: Array, y: Array, gain: float, top: float) -> tuple[_Base, float, float]:
+    """The base, the command past which it goes no faster, and the share of `y` that they explain."""
+    largest = float(np.abs(u).max())
+
+    def fit(start: Sequence[float]) -> OptimizeResult:
+        """A sixth value is the limit."""
+
+        def misfit(x: Array) -> Array:
+            within = np.clip(u, -x[5], x[5]) if len(x) > 5 else u
+            return (x[4] * _Base(*x[:4]).response(times, within) - y) / top
+
+        limits = np.array([[0, 0.004, 0.01, 0.01, 0.05, 0], [1, 1, 1e3, 1e3, 20, largest]])
+        return least_squares(
+            misfit, start, bounds=limits[:, : len(start)], loss="soft_l1", f_scale=0.05,
+            x_scale="jac", diff_step=1e-3, ftol=1e-4, max_nfev=25,
+        )  # fmt: skip
+
+    rate = min(top / 0.3, 100)
+    best = min((fit([x, 0.05, rate, rate, min(gain, 10)]) for x in (0.05, 0.4)), key=_COST)
+    capped = min(
+        (fit([*best.x[:4], min(best.x[4] / x, 10), x * largest]) for x in (0.5, 0.8)), key=_COST
+    )
+    limit = math.inf
+    if capped.cost < _BETTER * best.cost and capped.x[5] < 0.95 * largest:
+        best, limit = capped, math.floor(100 * capped.x[5]) / 100
+    return _Base(*best.x[:4].tolist()), limit, float(1 - np.var(best.fun * top) / np.var(y))
 
 
 def _refuse_echo(command: Signal, measured: Signal, top: float) -> None:

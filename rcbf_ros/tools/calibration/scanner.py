@@ -18,6 +18,7 @@ _BEAMS = 360  # more are thinned
 _LATENCIES = np.arange(-0.2, 0.6, 0.001)  # s; those that are tried
 _CERTAIN = 0.01  # s; the standard error up to which a latency counts as measured
 _OFTEN = 0.03  # of the scans in which a beam must end inside the body
+_PARTS = 8  # of the drive. That must hold in all but one, since a foot or a wall comes and goes.
 _SKIN = 0.02  # m round the body, for the ranges' noise
 _GRAZING = 0.015  # rad beside a part of the vehicle, in which beams give mixed ranges
 _LEAST_SCANS = 50
@@ -59,12 +60,12 @@ def _own_beams(scans: Scans, moved: Movement, p: Parameters) -> Array:
     ranges, mount = np.array(scans.ranges)[moving], scans.mount
     rays = np.array([1, 1j]) @ mount[:2, :2] @ [np.cos(scans.angles), np.sin(scans.angles)]
     origin = complex(*mount[:2, 3]) - complex(p.odometry.centre_x, p.odometry.centre_y)
-    own = np.array(
-        [_inside(origin + ray * r, p).mean() for ray, r in zip(rays, ranges.T, strict=True)]
-    )
-    if (own > _OFTEN).mean() > 0.6:
+    inside = [_inside(origin + ray * r, p) for ray, r in zip(rays, ranges.T, strict=True)]
+    parts = np.array_split(np.array(inside), _PARTS, axis=1)
+    own = np.sum([part.mean(1) > _OFTEN for part in parts], axis=0) >= _PARTS - 1
+    if own.mean() > 0.6:
         raise LogError("most beams end inside the body; check its size, and the scanner's mount")
-    return own > _OFTEN
+    return own
 
 
 def _inside(points: Array, p: Parameters) -> Array:

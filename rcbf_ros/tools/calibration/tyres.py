@@ -27,8 +27,9 @@ _PRIOR = 0.02  # pulls what the drive does not show toward its starting value
 @dataclass(frozen=True)
 class Response:
     measured: dict[str, float]  # those of the vehicle's parameters that the drive shows
+    max_angle: float  # the command at the nearer end stop; inf if the steering met none
     max_rate: float  # inf if the steering met none
-    command: Signal  # within that rate
+    command: Signal  # within that rate, and the end stops
     wheel: Signal  # the model's angle
     turn: Signal  # the model's yaw rate
 
@@ -37,12 +38,13 @@ def fit_response(
     command: Signal, movement: Movement, car: Vehicle, rough: Calibration, free: list[str]
 ) -> Response:
     """`free` names the vehicle's parameters to fit. Any that stays uncertain keeps its value."""
-    model = _Model(command, movement, car, rough)
+    model = _Model(command, movement, car)
     start = {name: abs(getattr(car, name)) for name in _Model.BODY}
     # The rough timing has the body's own lag in it.
     start |= {"gain": rough.gain, "delay": rough.delay, "lag": max(rough.lag / 2, 0.01)}
     start |= {"trim": rough.trim, "rate": math.inf}
-    steering = ["gain", "trim", "delay", "lag"]
+    start |= dict.fromkeys(("left", "right"), rough.max_angle or math.inf)  # the end stops
+    steering = ["gain", "trim", "delay", "lag", *("left", "right") * bool(rough.max_angle)]
     values, cost, errors = model.fit(start, start, steering + free)
     quickest = rough.amplitude / max(rough.lag, 0.03)
     trial = values | {"rate": quickest, "lag": values["lag"] / 2 + 0.005}
@@ -57,8 +59,9 @@ def fit_response(
     wheel = model.wheel(values)
     return Response(
         measured={name: values[name] for name in free},
+        max_angle=min(values["left"], values["right"]),
         max_rate=values["rate"],
-        command=Signal(command.label, model.times, model.within(values["rate"])),
+        command=Signal(command.label, model.times, model.within(values)),
         wheel=Signal(command.label, model.times, wheel),
         turn=Signal(movement.turn.label, model.times, model.body(values, wheel)[1]),
     )
@@ -68,35 +71,35 @@ class _Model:
     BODY = ("front_stiffness", "rear_stiffness", "yaw_inertia", "height")
     _LINEAR = ("trim", "delay")  # the others are fitted as logarithms
 
-    def __init__(self, command: Signal, moved: Movement, car: Vehicle, rough: Calibration) -> None:
+    def __init__(self, command: Signal, moved: Movement, car: Vehicle) -> None:
         self._car, speed = car, moved.speed
         least = 0.25 * np.percentile(speed.values, 90)
         first = max(speed.times[(speed.values > least).argmax()] - 2, command.times[0])
         self.times = times = np.arange(first, min(first + _LONGEST, speed.times[-1]), STEP)
-        lock = rough.max_angle or math.inf
         self._command = held(command, times + STEP / 2)
         forward = uniform_filter1d(sampled(speed, times), 9)
         self._speed = np.maximum(forward, least / 4)
         self._push = uniform_filter1d(np.gradient(forward, STEP), 9)
         self._seen = np.array([sampled(moved.sideways, times), sampled(moved.turn, times)])
-        # Past an end stop, and across a gap in the log, the wheel's angle is not known.
-        usable = (forward > least) & (np.abs(self._command) <= lock)
+        # Across a gap in the log, the motion is not known.
+        usable = forward > least
         for signal in (speed, moved.turn):
             usable &= np.interp(times, signal.times[1:], np.diff(signal.times)) < 0.3
         self._used = minimum_filter1d(usable, 61, origin=25) & (times > first + 1)
         self._scale = float(self._seen[1].std())
         # A lateral speed counts as the yaw rate that would give it, a wheelbase away.
         self._weights = np.array([[bool(moved.sideways.values.any()) / car.wheelbase], [1.0]])
-        self._limited = math.inf, self._command
+        self._limited = (math.inf, math.inf, math.inf), self._command
 
-    def within(self, rate: float) -> Array:
-        if rate != self._limited[0]:
-            self._limited = rate, follow(self._command, rate * STEP, rate * STEP)
+    def within(self, x: dict[str, float]) -> Array:
+        if (limits := (x["rate"], x["right"], x["left"])) != self._limited[0]:
+            stopped, most = np.clip(self._command, -x["right"], x["left"]), x["rate"] * STEP
+            self._limited = limits, follow(stopped, most, most)
         return self._limited[1]
 
     def wheel(self, x: dict[str, float]) -> Array:
         pole = math.exp(-STEP / x["lag"])
-        lagged = lfilter([1 - pole], [1, -pole], self.within(x["rate"]))
+        lagged = lfilter([1 - pole], [1, -pole], self.within(x))
         return x["gain"] * (
             np.interp(self.times - x["delay"] - STEP / 2, self.times, lagged) - x["trim"]
         )
