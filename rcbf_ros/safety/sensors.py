@@ -179,7 +179,7 @@ class SensorTopic(Input[bool]):
             reading, place = feed.flattener.flatten(x, y, z, place, pause, travel)
             reading.check(settings.no_reading == "clear")
         elif reading.duration:
-            place = self._swept(place, stamp + reading.duration)
+            place = self._swept(place, stamp, reading.duration)
         if feed.dust:
             reading = feed.dust.clean(reading, place.sensor)
         # A sonar misses much that a laser sees, and sees glass that a laser misses.
@@ -206,8 +206,12 @@ class SensorTopic(Input[bool]):
         steps = (times - first) * ((_POSES - 1) / max(last - first, 1e-6))
         return Travel(steps, np.column_stack([np.cos(turn), np.sin(turn), dx, dy]))
 
-    def _swept(self, place: Place, end: float) -> Place:
-        (x, y, yaw), after = place.vehicle, self._odometer.pose_at(end, centre=True)
+    def _swept(self, place: Place, start: float, duration: float) -> Place:
+        end = start + duration
+        (x, y, yaw), after = (
+            place.vehicle,
+            self._odometer.pose_at(end, centre=True, beyond=abs(duration)),
+        )
         turn, eye = math.remainder(after[2] - yaw, math.tau), place.sensor[:, 3]
         moved = lifted(after[0], after[1], turn) @ (eye - (x, y, 0, 0)) - eye
         return place._replace(shift=(moved[0], moved[1], turn))
