@@ -3,7 +3,7 @@
 Usage: one_drive.py [gym] [commonroad] [irsim] [--racetracks DIR] [--seeds N] [--out DIR]
 
 Each plant has a hidden trim or gain and a hidden delay, a noisy twist, and scans that are a tick
-older than their stamps. It drives the docs' recipe for two minutes, and `rcbf calibrate` gets the
+older than their stamps. It drives two minutes of steps and stops, and `rcbf calibrate` gets the
 bag. Hostile drivers and a good one then drive with the file that came out, and with no filter.
 The gym needs f110_gym on the path, and a checkout of f1tenth_racetracks.
 """
@@ -92,9 +92,10 @@ def trial(name, args, folder):
     files = {"no filter": None, "calibrated": read_node(out / "calibrated.yaml", "safety_filter")}
     alone = None
     for label, values in files.items():
-        hit, time, _, sure = run(make("good", 0), 200, values)
+        hit, time, _, sure = run(plant := make("good", 0), 200, values)
+        end = "hit" if hit else "stuck" if plant.left > 0 else "through"
         alone = alone or time
-        good = f"{'hit' if hit else 'through'} in {time:.1f} s ({time / alone - 1:+.1%})"
+        good = f"{end} in {time:.1f} s ({time / alone - 1:+.1%})"
         print(f"{name}, {label}: good driver {good}, guaranteed {sure:.1%}", flush=True)
         runs = [run(make("hostile", seed), kind.limit, values) for seed in range(args.seeds)]
         hits, _, driven, sure = np.mean(runs, axis=0)

@@ -157,7 +157,7 @@ def _on_one_clock(
             if offsets.any():
                 notes.append(
                     f"{labels[name].partition(':')[0]} has no stamps, and the bag has another "
-                    "clock than the odometry; the delay may be short by the odometry's transport time"
+                    "clock than the odometry; the delay may be short by its transport time"
                 )
         signals[name] = make_signal(labels[name], own, values)
     return signals, list(dict.fromkeys(notes))

@@ -140,7 +140,7 @@ def _channel(command: Signal, measured: Signal, margin: float) -> _Channel:
 
 
 def _fit(times: Array, u: Array, y: Array, gain: float, top: float) -> tuple[_Base, float, float]:
-    """The base, the command past which it goes no faster, and the share of `y` that they explain."""
+    """The base, the command past which it goes no faster, and the share of `y` they explain."""
     largest = float(np.abs(u).max())
 
     def fit(start: Sequence[float]) -> OptimizeResult:
