@@ -19,7 +19,6 @@ _SHARE, _ANGLE, _RATE, _TIMING = 0.1, 0.01, 0.015, 0.025
 _HUNTING, _MOST_PLAY = 0.004, 0.015  # s at its full rate by which a servo overshoots, and rad
 _SURE_GRIP = 0.75  # of the lateral grip, up to which the car must answer in proportion
 _OUTLIERS, _RECENT, _KEPT = 5, 12, 40  # blocks: that many among the recent, and all that are fitted
-_TOGETHER = 4  # blocks
 _SETTLING = 3  # blocks that are left out after a crawl, a skid or someone else's driving
 _SHIFTED = 0.35  # of the gain: where load transfer changes it by more, the model is too coarse
 _GAP = 0.25  # s between readings
@@ -32,13 +31,13 @@ class SteeringMonitor:
     def __init__(self, p: FilterParameters, history: History) -> None:
         self._p, self._model = p, Model(p)
         rate = p.actuator.max_rate if p.actuator.max_rate < math.inf else 0.0
-        self._play = min(max(_ANGLE * self._model.lock, _HUNTING * rate), _MOST_PLAY)
+        hunting = min(_HUNTING * rate, _MOST_PLAY) - p.actuator.offset  # which may include it
+        self._play = max(_ANGLE * self._model.lock, hunting)
         self._lasted = 0.0  # s, of the present mismatch
         self._length = length = min(max(p.actuator.delay + p.actuator.lag, 0.1), 0.3) - 1e-6
         self._yaw, self._settling = YawModel(self._model, history, length), 2 * _SETTLING
         self._last: tuple[float, Motion] | None = None
         self._blocks: deque[list[float]] = deque(maxlen=_KEPT)
-        self._excesses: deque[float] = deque(maxlen=_KEPT)
         self._outliers: deque[bool] = deque(maxlen=_RECENT)
 
     def measure(self, motion: Motion, stamp: float, push: float, is_ours: bool) -> Finding | None:
@@ -65,21 +64,13 @@ class SteeringMonitor:
         if self._settling:
             return None
         self._blocks.append(row := block.tolist())
-        # A servo's hunting averages out, so several blocks together are held more tightly.
-        together = [
-            sum(column) / _TOGETHER for column in zip(*list(self._blocks)[-_TOGETHER:], strict=True)
-        ]
-        excess = self._excess(row, self._play)
-        if len(self._blocks) >= _TOGETHER:
-            excess = max(excess, self._excess(together, _ANGLE * m.lock))
-        self._excesses.append(excess)
-        self._outliers.append(excess > 0)
+        self._outliers.append(self._excess(row) > 0)
         self._lasted = self._lasted + self._length if sum(self._outliers) >= _OUTLIERS else 0.0
         if not (self._outliers[-1] and self._lasted):
             return None
         return self._diagnose()
 
-    def _excess(self, block: list[float], play: float) -> float:
+    def _excess(self, block: list[float]) -> float:
         """In rad/s, beyond all that the stated sector, offset and grip allow.
 
         People state a delay with some to spare, so a car may answer sooner.
@@ -87,7 +78,7 @@ class SteeringMonitor:
         m, side = self._model, math.copysign(1.0, block[SIGNED])
         centre, measured = m.gain * abs(block[SIGNED]), side * block[MEASURED]
         radius = (m.spread + _SHARE * m.gain) * abs(block[SIZE]) + _RATE + m.estimate.psi_dot
-        radius += (m.offset + play) * abs(block[UNIT]) + _TIMING * m.gain * abs(block[SLOPE])
+        radius += (m.offset + self._play) * abs(block[UNIT]) + _TIMING * m.gain * abs(block[SLOPE])
         angle = (m.gain + m.spread) * block[SIZE] / block[UNIT]  # the model takes it to be small
         radius += (m.estimate.speed / block[SPEED] + angle * angle / 2) * centre
         sooner = (m.gain + m.spread) * side * (block[PROMPT] - block[SIGNED])
@@ -101,7 +92,7 @@ class SteeringMonitor:
         """
         blocks, (low, high) = np.array(self._blocks), self._p.actuator.sector
         signed, measured, speed = blocks[:, SIGNED], blocks[:, MEASURED], blocks[:, SPEED]
-        excess = np.array(self._excesses)
+        excess = np.array([self._excess(block) for block in self._blocks])
         held = float(np.abs(measured * speed).max()) / 1.05
         gain = float(np.clip(signed @ measured / (signed @ signed + 1e-12), low, high))
         sliding = gain * signed - np.clip(gain * signed, -held / speed, held / speed)
