@@ -18,6 +18,7 @@ _SHARE, _TIMING = 0.08, 0.03  # of the rate, and s: what a reading may be off by
 _KEPT = 12.0  # s of readings
 _LONGEST, _WEAKEST, _STRONGEST = 1.0, 0.2, 2.0  # s, and shares of the stated deceleration and gain
 _STEADY = 1.5  # s of the same excess, after which it is a gain
+_GLITCH = 0.08  # s, within which an episode is a bad reading
 _DELAY_STEP = 0.04  # s
 
 
@@ -94,10 +95,13 @@ class SlowingMonitor:
         """Of the delays and decelerations that hold the episode, those that stop soonest."""
         stated, since = self.stated, self._began - 2 * _LONGEST - self.stated.delay
         times, sizes, asked = np.array([row for row in self._readings if row[0] > since]).T
-        top, during = float(sizes.max()), sizes[times >= self._began]
+        before = max(int(times.searchsorted(self._began)) - 1, 0)
+        top, during = float(sizes.max()), sizes[before:]
         slack = self._noise / 2 + _SHARE / 4 * top
         if top > _STRONGEST * stated.gain * asked.max() or (during > during[0] + 2 * slack).any():
             return None  # something else was driving it
+        if times[-1] - self._began < _GLITCH:
+            return None
         found, target, back = [], asked.copy(), 0
         step = max(float(times[-1] - times[0]) / max(len(times) - 1, 1), 1e-3)
         for delay in np.arange(stated.delay, max(_LONGEST, 2 * stated.delay), _DELAY_STEP).tolist():
