@@ -184,6 +184,8 @@ class SensorTopic(Input[bool]):
             reading = feed.dust.clean(reading, place.sensor)
         # A sonar misses much that a laser sees, and sees glass that a laser misses.
         view, returns = feed.reader.read(reading, place, stamp)
+        if feed.reader.blindness.recalled:
+            self._memory.recall(key, *feed.reader.blindness.recalled)
         self._memory.put(key, view, returns, self.type == "range")
         if feed.tracker:
             if feed.upsets != self._memory.upsets:

@@ -95,7 +95,12 @@ class OccupancyMemory:
         if sensor in self.latest and self._time > 0:
             old, discs = self.latest[sensor]
             self._keep(sensor, old)
-            self._remember(old, discs if old.transient is None else discs[~old.transient], view)
+            self._remember(old, _lasting(old, discs), view)
+        self.latest[sensor] = view, returns
+
+    def recall(self, sensor: Hashable, view: View, returns: Array) -> None:
+        """All that this sensor has shown since that view was false. Its next one follows that."""
+        self._kept = [(name, x) for name, x in self._kept if name != sensor or x.time < view.time]
         self.latest[sensor] = view, returns
 
     def move(self, x: float, y: float, yaw: float) -> None:
@@ -240,3 +245,13 @@ class OccupancyMemory:
         newest = rows[order[self._count :], _TIME].max()
         rows[: self._count] = rows[np.sort(order[: self._count])]
         self._kept = [entry for entry in self._kept if entry[1].time >= newest]
+
+
+def _lasting(view: View, discs: Array) -> Array:
+    """Those that do not move. A cloud's lowest ring only seems to, as it slides over a low box."""
+    if view.transient is None:
+        return discs
+    is_kept = ~view.transient
+    for k in view.transient.nonzero()[0].tolist():
+        is_kept[k] = view.overlooks(discs[k, 0], discs[k, 1], discs[k, 3])
+    return discs[is_kept]

@@ -70,15 +70,16 @@ class Reader:
             self._trim_edges(view, ranges)
         self._read(view, ranges)
         view.returns, view.beams = points[: self._returns], beams[: self._returns]
+        discs = np.array(self._discs[: self._count])
         if not sweep.wide or sweep.relief is not None:  # a sonar's one return may well vanish
             near = self._nearest + _EDGE
-            self.is_blind = self.blindness.check(view, near, self._farthest, not sweep.wide)
+            self.is_blind = self.blindness.check(view, discs, near, self._farthest, not sweep.wide)
             if self.is_blind:
                 self._distrust(view)
             self._close_holes(view)
         self._bridge(view)
         self._last = view
-        return view, np.array(self._discs[: self._count])
+        return view, discs
 
     def _aim(self, beam: int) -> None:
         """Set its direction, as if the vehicle stood still. It is short if the sensor is tilted."""

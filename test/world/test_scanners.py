@@ -196,3 +196,45 @@ def test_a_range_may_be_a_whole_number():
     safety = SafetyFilter(ROUND | {"sensors.sonar": {"type": "range", "dust": True}})
     safety.see_range(2, 0.5, 0.02, 4.0, 0.0, sensor="sonar")
     assert not safety.step(Motion(0, 0, 0, 0, 0, 0), (0, 0), 0.0).reason.is_fault
+
+
+@pytest.mark.parametrize("seconds", [0.4, 2.0])
+def test_a_cover_that_slides_across_erases_no_wall(seconds):
+    def covered(ranges):
+        return np.where(np.arange(360) < 360 * (robot.time - 1) / seconds, math.inf, ranges)
+
+    robot = Robot(
+        ROUND | SCAN | {"avoidance.preview": 0}, room(3), lambda r: r.scan(change=covered)
+    )
+    robot.drive(10, (0.5, 0))
+    assert robot.clearance > 0.02
+
+
+def test_a_wide_door_that_opens_on_something_far_is_no_blindness():
+    door = [(1.5, y, 0.06, 0, 0) for y in np.arange(-2, 2, 0.05)]
+    robot = Robot(ROUND | SCAN, [(9, 4, 0.3, 0, 0), *door], Robot.scan)
+    robot.drive(1, (0, 0))
+    robot.discs = robot.discs[:1]
+    assert robot.drive(8, (0.5, 0))[-1].guaranteed and robot.x > 3
+
+
+@pytest.mark.parametrize(("height", "ahead"), [(0.5, 5.0), (0.8, 5.0), (0.5, 4.0)])
+def test_a_ring_that_slides_over_a_low_box_is_not_taken_for_something_that_leaves(height, ahead):
+    up, round_ = np.meshgrid(np.radians(np.linspace(-15, 15, 16)), np.linspace(-0.6, 0.6, 240))
+    rays = np.stack([np.cos(up) * np.cos(round_), np.cos(up) * np.sin(round_), np.sin(up)], -1)
+    rays = rays.reshape(-1, 3)
+
+    def sense(robot):
+        box = np.array([[ahead, -0.5, 0], [ahead + 0.4, 0.5, 0.15]]) - (robot.x, 0, height)
+        near, far = np.sort(box[:, None] / rays, axis=0)
+        reach = np.where((near.max(1) < far.min(1)) & (near.max(1) > 0), near.max(1), np.inf)
+        reach = np.minimum(reach, np.where(rays[:, 2] < 0, -height / rays[:, 2], np.inf))
+        if robot.ticks % 2 == 0:
+            points = rays[reach < 30] * reach[reach < 30, None]
+            robot.safety.see_cloud(points, robot.time, sensor="lidar")
+
+    lidar = {"type": "cloud", "mount": [0, 0, height, 0, 0, 0], "min_height": 0.1}
+    lidar |= {"resolution": 0.05, "no_reading": "clear"}
+    robot = Robot(ROUND | {"sensors": {"lidar": lidar}, "avoidance.preview": 0}, sense=sense)
+    robot.drive(9, (1.0, 0))
+    assert ahead - 0.6 < robot.x < ahead - 0.25

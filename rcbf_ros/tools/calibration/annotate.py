@@ -1,18 +1,21 @@
 """The user's parameter file with the findings in it. Its other values and its comments stay."""
 
+import copy
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.tokens import CommentToken
 
 from rcbf_ros.params.files import MAX_YAML_BYTES
 from rcbf_ros.params.text import read_text
 from rcbf_ros.tools.calibration.findings import Finding, Findings
 
-_MARKS = ("# measured", "# kept", "# guess", "# limited")
+_MARK = re.compile(r"# (measured|kept|guess|limited)(: .*?)?(  (?=#)|$)")  # of an earlier run
 
 
 def annotated(file: Path, found: Findings) -> str:
@@ -23,7 +26,7 @@ def annotated(file: Path, found: Findings) -> str:
     sections = list(_sections(tree, ""))
     own = [section for node, section in sections if node == "safety_filter"]
     shared = [section for node, section in sections if node in ("*", "**")]
-    for _, section in sections:
+    for section in own + shared:
         _anchor(section, file.absolute().parent)
     for name, finding in found.values.items():
         if finding.value is not None:
@@ -57,18 +60,33 @@ def _put(group: CommentedMap, name: str, finding: Finding) -> None:
         head = max(inner, key=len, default=name.partition(".")[0])
         if head not in group:
             group[head] = CommentedMap()
+        elif group[head].yaml_anchor():  # another node may share it
+            group[head] = copy.deepcopy(group[head])
+            group[head].yaml_set_anchor(None)
         _put(group[head], name.removeprefix(f"{head}."), finding)
         return
     value = finding.value
     if isinstance(value, list):
         value = CommentedSeq(float(item) for item in value)
         value.fa.set_flow_style()
+    first, _, rest = _take_comments(group, name).partition("\n")
     group[name] = value
-    # One token has the line's own comment, and the whole lines of comment that follow it.
-    token = group.ca.items.get(name, [None] * 3)[2]
-    if token is None:
-        group.yaml_add_eol_comment(finding.comment, name, column=0)
-    else:
-        old, newline, rest = token.value.partition("\n")
-        old = "" if old.startswith(_MARKS) else old
-        token.value = f"# {finding.comment}  {old}".rstrip() + newline + rest
+    group.yaml_add_eol_comment(finding.comment, name, column=0)
+    mark = f"# {finding.comment}  {_MARK.sub('', first, count=1)}".rstrip()
+    group.ca.items[name][2].value = f"{mark}\n{rest}"
+
+
+def _take_comments(group: CommentedMap, name: str) -> str:
+    """The line's own comment, and then the whole lines of comment within its value and after it."""
+    slots = group.ca.items.pop(name, [None] * 4)
+    group.ca.items[name] = [slots[0], slots[1], None, None]
+    inner = getattr(group.get(name), "ca", None)
+    found = [slots[2], slots[3], *([inner.comment, *inner.items.values()] if inner else [])]
+    tokens = {id(token): token for token in _tokens(found)}
+    texts = [token.value.removesuffix("\n") for token in tokens.values()]
+    return "\n" * (slots[2] is None and bool(texts)) + "".join(f"{text}\n" for text in texts)
+
+
+def _tokens(slots: Any) -> Iterator[CommentToken]:
+    for slot in slots or ():
+        yield from [slot] if isinstance(slot, CommentToken) else _tokens(slot)

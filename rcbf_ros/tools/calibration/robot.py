@@ -82,13 +82,14 @@ def measure_robot(
         found.measure("robot.delay", round(min(delay, 1.0), 3))
     else:
         found.keep("robot.delay")
-    for name, sources in (
-        ("deceleration", ("speed", "sideways")),
-        ("turn_deceleration", ("turn",)),
+    for name, unit, sources in (
+        ("deceleration", "m/s", ("speed", "sideways")),
+        ("turn_deceleration", "rad/s", ("turn",)),
     ):
         rates = [stops[source].deceleration(delay) for source in sources if source in stops]
         if sources[0] in stops and min(rates) > 0:
-            found.measure(f"robot.{name}", min(rates), "holds every stop of the drive")
+            top = f"holds every stop, from up to {stops[sources[0]].top:.2g} {unit}"
+            found.measure(f"robot.{name}", min(rates), top)
         else:
             found.keep(f"robot.{name}", advice=_DRIVE[sources[0]])
     _warn_of_veering(recording, moved, found)
