@@ -1,4 +1,4 @@
-"""The slowest tick of each shipped file in a busy scene, in processor time, as a share of its period.
+"""The slowest tick of each shipped file in a busy scene, as processor time over its period.
 
 A tick is all that the filter is given for it, and then `step`. Each drive is made three times,
 and each tick counts with its quickest, since a drive is the same every time.
@@ -109,7 +109,8 @@ def main():
         shares = np.percentile(np.min(drives, 0), [50, 99, 100]) * values["rate"]
         label = " ".join([scene.__name__, *map(str, arguments)])
         print(
-            f"{name:12}{label:12} p50 {shares[0]:5.1%}  p99 {shares[1]:5.1%}  slowest {shares[2]:5.1%}"
+            f"{name:12}{label:12} p50 {shares[0]:5.1%}  p99 {shares[1]:5.1%}"
+            f"  slowest {shares[2]:5.1%}"
         )
 
 

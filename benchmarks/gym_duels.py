@@ -91,8 +91,9 @@ def main():
                 print(f"{name}, {kind} {seed}: hit while moving")
     for (kind, guard), n in totals.items():
         print(
-            f"{kind:14}{guard:18} hits {n['hits']:2.0f} of {n['runs']:.0f}, {n['moving']:2.0f} while"
-            f" moving; {n['metres'] / n['runs']:4.1f} m; altered {n['altered'] / n['ticks']:5.1%};"
+            f"{kind:14}{guard:18} hits {n['hits']:2.0f} of {n['runs']:.0f},"
+            f" {n['moving']:2.0f} while moving;"
+            f" {n['metres'] / n['runs']:4.1f} m; altered {n['altered'] / n['ticks']:5.1%};"
             f" guaranteed {n['guaranteed'] / n['ticks']:6.1%}"
         )
 

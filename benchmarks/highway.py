@@ -153,7 +153,8 @@ def main():
                         f" braked {counts['braked'] / counts['ticks']:4.0%},"
                         f" unguaranteed {counts['unguaranteed'] / counts['ticks']:4.0%};"
                         f" hits {dict(Counter(hits.values()))};"
-                        f" avoidable, while moving: {[s for s in avoided if hits.get(s) == 'moving']}",
+                        " avoidable, while moving:"
+                        f" {[s for s in avoided if hits.get(s) == 'moving']}",
                         flush=True,
                     )
 

@@ -2,7 +2,7 @@
 
 Usage: ngsim.py FOLDER, of CSV files with the columns id, step (of 0.1 s), x, y, yaw, speed, length
 and width. Each car in turn is driven along its own recording, while the others replay theirs. An
-alarm is at least 0.2 s of braking by 0.5 m/s^2 more than the driver asks, or of steering by as much.
+alarm is at least 0.2 s of braking by 0.5 m/s^2 more than the driver asks, or of as much steering.
 """
 
 import timing  # noqa: F401  # isort: skip
@@ -102,7 +102,8 @@ def main(folder):
         for guard in GUARDS:
             count, km = np.sum(pool.starmap(alarms, [(guard, *drive) for drive in drives]), 0)
             print(
-                f"{guard:18} {count:3.0f} in {km:.1f} km of {len(drives)} drives: {count / km:.1f} per km"
+                f"{guard:18} {count:3.0f} in {km:.1f} km of {len(drives)} drives:"
+                f" {count / km:.1f} per km"
             )
 
 

@@ -105,7 +105,7 @@ class DriveMonitor:
             self._contradicted = 0.0
 
     def contradiction(self, requested: float) -> str:
-        """A fault. After the last try it stands until the controller stops asking to go that way."""
+        """A fault. After the last try it stands until the controller stops asking for that."""
         if requested * self._contradicted <= 0:
             self._contradicted = 0.0
             return ""

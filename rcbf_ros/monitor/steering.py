@@ -41,7 +41,7 @@ class SteeringMonitor:
         self._outliers: deque[bool] = deque(maxlen=_RECENT)
 
     def measure(self, motion: Motion, stamp: float, push: float, is_ours: bool) -> Finding | None:
-        """Unless the motion `is_ours`, something other than the filter's commands drives the car."""
+        """Unless the motion `is_ours`, something other than the filter drives the car."""
         (then, before), self._last = self._last or (-math.inf, motion), (stamp, motion)
         m, speed = self._model, (before.forward + motion.forward) / 2
         if stamp == then:

@@ -42,7 +42,7 @@ class RobotProposer:
         return Proposal(trial.certificates[best])
 
     def _held_back(self, now: Moment) -> Twist:
-        """The request, slowed to give way, and not yet at full speed after traffic has slowed it."""
+        """The request, slowed to give way, and not yet at full speed after traffic slowed it."""
         request, history = now.request, now.inputs.history
         if not (asked := math.hypot(request.speed, request.sideways)):
             return request

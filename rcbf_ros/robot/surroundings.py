@@ -1,4 +1,4 @@
-"""Lays the snapshot's whole objects out for a robot: as discs if they stand, or else as envelopes."""
+"""Lays whole objects out for a robot: as discs if they stand, or else as envelopes."""
 
 import cmath
 

@@ -127,7 +127,7 @@ class SweptBody:
         return 0.0 if inside else math.sqrt(least)
 
     def tube(self, reach: Reach) -> Tube:
-        """A box for each step, in the odometry's frame, that holds the polygon without its radius."""
+        """A box for each step, in the odometry's frame, round the polygon without its radius."""
         rows, at, body, tube, box = reach.rows, reach.origin, self._body, Tube(reach.count), Box()
         east, north, yaw = at.x, at.y, at.yaw
         for k in range(reach.count):

@@ -29,7 +29,7 @@ class Blindness:
     ) -> bool:
         """Whether it is blind. It stays so until returns come, or what it lost is out of range.
 
-        Losing half of all its beams counts. With `by_width`, so does losing one wide surface at once.
+        Losing half of its beams counts. With `by_width`, so does losing a wide surface at once.
         """
         past, self.recalled = self._past, None
         while past and not 0 <= view.time - past[0][0].time <= _SLIDING:

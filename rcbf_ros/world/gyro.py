@@ -22,7 +22,7 @@ _POSSIBLE, _LIKELY = (-0.4, 10.0), (0.15, 1.75)
 class Gyro(Input[float]):
     """The pose is reckoned on by the odometry's steps and the gyro's turns, in a frame of its own.
 
-    Once `is_anchored`, something is given in the odometry's frame, so only the yaw rate is replaced.
+    Once `is_anchored`, something is given in the odometry's frame, so it gives only the yaw rate.
     """
 
     def __init__(self, scale: float, timeout: float, may_echo: bool) -> None:

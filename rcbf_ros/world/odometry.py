@@ -46,8 +46,8 @@ class Odometer:
     @property
     def complaint(self) -> str:
         """Why the pose, the twist and the gyro cannot all be right, or nothing."""
-        watchers = filter(None, (self._gyro, self._monitor))
-        return next((watcher.complaint for watcher in watchers if watcher.complaint), "")
+        of_gyro = self._gyro.complaint if self._gyro else ""
+        return of_gyro or (self._monitor.complaint if self._monitor else "")
 
     def anchor(self) -> None:
         """Something is given in the odometry's own frame, so a gyro must not turn away from it."""

@@ -97,7 +97,7 @@ class View:
         return True
 
     def ends_at(self, x: float, y: float, tolerance: float) -> bool:
-        """Whether it met a surface at this place: at one of the beams beside it, or between them."""
+        """Whether it met a surface at this place: at a beam beside it, or between the two."""
         if not self._find(x, y):
             return False
         left, right = self.through[self._left], self.through[self._right]

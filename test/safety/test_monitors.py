@@ -21,7 +21,8 @@ TOWN = {"name": "town", "top": 10.0, "lock": 0.1}
 @pytest.mark.parametrize("car", [{}, TOWN], ids=["small", "town"])
 def test_a_car_that_keeps_its_parameters_is_guaranteed(car):
     drive = Drive(**car).run(20)
-    assert all(answer.guaranteed for answer in drive.answers) and not drive.safety.wider_bounds
+    assert all(answer.guaranteed for answer in drive.answers)
+    assert not drive.safety.wider_bounds
 
 
 @pytest.mark.parametrize("kind", [adversary.Car, adversary.Robot])
@@ -45,7 +46,8 @@ def test_the_edge_of_every_assumption_raises_no_alarm(kind, seed):
 )
 def test_a_wrong_bound_is_named_and_widened(wrong, name, low, high):
     drive = Drive(**wrong).run(20)
-    assert drive.answers[-1].reason is Reason.ACTUATOR_MISMATCH and name in drive.answers[-1].detail
+    assert drive.answers[-1].reason is Reason.ACTUATOR_MISMATCH
+    assert name in drive.answers[-1].detail
     assert low <= drive.safety.wider_bounds[name] <= high
 
 
@@ -53,7 +55,9 @@ def test_a_wrong_bound_is_named_and_widened(wrong, name, low, high):
 def test_the_wider_sector_holds_the_true_gain_and_the_stated_sector(gain):
     drive = Drive(true={"actuator.sector": [gain, gain]}).run(10)
     low, high = drive.safety.wider_bounds["actuator.sector"]
-    assert low <= min(gain, 0.75) and high >= max(gain, 1.1) and high - low < 1.4
+    assert low <= min(gain, 0.75)
+    assert high >= max(gain, 1.1)
+    assert high - low < 1.4
 
 
 def test_soft_tyres_are_named():
@@ -112,14 +116,17 @@ class Misread(Drive):
 )
 def test_a_pose_that_disagrees_with_the_twist_is_named_and_the_car_crawls(flaw, words, top):
     drive = Misread(flaw, top=top).run(8)
-    assert not drive.answers[-1].guaranteed and words in drive.answers[-1].detail
+    assert not drive.answers[-1].guaranteed
+    assert words in drive.answers[-1].detail
     assert max(drive.speeds[-80:]) < 1.01
 
 
 def test_a_pose_with_no_twist_is_refused_by_name():
     drive = Misread(lambda _, m: Motion(m.x, m.y, m.yaw, 0.0, 0.0, 0.0)).run(4)
-    assert drive.answers[-1].reason is Reason.STATE_INVALID and "twist" in drive.answers[-1].detail
-    assert drive.car.speed == 0 and abs(drive.car.place) < 2
+    assert drive.answers[-1].reason is Reason.STATE_INVALID
+    assert "twist" in drive.answers[-1].detail
+    assert drive.car.speed == 0
+    assert abs(drive.car.place) < 2
 
 
 class Echoing(Drive):
@@ -142,7 +149,8 @@ class Echoing(Drive):
 
 def test_a_yaw_rate_that_echoes_the_command_is_named_and_the_car_crawls():
     drive = Echoing().run(12)
-    assert "echoes" in drive.answers[-1].detail and max(drive.speeds[-80:]) < 1.01
+    assert "echoes" in drive.answers[-1].detail
+    assert max(drive.speeds[-80:]) < 1.01
 
 
 def test_a_gyro_takes_its_place_and_its_bias_is_learnt_at_rest():
@@ -156,7 +164,8 @@ def test_a_gyro_takes_its_place_and_its_bias_is_learnt_at_rest():
 def test_a_gyro_of_the_wrong_sign_or_unit_is_named(scale):
     drive = Echoing(told={"imu.enabled": True})
     drive.scale = scale
-    assert "imu.scale" in drive.run(8).answers[-1].detail and drive.car.speed == 0
+    assert "imu.scale" in drive.run(8).answers[-1].detail
+    assert drive.car.speed == 0
 
 
 @pytest.mark.parametrize("read", [lambda turn: turn / 57.3, lambda turn: 2 * turn, lambda _: 1.5])
@@ -167,7 +176,8 @@ def test_a_robots_gyro_that_is_weak_or_stuck_is_doubted(read):
     robot = Robot(ROUND | {"imu.enabled": True}, sense=sense)
     robot.drive(2, (0.0, 0.0))
     last = robot.drive(3, (0.0, 1.0))[-1]
-    assert not last.guaranteed and "gyro" in last.detail
+    assert not last.guaranteed
+    assert "gyro" in last.detail
 
 
 def test_weaker_brakes_in_the_model_do_not_weaken_an_emergency_stop():
@@ -177,7 +187,8 @@ def test_weaker_brakes_in_the_model_do_not_weaken_an_emergency_stop():
     drive.car.p["braking"]["deceleration"] = 4.0
     ahead = drive.run(2).car.place.real + 3.2
     drive.safety.see_discs([(ahead + 5, y / 2, 5.0, 0, 0) for y in range(-9, 10)], drive.time)
-    assert drive.run(3).car.speed == 0 and drive.car.corners().real.max() < ahead
+    assert drive.run(3).car.speed == 0
+    assert drive.car.corners().real.max() < ahead
 
 
 @pytest.mark.parametrize("brakes", [2.5, 1.0])
@@ -199,12 +210,14 @@ def test_a_joystick_that_steers_or_hurries_once_widens_nothing():
     advance, drive.car.advance = drive.car.advance, lambda _, speed: advance(0.15, speed)
     drive.run(3)
     drive.car.advance = advance
-    assert drive.run(8).answers[-1].guaranteed and not drive.safety.wider_bounds
+    assert drive.run(8).answers[-1].guaranteed
+    assert not drive.safety.wider_bounds
     robot = Robot(ROUND)
     robot.p = ROUND | {"robot.speed_sector": [1.7, 1.7]}
     assert not robot.drive(6, (0.5, 0.0))[-1].guaranteed
     robot.p = ROUND
-    assert robot.drive(3, (0.5, 0.0))[-1].guaranteed and not robot.safety.wider_bounds
+    assert robot.drive(3, (0.5, 0.0))[-1].guaranteed
+    assert not robot.safety.wider_bounds
 
 
 def test_a_gyro_keeps_to_the_frame_in_which_obstacles_are_given():
@@ -232,7 +245,8 @@ def test_it_carries_on_after_a_joystick_has_backed_it_up(first):
     advance, drive.car.advance = drive.car.advance, lambda *_: advance(0.2, -1.0)
     assert not drive.run(2).answers[-1].guaranteed
     drive.car.advance = advance
-    assert drive.run(4).answers[-1].guaranteed and drive.car.speed > 0.3
+    assert drive.run(4).answers[-1].guaranteed
+    assert drive.car.speed > 0.3
     assert not drive.safety.wider_bounds
 
 

@@ -45,7 +45,8 @@ def test_perception_is_late_and_noisy_and_loses_objects():
         if frame := simulation._perception.read(tick / 30, simulation.plant.motion):
             frames.append((tick / 30 - frame[0], frame[1]))
     ages, rows = [age for age, _ in frames], np.concatenate([rows for _, rows in frames])
-    assert ages == pytest.approx([0.2] * 99) and 0.7 < len(rows) / 5 / 99 < 0.9
+    assert ages == pytest.approx([0.2] * 99)
+    assert 0.7 < len(rows) / 5 / 99 < 0.9
     assert rows[rows[:, 0] == 0, 6:].std() == pytest.approx(0.5, abs=0.1)
     assert world.needs_real_time == "perception.period"
 
@@ -54,5 +55,6 @@ def test_perception_is_late_and_noisy_and_loses_objects():
 def test_a_campaign_has_runs_in_traffic_unless_it_began_without(name, speed):
     values = read_node(config_folder() / f"{name}.yaml", "safety_filter")
     case = Plan(values, 0, [speed]).case(2)
-    assert case.hazard in ("traffic", "person", "people") and simulate(case.run).clearance > 0
+    assert case.hazard in ("traffic", "person", "people")
+    assert simulate(case.run).clearance > 0
     assert Plan(values, 0, [speed], traffic=False).case(2).hazard != case.hazard

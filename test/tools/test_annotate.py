@@ -35,6 +35,7 @@ def test_comments_and_other_nodes_stay_however_often_it_runs(tmp_path, lines):
     before, after = yaml.safe_load(text), yaml.safe_load(result)
     robot = after["safety_filter"]["ros__parameters"]["robot"]
     assert (robot["delay"], robot["speed_sector"]) == (0.4, [0.9, 1.1])
-    assert after["other"] == before["other"] and result.count("measured: twice") == 1
+    assert after["other"] == before["other"]
+    assert result.count("measured: twice") == 1
     ours = result.partition("other:")[0]
     assert all(line[line.index("#") :] in ours for line in lines if "#" in line)

@@ -138,4 +138,5 @@ def test_the_gap_to_a_rectangle_is_never_too_wide_and_is_negative_only_for_an_ov
         outline = Body(tube.corners()[0], 0.0)
         true = min(outline.gap(z.real, z.imag) for z in points)
         gap = box.to_rectangle(centre.real, centre.imag, math.cos(yaw), math.sin(yaw), long, wide)
-        assert gap <= max(true, 0.0) + 1e-9 and (gap > 0 or true < 0.08)
+        assert gap <= max(true, 0.0) + 1e-9
+        assert gap > 0 or true < 0.08

@@ -215,7 +215,8 @@ def test_a_wide_door_that_opens_on_something_far_is_no_blindness():
     robot = Robot(ROUND | SCAN, [(9, 4, 0.3, 0, 0), *door], Robot.scan)
     robot.drive(1, (0, 0))
     robot.discs = robot.discs[:1]
-    assert robot.drive(8, (0.5, 0))[-1].guaranteed and robot.x > 3
+    assert robot.drive(8, (0.5, 0))[-1].guaranteed
+    assert robot.x > 3
 
 
 @pytest.mark.parametrize(("height", "ahead"), [(0.5, 5.0), (0.8, 5.0), (0.5, 4.0)])

@@ -47,7 +47,8 @@ def test_a_robot_neither_runs_into_someone_who_crosses_nor_stops_in_their_way(of
 
     assert cross({"method": "none"})[0] < 0.1
     least, reached = cross({})
-    assert least > 0.05 and reached > 4.5
+    assert least > 0.05
+    assert reached > 4.5
 
 
 def test_no_wall_and_no_post_is_ever_taken_to_move():
@@ -70,7 +71,8 @@ def test_a_cart_that_was_parked_in_view_is_remembered():
     robot.discs[-1, 3] = 0.0
     robot.drive(2, (0.0, 0.0))
     robot.drive(2.5, (0.6, 0.0))
-    assert robot.x > 1.3 and len(robot.safety._guard.memory.remembered(1.0)) > 0
+    assert robot.x > 1.3
+    assert len(robot.safety._guard.memory.remembered(1.0)) > 0
 
 
 def test_under_unseen_speed_walls_stay_still_and_a_post_is_still_feared():
@@ -139,7 +141,8 @@ def test_a_tracked_leader_may_brake_at_any_time_and_its_velocity_keeps_its_bound
         for *_, pace, rows in log[:235]
         for row in rows
     ]
-    assert len(errors) > 150 and max(errors) < 0
+    assert len(errors) > 150
+    assert max(errors) < 0
 
 
 def test_someone_is_tracked_in_a_cloud():

@@ -25,7 +25,7 @@ def predict_discs(
     reach: float,
     span: float,
 ) -> tuple[Array, Array, bool]:
-    """Tracks and movers for a Traffic, and whether something right behind no longer has room to brake.
+    """Tracks and movers for a Traffic, and whether something right behind has no room to brake.
 
     It is complete for a car that stays within `reach`, for `span` seconds. `rows` are the
     snapshot's traffic, or else Obstacle's fields and an age.

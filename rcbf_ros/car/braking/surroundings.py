@@ -139,7 +139,7 @@ class Surroundings:
         return traffic, tailgater
 
     def _within_range(self, start: Start, reported_ago: float) -> float:
-        """How far it may drive, and stay short of a vehicle of its own size that is not reported."""
+        """How far it may drive, and stay short of an unreported vehicle of its own size."""
         driven = start.fastest * max(reported_ago - start.age, 0.0)
         length = self._p.vehicle.overhang + self._size / 2 + self._padding
         return self._p.traffic.range - driven - length

@@ -148,7 +148,7 @@ class MobileShell(Shell, ABC):
         self.guard.see_shapes(name, [x for x in shapes if not self._is_overhead(x)], stamp, now)
 
     def _is_overhead(self, shape: Shape) -> bool:
-        """Above the vehicle, where the ground would be if it climbed on as it does here, and more."""
+        """Above the vehicle, where the ground would be if it climbed on as here, and more."""
         if (at := self.guard.state.value) is None:
             return False
         away = shape.centre - complex(at.x, at.y)

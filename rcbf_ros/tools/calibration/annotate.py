@@ -69,9 +69,11 @@ def _put(group: CommentedMap, name: str, finding: Finding) -> None:
     if isinstance(value, list):
         value = CommentedSeq(float(item) for item in value)
         value.fa.set_flow_style()
+    old = group.ca.items.get(name, [None] * 3)[2]
+    column = old.column if old and old.value.startswith("#") else 0
     first, _, rest = _take_comments(group, name).partition("\n")
     group[name] = value
-    group.yaml_add_eol_comment(finding.comment, name, column=0)
+    group.yaml_add_eol_comment(finding.comment, name, column=column)
     mark = f"# {finding.comment}  {_MARK.sub('', first, count=1)}".rstrip()
     group.ca.items[name][2].value = f"{mark}\n{rest}"
 

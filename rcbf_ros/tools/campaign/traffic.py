@@ -49,7 +49,7 @@ class Traffic:
         return "traffic", self._world([leader])
 
     def good(self, oncoming: bool) -> tuple[str, dict[str, Any]]:
-        """A leader at a safe distance, a follower, and where there is a lane for it, oncoming cars."""
+        """A leader at a safe distance, a follower, and oncoming cars if they have a lane."""
         speed, gap = self._speed, self._stop + self._length
         others = [self._car(gap, 0.0, speed), self._car(-gap, 0.0, speed)]
         if oncoming:

@@ -41,7 +41,7 @@ def draw_knowledge(axes: Axes, world: RobotWorld, result: Result) -> None:
     room = 2.0 * ("people" in trace)
     (left, bottom), (right, top) = (
         places.min(0) - (1.5, 1.5 + room),
-        places.max(0) + (0.8, 0.8 + room),
+        np.add(places.max(0), (0.8, 0.8 + room)),
     )
     xs, ys = np.linspace(left, right, 400), np.linspace(bottom, top, 200)
     unseen = [[memory.sight(x, y) < SEEN for x in xs.tolist()] for y in ys.tolist()]

@@ -38,12 +38,15 @@ def test_a_leader_may_brake_harder_than_the_car_can_while_its_frames_are_lost(la
         return [] if round(10 * time) in lost else world(time - late), time - late
 
     done = drive(world, 22, 11, perceive=perceive)
-    assert done.is_guaranteed and done.gap > 0.09 and done.speeds[-1] < 0.5
+    assert done.is_guaranteed
+    assert done.gap > 0.09
+    assert done.speeds[-1] < 0.5
 
 
 def test_an_object_that_stays_missing_is_forgotten():
     done = drive(lambda time: [box(1, 25)] * (time < 4), 6, 12)
-    assert min(done.speeds) < 0.5 and done.speeds[-1] == 6
+    assert min(done.speeds) < 0.5
+    assert done.speeds[-1] == 6
 
 
 @pytest.mark.parametrize("aside", [0.0, 1.0, 2.0, 3.0])
@@ -54,7 +57,8 @@ def test_what_comes_from_behind_keeps_its_own_distance(aside):
 
 def test_a_follower_that_cannot_brake_in_time_is_named():
     done = drive(lambda time: [box(7, -20 + 25 * time, 25)], 10, 0.5)
-    assert not done.answers[-1].guaranteed and "object 7 follows" in done.answers[-1].detail
+    assert not done.answers[-1].guaranteed
+    assert "object 7 follows" in done.answers[-1].detail
     assert min(done.speeds) == 10
 
 
@@ -62,13 +66,15 @@ def test_a_follower_that_cannot_brake_in_time_is_named():
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_neighbour_that_changes_into_the_next_lane_is_left_alone(path, side):
     done = drive(changing_lanes(4, 22, 7 * side, 3.5 * side), 22, 6, path=path)
-    assert min(done.speeds) == 22 and done.is_guaranteed
+    assert min(done.speeds) == 22
+    assert done.is_guaranteed
 
 
 def test_one_that_cuts_in_too_near_is_named_and_the_answer_is_to_brake():
     done = drive(changing_lanes(12, 19, 3.5, 0, seconds=1.5), 22, 6)
     assert any("object 1 has left its envelope" in answer.detail for answer in done.answers)
-    assert max(abs(place.imag) for place in done.places) < 0.5 and done.gap > 0
+    assert max(abs(place.imag) for place in done.places) < 0.5
+    assert done.gap > 0
     assert done.answers[-1].guaranteed
 
 
@@ -84,7 +90,8 @@ def test_oncoming_traffic_on_a_bend_costs_no_speed(radius, speed, is_mapped):
     points = np.array([on_bend(s, 0, radius) for s in range(-20, 320, 3)])
     path = Path.through(np.c_[points.real, points.imag], closed=False) if is_mapped else None
     done = drive(world, speed, 120 / speed, lane=lambda s: on_bend(s, 0, radius), path=path)
-    assert min(done.speeds) > speed - 0.25 and done.gap > 1
+    assert min(done.speeds) > speed - 0.25
+    assert done.gap > 1
     assert done.is_guaranteed or not is_mapped
 
 
@@ -119,7 +126,9 @@ def test_it_can_always_stop_within_the_range():
     done = drive(
         lambda _: [box(1, 200)], 30, 16, perceive=perceive, start=5, traffic={"range": 40.0}
     )
-    assert 14 < max(done.speeds) < 20 and done.gap > 0.09 and done.is_guaranteed
+    assert 14 < max(done.speeds) < 20
+    assert done.gap > 0.09
+    assert done.is_guaranteed
 
 
 def test_a_person_gets_more_room_than_a_post_and_more_at_speed():
@@ -127,21 +136,25 @@ def test_a_person_gets_more_room_than_a_post_and_more_at_speed():
         done = drive(lambda _: [box(1, complex(4 * speed, aside), size=size)], speed, 4)
         return min(done.speeds) < speed - 0.1
 
-    assert not is_slowed((0.5, 0.2), 1.7, 14) and is_slowed(PERSON, 1.85, 14)
-    assert not is_slowed(PERSON, 1.85, 3) and not is_slowed(PERSON, 2.6, 14)
+    assert not is_slowed((0.5, 0.2), 1.7, 14)
+    assert is_slowed(PERSON, 1.85, 14)
+    assert not is_slowed(PERSON, 1.85, 3)
+    assert not is_slowed(PERSON, 2.6, 14)
 
 
 def test_braking_builds_up_where_there_is_time():
     done = drive(lambda _: [box(1, 90)], 18, 9)
     braking = -20 * np.diff([answer.command[1] for answer in done.answers])
     first = (braking > 0).argmax()
-    assert braking[first : first + 4].max() < 2.5 < braking.max() and done.gap > 0.09
+    assert braking[first : first + 4].max() < 2.5 < braking.max()
+    assert done.gap > 0.09
 
 
 def test_the_speed_does_not_saw_between_frames():
     done = drive(lambda time: [box(1, 35 + 12 * time, 12)], 16, 25)
     caps = [answer.command[1] for answer in done.answers[-100:]]
-    assert np.abs(np.diff(caps)).sum() < 2.0 and abs(caps[-1] - 12) < 0.3
+    assert np.abs(np.diff(caps)).sum() < 2.0
+    assert abs(caps[-1] - 12) < 0.3
 
 
 def test_a_path_and_its_edges_can_be_set_while_running():
@@ -159,7 +172,8 @@ def test_bad_objects_give_a_stop_that_names_them():
         safety.see_objects([(1, 2, 3)], 0.0)
     safety.see_objects([box(4, math.nan)], 0.0)
     answer = safety.step(motion, (0.0, 5.0), 0.0)
-    assert answer.reason is Reason.OBSTACLES_INVALID and "object 4" in answer.detail
+    assert answer.reason is Reason.OBSTACLES_INVALID
+    assert "object 4" in answer.detail
 
 
 @pytest.mark.parametrize(
@@ -195,7 +209,8 @@ def test_a_turn_across_oncoming_traffic_waits_for_its_gap_or_carries_on(far):
 
     done = drive(world, 6, 20, lane=lane, path=path_of(lane))
     waits = [place for place, speed in zip(done.places, done.speeds, strict=True) if speed < 0.1]
-    assert done.is_guaranteed and done.places[-1].imag > 10
+    assert done.is_guaranteed
+    assert done.places[-1].imag > 10
     assert all(place.imag < 1.0 for place in waits)
 
 
@@ -205,7 +220,8 @@ def test_a_car_that_passes_a_parked_one_is_never_left_in_the_way_of_oncoming_tra
         return [box(1, complex(far - 10 * time, 3.5), -10), box(2, 70)]
 
     done = drive(world, 10, 16, lane=overtaking, path=path_of(overtaking))
-    assert done.is_guaranteed and done.nearest > 0.09
+    assert done.is_guaranteed
+    assert done.nearest > 0.09
 
 
 def test_a_neighbour_is_not_expected_to_copy_a_lane_change_of_the_path():
@@ -215,7 +231,8 @@ def test_a_neighbour_is_not_expected_to_copy_a_lane_change_of_the_path():
     done = drive(
         lambda t: [box(1, complex(1 + 15 * t, 3.5), 15)], 15, 8, lane=lane, path=path_of(lane)
     )
-    assert done.is_guaranteed and done.nearest > 0.09
+    assert done.is_guaranteed
+    assert done.nearest > 0.09
 
 
 def test_a_cyclist_who_passes_close_by_is_no_follower():

@@ -51,7 +51,8 @@ def test_markers_show_an_object_and_its_envelope(tmp_path):
         stack.sources["objects"] = lambda: stack.stamped(barrier(30.0, speed=4.0), "base_link")
         stack.until(lambda: heard and "envelopes" in {marker.ns for marker in heard[-1].markers})
         reach = {m.ns: max(point.x for point in m.points) for m in heard[-1].markers if m.points}
-        assert 33.9 < reach["objects"] < 36.5 and 38 < reach["envelopes"] < 41
+        assert 33.9 < reach["objects"] < 36.5
+        assert 38 < reach["envelopes"] < 41
 
 
 def test_autowares_identity_class_height_error_and_paths():
@@ -66,7 +67,9 @@ def test_autowares_identity_class_height_error_and_paths():
         path.path[1].position.x = confidence
         item.kinematics.predicted_paths.append(path)
     shape = objects.read_objects(message)[0].placed(spatial(1, 0, 0, 0, 0, math.pi / 2))
-    assert shape.is_person and shape.name.startswith("person abab") and shape.bottom < 0
+    assert shape.is_person
+    assert shape.name.startswith("person abab")
+    assert shape.bottom < 0
     assert (shape.centre, shape.velocity, shape.error) == pytest.approx((1 + 5j, 3j, 0.4))
     assert np.array(shape.paths)[:, 1] == pytest.approx(np.array([[1, 0.5], [1, 0.4]]))
 
