@@ -33,7 +33,7 @@ def widened(p: Any, wider: Mapping[str, Any]) -> Any:
 
 
 def round_up(value: float, digits: int) -> float:
-    return math.ceil(value * 10**digits - 1e-9) / 10**digits
+    return math.ceil(round(value * 10**digits, 6)) / 10**digits
 
 
 def round_down(value: float, digits: int) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import binary_dilation, binary_opening, binary_propagation
 
+from rcbf_ros.monitor.finding import round_down, round_up
 from rcbf_ros.params.files import spell
 from rcbf_ros.tools.calibration import bounds, doubts
 from rcbf_ros.tools.calibration.bounds import Bounds, Samples
@@ -101,7 +102,7 @@ def calibrate(
         high = max(high + margin, low, at_least.high)
         needed = float(np.quantile(logged.excess(low, high), coverage))
         offset = min(max(needed, offset, at_least.offset), 1.0)
-        return Bounds(_round_down(low, 3), _round_up(high, 3), _round_up(offset, 4))
+        return Bounds(round_down(low, 3), round_up(high, 3), round_up(offset, 4))
 
     tested = fitted(sharp[~sharp.held_out], seen, Bounds(math.inf, 0.0, 0.0))
     covered = float((unseen.excess(tested.low, tested.high) <= tested.offset).mean())
@@ -109,7 +110,7 @@ def calibrate(
     low, high, offset = fitted(sharp, logged, tested)
     gain_varies = high - low > 4 * margin > 0
     widened = _WIDENING if gain_varies and _dwell(drive, logged) < _DWELL else 0.0
-    low, high = _round_down(max(low - widened, low / 2), 3), _round_up(high + widened, 3)
+    low, high = round_down(max(low - widened, low / 2), 3), round_up(high + widened, 3)
     explained = 1 - float(np.var(unseen.angles - gain * unseen.signed) / np.var(logged.angles))
     top = logged.amplitude
     warnings += doubts.of_excitation(drive, logged, timing)
@@ -132,7 +133,7 @@ def calibrate(
         warnings=tuple(warnings),
         widened=widened,
         trim=trim,
-        max_angle=None if stops == Stops() else _round_down(min(-stops.right, stops.left), 3),
+        max_angle=None if stops == Stops() else round_down(min(-stops.right, stops.left), 3),
     )
     return found, drive, logged
 
@@ -153,11 +154,3 @@ def _dwell(drive: Drive, logged: Samples) -> float:
     size, step = np.abs(logged.signed) / logged.amplitude, drive.spacing
     steady = np.abs(np.gradient(size)) / step < size
     return step * float(np.count_nonzero(steady & (size > 0.02) & (size < 0.25)))
-
-
-def _round_up(value: float, digits: int) -> float:
-    return math.ceil(round(value * 10**digits, 6)) / 10**digits
-
-
-def _round_down(value: float, digits: int) -> float:
-    return -_round_up(-value, digits)
